@@ -1,0 +1,57 @@
+"""Draws iterated function systems on the GPU.
+
+    import gpuifs
+
+    scene = gpuifs.load("fern")
+    gpuifs.render(scene, size=(1920, 1080)).save("fern.png")
+
+The names below are the public ones. Importing the package opens no OpenGL context.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gpuifs.analysis.summary import info as info
+    from gpuifs.errors import GpuifsError as GpuifsError
+    from gpuifs.errors import GpuifsWarning as GpuifsWarning
+    from gpuifs.errors import InputError as InputError
+    from gpuifs.errors import RenderError as RenderError
+    from gpuifs.formats.sources import load as load
+    from gpuifs.formats.sources import presets as presets
+    from gpuifs.formats.sources import save as save
+    from gpuifs.model.look import Look as Look
+    from gpuifs.model.maps import Affine as Affine
+    from gpuifs.model.scene import Scene as Scene
+    from gpuifs.model.view import View as View
+    from gpuifs.rendering import Result as Result
+    from gpuifs.rendering import render as render
+    from gpuifs.verification import Comparison as Comparison
+    from gpuifs.verification import compare as compare
+
+# Loaded on first use, so that the command line can answer --help without numpy.
+_HOMES = {
+    "errors": ("GpuifsError", "GpuifsWarning", "InputError", "RenderError"),
+    "model.maps": ("Affine",),
+    "model.look": ("Look",),
+    "model.scene": ("Scene",),
+    "model.view": ("View",),
+    "analysis.summary": ("info",),
+    "formats.sources": ("load", "presets", "save"),
+    "rendering": ("Result", "render"),
+    "verification": ("Comparison", "compare"),
+}
+__all__ = [name for names in _HOMES.values() for name in names]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,50 @@
+"""The plot of error against time."""
+
+import importlib.util
+from pathlib import Path
+from typing import Any
+
+from gpuifs.errors import InputError
+from gpuifs.formats.files import atomic_write, check_writable
+
+_FORMATS = (".png", ".svg", ".pdf")
+_COLORS = ("#0c7043", "#2a55c0", "#cf8a24", "#a81d5b")
+
+
+def check(path: Path) -> None:
+    if importlib.util.find_spec("matplotlib") is None:
+        raise InputError("plots need matplotlib; install it with: pip install 'gpuifs[plot]'", "--plot")
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"end the plot's name with one of {', '.join(_FORMATS)}", str(path))
+    check_writable(path)
+
+
+def draw(report: dict[str, Any], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7.5, 4.6), dpi=130, layout="constrained")
+    axes = figure.subplots()
+    noise = report["noise"]
+    for method, color in zip(noise["methods"], _COLORS, strict=False):
+        charged = method.get("charged_curve")
+        label = f"{method['name']}: {method['seconds']:.1f} s"
+        axes.loglog(*_points(charged or method["curve"]), "--" if charged else "-", color=color, label=label)
+        axes.loglog(*_points(method["curve"]), "o", color=color, markersize=4)
+    axes.axhline(noise["target"], color="0.5", linewidth=0.8)
+    axes.set_xlabel("seconds, start-up included")
+    axes.set_ylabel("total variation from the truth")
+    axes.set_title(
+        f"The fern at {report['side']}², on {report['device']}\n"
+        "dots: measured; dashes: independent points at the measured rate",
+        fontsize=10,
+        parse_math=False,
+    )
+    axes.legend(title="time to the grey line", frameon=False)
+    axes.grid(alpha=0.2)
+    axes.spines[["top", "right"]].set_visible(False)
+    with atomic_write(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower())
+
+
+def _points(curve: list[dict[str, float]]) -> tuple[list[float], list[float]]:
+    return [point["seconds"] for point in curve], [point["error"] for point in curve]

@@ -1,0 +1,61 @@
+"""Times whole processes."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from gpuifs.errors import RenderError
+
+# A child's peak memory starts at its parent's, so a small process stands between it and the benchmark.
+_STOPWATCH = """
+import json, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+seconds, peak = time.perf_counter() - start, None
+if sys.platform != "win32":
+    import resource
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(json.dumps([seconds, peak]))
+sys.exit(status)
+"""
+
+
+class Timing(NamedTuple):
+    seconds: float
+    peak_bytes: int | None
+
+
+def time_process(
+    command: Sequence[str], environment: Mapping[str, str] | None = None, stdin: str = ""
+) -> Timing:
+    """Runs in a folder of its own, which is then removed."""
+    with tempfile.TemporaryDirectory() as folder:
+        done = subprocess.run(
+            [sys.executable, "-c", _STOPWATCH, *command],
+            input=stdin,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            cwd=folder,
+            env={**os.environ, **(environment or {})},
+        )
+    if done.returncode:
+        raise RenderError(f"{' '.join(command)} failed: {done.stderr.strip()[-200:]}")
+    return Timing(*json.loads(done.stdout))
+
+
+def time_gpuifs(*arguments: str) -> Timing:
+    """The middle one of three runs."""
+    return sorted(time_process([sys.executable, "-m", "gpuifs", *arguments]) for _ in range(3))[1]
+
+
+def time_render(side: int, samples: int, *options: str) -> Timing:
+    return time_gpuifs("render", "fern", "--size", f"{side}x{side}", "--samples", str(samples), *options)
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

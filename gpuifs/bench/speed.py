@@ -1,0 +1,33 @@
+"""Points a second and memory, whole process against whole process."""
+
+from typing import Any
+
+import gpuifs
+from gpuifs.analysis.camera import frame
+from gpuifs.bench import flam3
+from gpuifs.bench.processes import time_gpuifs, time_render
+
+
+def measure(side: int, samples: int) -> dict[str, Any]:
+    timings = {
+        f"gpuifs --color {color}": time_render(side, samples, "--backend", "gpu", "--color", color)
+        for color in ("density", "map")
+    }
+    if flam3.is_installed():
+        timings["flam3"] = flam3.time_flam3(frame(gpuifs.load("fern"), (side, side)), samples)
+    runs = [
+        {
+            "name": name,
+            "seconds": timing.seconds,
+            "points_per_second": samples / timing.seconds,
+            "times_flam3": timings["flam3"].seconds / timing.seconds if "flam3" in timings else None,
+            "peak_bytes": timing.peak_bytes,
+        }
+        for name, timing in timings.items()
+    ]
+    return {
+        "samples": samples,
+        "runs": runs,
+        "default_render_seconds": time_gpuifs("render", "fern").seconds,
+        "help_seconds": time_gpuifs("--help").seconds,
+    }

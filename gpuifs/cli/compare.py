@@ -1,0 +1,85 @@
+"""gpuifs compare"""
+
+from pathlib import Path
+from typing import Annotated
+
+import gpuifs
+from gpuifs.cli import terminal
+from gpuifs.cli.options import (
+    Json,
+    LookOptions,
+    SamplingOptions,
+    Size,
+    SourceOptions,
+    ViewOptions,
+    text,
+    with_groups,
+)
+
+EXAMPLES = terminal.examples(
+    "gpuifs compare fern",
+    "gpuifs compare dragon -o side-by-side.png",
+    "gpuifs compare fern --address '3(24)' --zoom 1e9 --json",
+)
+_FIGURES = (
+    "passed", "density_passed", "score", "bias", "cell", "total_variation", "tone_passed", "tone_difference", "samples"
+)  # fmt: skip
+
+
+@with_groups
+def run(
+    *,
+    source: SourceOptions,
+    output: Annotated[
+        str | None,
+        text("FILE", "Save the GPU's picture, the reference's and their difference.", "-o", "--output"),
+    ] = None,
+    size: Size = "512x512",
+    view: ViewOptions,
+    look: LookOptions,
+    sampling: SamplingOptions,
+    json: Json = False,
+) -> int:
+    """Check the GPU against the numpy reference. The exit status is 1 if they differ."""
+    from gpuifs.cli import values
+    from gpuifs.formats.pictures import check_destination
+    from gpuifs.reference.statistics import BIAS_LIMIT, RUNS, SCORE_LIMIT
+    from gpuifs.verification import TONE_LIMIT
+
+    pixels = values.size_from(size)
+    scene = values.scene_from(source, view, look)
+    if output is not None:
+        check_destination(Path(output))
+    with terminal.progress_bar("comparing") as progress:
+        result = gpuifs.compare(scene, pixels, progress=progress, **values.sampling_from(sampling))
+    if output is not None:
+        result.save(output)
+        terminal.say(f"wrote {output}: the GPU, the reference, and their difference")
+    if json:
+        terminal.print_json({key: getattr(result, key) for key in _FIGURES})
+        return int(not result.passed)
+
+    verdict = {True: "pass", False: "FAIL"}
+    outcome = "PASS: the GPU agrees with" if result.passed else "FAIL: the GPU differs from"
+    print(terminal.printable(f"{outcome} the reference on {scene.name}"))
+    terminal.print_table(
+        [
+            [
+                "density",
+                verdict[result.density_passed],
+                f"score {result.score:.1f} and bias {result.bias:.2%}, in cells of {result.cell} px "
+                f"(it fails past both {SCORE_LIMIT:g} and {BIAS_LIMIT:.1%})",
+            ],
+            [
+                "tone map",
+                verdict[result.tone_passed],
+                f"largest difference {result.tone_difference} of 255 (it fails past {TONE_LIMIT})",
+            ],
+            [
+                "noise",
+                "",
+                f"total variation {result.total_variation:.4f}, with {terminal.count(result.samples)} points a side in {RUNS} runs",
+            ],
+        ]
+    )
+    return int(not result.passed)

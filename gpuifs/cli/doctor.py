@@ -1,0 +1,48 @@
+"""gpuifs doctor"""
+
+import platform
+from typing import Any
+
+import gpuifs
+from gpuifs.cli import terminal
+from gpuifs.cli.options import Json
+from gpuifs.errors import RenderError
+
+EXAMPLES = terminal.examples("gpuifs doctor", "gpuifs doctor --json")
+
+
+def run(json: Json = False) -> int:
+    """Show the graphics device and its limits, and try a tiny render."""
+    report: dict[str, Any] = {"gpuifs": gpuifs.__version__, "python": platform.python_version()}
+    report |= _examine()
+    if json:
+        terminal.print_json(report)
+    else:
+        rows = {
+            **report,
+            **{f"limit: {key.replace('_', ' ')}": f"{n:,}" for key, n in report.get("limits", {}).items()},
+        }
+        if report.get("software"):
+            rows["device"] += ", a software renderer; with a GPU's own driver gpuifs would use the GPU"
+        terminal.print_table(
+            [[key, str(value)] for key, value in rows.items() if key not in ("ok", "limits", "software")]
+        )
+    return int(not report["ok"])
+
+
+def _examine() -> dict[str, Any]:
+    from gpuifs.gpu.device import current_device
+
+    facts: dict[str, Any] = {}
+    try:
+        with current_device() as device:
+            facts = device.describe()
+        passed = gpuifs.compare(gpuifs.load("fern"), (64, 64), samples=1 << 19).passed
+    except RenderError as error:
+        return {**facts, "ok": False, "problem": str(error)}
+    outcome = (
+        "agrees with the numpy reference"
+        if passed
+        else "DIFFERS from the numpy reference; update the driver, or use --backend cpu"
+    )
+    return {**facts, "ok": passed, "render": outcome}

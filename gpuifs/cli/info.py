@@ -1,0 +1,67 @@
+"""gpuifs info"""
+
+from typing import Any
+
+import gpuifs
+from gpuifs.cli import terminal
+from gpuifs.cli.options import Json, SourceOptions, with_groups
+
+EXAMPLES = terminal.examples("gpuifs info fern", "gpuifs info cantor --set r=1/4 --json")
+_CONTRACTS = {
+    "always": "yes, every map",
+    "on average": "only on average",
+    "no": "no, so there is no attractor",
+}
+
+
+@with_groups
+def run(*, source: SourceOptions, json: Json = False) -> None:
+    """Show a system's maps, bounds and dimensions."""
+    from gpuifs.cli import values
+
+    facts = gpuifs.info(values.scene_from(source))
+    if json:
+        terminal.print_json(facts)
+        return
+    print(terminal.printable(": ".join(filter(None, [facts["name"], facts["description"]]))), end="\n\n")
+    terminal.print_table(_overview(facts))
+    print()
+    header = ["map", "matrix", "offset", "probability", "contraction", "fixed point"]
+    keys = [title.replace(" ", "_") for title in header[1:]]
+    terminal.print_table(
+        [header, *([str(n), *(_shown(row[key]) for key in keys)] for n, row in enumerate(facts["maps"], 1))]
+    )
+
+
+def _overview(facts: dict[str, Any]) -> list[list[str]]:
+    rows = [["space", f"{facts['space']}D"], ["contracts", _CONTRACTS[facts["contracts"]]]]
+    if facts["parameters"]:
+        rows.append(
+            [
+                "parameters",
+                ", ".join(f"{name} = {_shown(value)}" for name, value in facts["parameters"].items()),
+            ]
+        )
+    if bounds := facts["bounds"]:
+        spans = zip("xyz", bounds["min"], bounds["max"], strict=False)
+        title = "bounds" if bounds["whole"] else "bounds of the bulk"
+        rows.append([title, ", ".join(f"{axis} from {_span(low, high)}" for axis, low, high in spans)])
+    for kind, caveat in (
+        ("similarity", "an upper bound if the pieces overlap"),
+        ("affinity", "an upper bound"),
+    ):
+        value = facts[f"{kind}_dimension"]
+        rows.append([f"{kind} dimension", "does not apply" if value is None else f"{value:.6f} ({caveat})"])
+    return rows
+
+
+def _span(low: float, high: float) -> str:
+    """Both ends to seven digits of the distance between them, which is as well as they are known."""
+    places = 6 - int(f"{high - low:e}".partition("e")[2])
+    return " to ".join(f"{round(end, places) + 0:.15g}" for end in (low, high))
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_shown, value))}]"
+    return "none" if value is None else f"{value:.6g}"

@@ -1,0 +1,44 @@
+"""gpuifs list"""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gpuifs.cli import terminal
+from gpuifs.cli.options import Json
+from gpuifs.errors import InputError
+
+if TYPE_CHECKING:
+    from gpuifs.formats.entry import Entry
+
+EXAMPLES = terminal.examples("gpuifs list", "gpuifs list collection.ifs --json")
+
+
+def run(
+    file: Annotated[str | None, typer.Argument(metavar="[FILE]", help="Default: the presets.")] = None,
+    json: Json = False,
+) -> None:
+    """List the presets, or the entries of a file."""
+    from gpuifs.formats.sources import entries, presets
+
+    found = [_read(entry) for source in (presets() if file is None else [file]) for entry in entries(source)]
+    if json:
+        terminal.print_json([facts for facts, _ in found])
+        return
+    rows = [
+        [facts["name"], f"error: {facts['error']}"]
+        if "error" in facts
+        else [facts["name"], str(facts["maps"]), f"{facts['space']}D", description]
+        for facts, description in found
+    ]
+    terminal.print_table([["name", "maps", "space", ""], *rows])
+
+
+def _read(entry: "Entry") -> tuple[dict[str, Any], str]:
+    from gpuifs.model.scene import system_of
+
+    try:
+        scene = entry.scene()
+        return {"name": entry.name, "maps": len(system_of(scene)), "space": scene.space}, scene.description
+    except InputError as error:
+        return {"name": entry.name, "error": str(error)}, ""

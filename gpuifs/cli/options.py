@@ -1,0 +1,102 @@
+"""The options that commands share, declared once so that each means the same everywhere."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+
+def text(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
+Size = Annotated[str, typer.Option(metavar="WxH", help="In pixels.")]
+
+
+@dataclasses.dataclass
+class SourceOptions:
+    source: Annotated[
+        str, typer.Argument(metavar="SOURCE", help="A preset's name, a scene file or a Fractint .ifs file.")
+    ]
+    name: Annotated[
+        str | None, text("ENTRY", "The entry of a file that holds several. Default: the first.")
+    ] = None
+    settings: Annotated[list[str] | None, text("NAME=EXPR", "Override a parameter. Repeatable.", "--set")] = (
+        None
+    )
+
+
+@dataclasses.dataclass
+class ViewOptions:
+    center: Annotated[
+        str | None, text("X,Y", "The picture's centre, kept exactly as typed. y points up.")
+    ] = None
+    width: Annotated[str | None, text("W", "The picture's width, in the system's units.")] = None
+    address: Annotated[
+        str | None, text("DIGITS", "Frame a piece, such as 221, or centre on a point, such as '2(31)'.")
+    ] = None
+    zoom: Annotated[str | None, text("Z", "Magnify the view.")] = None
+    rotate: Annotated[str | None, text("DEG", "Turn the picture counter-clockwise.")] = None
+
+
+@dataclasses.dataclass
+class LookOptions:
+    color: Annotated[
+        str | None, text("density|map", "A palette over log density, or each piece in its map's colour.")
+    ] = None
+    palette: Annotated[
+        str | None,
+        text(
+            "NAME",
+            "aurora, ember, forest, gold, ice, ink, orchid, or a colormap such as magma. NAME_r reverses it.",
+        ),
+    ] = None
+    background: Annotated[str | None, text("COLOR", "A name such as white, or rrggbb.")] = None
+    exposure: Annotated[
+        str | None, text("STOPS", "From the automatic exposure. More shows fainter parts.")
+    ] = None
+    brightness: Annotated[str | None, text("B", "Multiplies the level after the logarithm. Default: 1.")] = (
+        None
+    )
+    gamma: Annotated[str | None, text("G", "Above 1 lifts the faint parts. Default: 1.")] = None
+
+
+@dataclasses.dataclass
+class SamplingOptions:
+    samples: Annotated[str | None, text("N", "Points to plot, such as 2e8 or 200M.")] = None
+    seed: Annotated[
+        str, typer.Option(metavar="N", help="The same seed, input and device give the same bytes.")
+    ] = "0"
+    sampler: Annotated[
+        str, typer.Option(metavar="strata|plain", help="plain is the textbook game, for comparison.")
+    ] = "strata"
+    walkers: Annotated[str | None, text("N", "Parallel walkers. Default: as many as suit the device.")] = None
+
+
+def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Let a command take the groups above as arguments; typer sees each of their fields as an option."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)
+    }
+
+    @functools.wraps(command)
+    def flat(**values: Any) -> Any:
+        built = {
+            name: group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
+            for name, group in groups.items()
+        }
+        return command(**built, **values)
+
+    parameters = [
+        member.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for name, parameter in own.items()
+        for member in (inspect.signature(groups[name]).parameters.values() if name in groups else [parameter])
+    ]
+    flat.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return flat

@@ -1,0 +1,74 @@
+"""What commands print. Results go to standard output; messages and progress go to standard error."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+_BAR_AFTER_SECONDS = 1.0
+_SECONDS_PER_LINE = 5.0
+
+
+def printable(text: str) -> str:
+    """Text from a file, with anything that a terminal would obey spelt out."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """Columns are as wide as their text, but for the last of each row, which runs on."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [
+        max((len(row[n]) for row in cells if n < len(row) - 1), default=0)
+        for n in range(max(map(len, cells)))
+    ]
+    for row in cells:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=False)).rstrip())
+
+
+def count(number: float) -> str:
+    """A number of points, as --samples would take it."""
+    for unit, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if number >= 0.9995 * unit:
+            return f"{number / unit:.3g}{suffix}"
+    return f"{number:.0f}"
+
+
+def examples(*lines: str) -> str:
+    """The end of a command's help. The first character keeps the lines from being wrapped."""
+    return "\b\nExamples:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Silent for short work. Then a bar on a terminal, and elsewhere a line now and then."""
+    start = last_line = time.monotonic()
+    bar: Any = None
+
+    def report(share: float) -> None:
+        nonlocal bar, last_line
+        now = time.monotonic()
+        if not sys.stderr.isatty():
+            if now - last_line > _SECONDS_PER_LINE and share > 0:
+                last_line = now
+                say(f"{label}: {share:.0%}, about {(now - start) * (1 - share) / share:.0f} s left")
+        elif now - start > _BAR_AFTER_SECONDS:
+            if bar is None:
+                from rich.console import Console
+                from rich.progress import Progress
+
+                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+                bar.add_task(label, total=1)
+            bar.update(bar.task_ids[0], completed=share)
+
+    with ExitStack() as stack:
+        yield report

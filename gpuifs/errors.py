@@ -1,0 +1,68 @@
+"""What gpuifs raises and warns with. Every message is written to be shown to the user as it is."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class GpuifsError(Exception):
+    """The base of every error that gpuifs raises on purpose."""
+
+
+class InputError(GpuifsError, ValueError):
+    """A file, a value or an option is wrong.
+
+    `place` is the file and line, or the option. `key` names the field at fault, so that a reader that
+    knows where the field was written can fill the place in.
+    """
+
+    def __init__(self, message: str, place: str = "", key: str = "") -> None:
+        super().__init__(message)
+        self.message, self.place, self.key = message, place, key
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class RenderError(GpuifsError, RuntimeError):
+    """The input was good but the job failed: there is no OpenGL context, say, or the disk is full."""
+
+
+class GpuifsWarning(UserWarning):
+    """The job goes on, but the user should know how."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, GpuifsWarning, stacklevel=3)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Give `place` to any InputError raised inside that has none."""
+    try:
+        yield
+    except InputError as error:
+        error.place = error.place or place
+        raise
+
+
+def quoted(value: object) -> str:
+    """A user's value as it goes into a message: quoted, escaped, and short."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:40]}...{text[-12:]}"
+
+
+def suggestion(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    """The way out of a misspelling: the nearest choice, else `otherwise`, else the list of choices."""
+    spellings = {choice.casefold(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.casefold()[:100], spellings, n=1)
+    if nearest:
+        return f"did you mean {quoted(spellings[nearest[0]])}?"
+    return otherwise or f"choose from {', '.join(spellings.values())}"
+
+
+def require_choice(key: str, value: object, choices: Iterable[str]) -> None:
+    choices = list(choices)
+    if value not in choices:
+        raise InputError(f"unknown {key} {quoted(value)}; {suggestion(str(value), choices)}", key=key)

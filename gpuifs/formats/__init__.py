@@ -1,0 +1,1 @@
+"""One module a format. `sources` and `pictures` register them."""

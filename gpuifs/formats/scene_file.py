@@ -1,0 +1,181 @@
+"""Reads and writes scenes as TOML. Numbers and expressions stay as they were typed."""
+
+import dataclasses
+import re
+import tomllib
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from gpuifs.errors import InputError, located, quoted, suggestion
+from gpuifs.formats.entry import Entry
+from gpuifs.formats.toml_lines import TomlLines
+from gpuifs.model.expression import Expression
+from gpuifs.model.look import Look
+from gpuifs.model.maps import Affine
+from gpuifs.model.scene import Scene
+from gpuifs.model.view import View
+
+VERSION = 1
+
+_TOP_KEYS = ("version", "name", "description", "parameters", "map", "view", "look")
+_TEXT_KEYS = ("color", "palette", "background", "address")
+_TOML_NUMBER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][+-]?[0-9]+)?")
+_Built = TypeVar("_Built")
+
+
+class _FloatText(str):
+    """A TOML float, as written."""
+
+
+def recognises(text: str) -> bool:
+    return bool(re.search(r"^[ \t]*(\[\[[ \t]*map[ \t]*\]\]|(version|map)[ \t]*=)", text, re.MULTILINE))
+
+
+def read(text: str, file: str) -> list[Entry]:
+    scene = _Reader(text, file).scene()
+    return [Entry(scene.name, lambda: scene)]
+
+
+class _Reader:
+    def __init__(self, text: str, file: str) -> None:
+        self._file, self._lines = file, TomlLines(text)
+        try:
+            self._document = tomllib.loads(
+                text, parse_float=lambda number: _FloatText(number.replace("_", ""))
+            )
+        except tomllib.TOMLDecodeError as error:
+            raise self._syntax_error(error, text) from None
+        except (RecursionError, ValueError):
+            raise InputError(
+                "a value nests too deeply or has too many digits; put it in quotes", file
+            ) from None
+
+    def scene(self) -> Scene:
+        document = self._document
+        self._check_version(document.get("version"))
+        self._check_keys(document, _TOP_KEYS, ())
+        maps = document.get("map", [])
+        if not isinstance(maps, list):
+            raise InputError("write each map under [[map]], with two pairs of brackets", self._place("map"))
+        parameters = self._table(document.get("parameters", {}), ("parameters",))
+        stem = re.split(r"[/\\]", self._file)[-1].removesuffix(".toml")
+        fields = {
+            "maps": [self._build(Affine, table, ("map", index)) for index, table in enumerate(maps)],
+            "name": document.get("name", stem),
+            "description": document.get("description", ""),
+            "parameters": {k: self._numbers(v, self._place("parameters", k)) for k, v in parameters.items()},
+            "view": self._build(View, document.get("view", {}), ("view",)),
+            "look": self._build(Look, document.get("look", {}), ("look",)),
+        }
+        try:
+            return Scene(**fields, place=self._file)
+        except InputError as error:
+            path = ("parameters", error.key) if error.key in parameters else (error.key,)
+            error.place = error.place or self._place(*path)
+            raise
+
+    def _check_version(self, version: object) -> None:
+        if version is None:
+            raise InputError(
+                f"the scene has no version; make 'version = {VERSION}' its first line", f"{self._file}:1"
+            )
+        if type(version) is not int or version != VERSION:
+            newer = type(version) is int and version > VERSION
+            way_out = "upgrade gpuifs" if newer else f"write 'version = {VERSION}'"
+            message = f"the scene has version {quoted(version)}, and this gpuifs reads {VERSION}; {way_out}"
+            raise InputError(message, self._place("version"))
+
+    def _build(self, kind: Callable[..., _Built], table: Any, path: tuple[str | int, ...]) -> _Built:
+        model: Any = kind
+        self._check_keys(
+            self._table(table, path), [f.name for f in dataclasses.fields(model) if f.compare], path
+        )
+        fields: dict[str, Any] = {"place": self._place(*path)} if kind is Affine else {}
+        for key, value in table.items():
+            if key == "steps" and isinstance(value, list):
+                fields[key] = [self._build(Affine, step, (*path, key, n)) for n, step in enumerate(value)]
+            else:
+                fields[key] = value if key in _TEXT_KEYS else self._numbers(value, self._place(*path, key))
+        try:
+            return kind(**fields)
+        except InputError as error:
+            error.place = error.place or self._place(*path, error.key)
+            raise
+
+    def _numbers(self, value: Any, place: str) -> Any:
+        """Expressions that know their place. Anything else is left for the model to refuse."""
+        if isinstance(value, list):
+            return [self._numbers(item, place) for item in value]
+        if type(value) is int and value.bit_length() > 10_000:
+            raise InputError("a number has too many digits; put it in quotes", place)
+        return Expression(str(value), place) if isinstance(value, str) or type(value) is int else value
+
+    def _table(self, value: Any, path: tuple[str | int, ...]) -> dict[str, Any]:
+        if not isinstance(value, dict):
+            raise InputError(
+                f"expected a table of keys and values but found {quoted(value)}", self._place(*path)
+            )
+        return value
+
+    def _check_keys(self, table: Iterable[str], known: Iterable[str], path: tuple[str | int, ...]) -> None:
+        known = list(known)
+        for key in table:
+            if key not in known:
+                where = f" in {path[0]}" if path else ""
+                above = bool(path) and key in _TOP_KEYS
+                way_out = "move it above the first [table]" if above else suggestion(key, known)
+                raise InputError(f"unknown key {quoted(key)}{where}; {way_out}", self._place(*path, key))
+
+    def _place(self, *path: str | int) -> str:
+        line = self._lines.find(path)
+        return f"{self._file}:{line}" if line else self._file
+
+    def _syntax_error(self, error: tomllib.TOMLDecodeError, text: str) -> InputError:
+        lines = text.split("\n")
+        match = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", str(error))
+        number = int(match[1]) if match and match[1] else len(lines)
+        reason = str(error)[: match.start() if match else None]
+        way_out = (
+            'text and expressions go in quotes, as in "1/3", and a number starts with a digit, as in 0.5'
+        )
+        return InputError(
+            f"not valid TOML ({reason}) in {quoted(lines[number - 1].strip())}; {way_out}",
+            f"{self._file}:{number}",
+        )
+
+
+def write(scene: Scene) -> str:
+    import tomlkit
+
+    def value_of(value: Any) -> Any:
+        if isinstance(value, Expression):
+            return tomlkit.value(value.text) if _TOML_NUMBER.fullmatch(value.text) else value.text
+        if isinstance(value, Affine):
+            step = tomlkit.inline_table()
+            step.update(table_of(value.written()))
+            return step
+        if isinstance(value, tuple):
+            items = tomlkit.array()
+            items.extend(map(value_of, value))
+            return items
+        return value
+
+    def table_of(fields: dict[str, Any]) -> dict[str, Any]:
+        return {key: value_of(value) for key, value in fields.items()}
+
+    document = {
+        "version": VERSION,
+        "name": scene.name,
+        "description": scene.description,
+        "parameters": table_of(dict(scene.parameters)),
+        "map": [table_of(affine.written()) for affine in scene.maps],
+        "view": table_of(_changed(scene.view, View())),
+        # The whole look is written, so that a stored scene keeps it if a default changes.
+        "look": table_of(vars(scene.look)),
+    }
+    with located(scene.place):
+        return tomlkit.dumps({key: value for key, value in document.items() if value or key == "name"})
+
+
+def _changed(view: View, default: View) -> dict[str, Any]:
+    return {key: value for key, value in vars(view).items() if value != getattr(default, key)}

@@ -1,0 +1,80 @@
+"""From a SOURCE, the name of a preset or a file, to scenes; and back to a file."""
+
+import os
+from pathlib import Path
+
+from gpuifs.errors import InputError, quoted, suggestion, warn
+from gpuifs.formats import fractint, scene_file
+from gpuifs.formats.entry import Entry
+from gpuifs.formats.files import atomic_write, read_text
+from gpuifs.model.scene import Scene
+
+READERS = (scene_file, fractint)
+"""Modules with `recognises(text)` and `read(text, file)`. The first that recognises a file reads it."""
+
+_PRESETS = Path(__file__).resolve().parent.parent / "presets"
+
+
+def presets() -> list[str]:
+    """The names of the built-in scenes."""
+    return sorted(path.stem for path in _PRESETS.glob("*.toml"))
+
+
+def entries(source: str | os.PathLike[str]) -> list[Entry]:
+    """A preset's name means the preset; write ./fern for a file of that name."""
+    if isinstance(source, str) and source.casefold() in presets():
+        return scene_file.read(read_text(_PRESETS / f"{source.casefold()}.toml"), source.casefold())
+    path = Path(source)
+    if not os.path.lexists(path) or not os.fspath(source):
+        raise _not_found(os.fspath(source))
+    text = read_text(path)
+    if path.suffix.lower() == ".toml":
+        return scene_file.read(text, str(path))
+    reader = next((reader for reader in READERS if "\0" not in text[:1000] and reader.recognises(text)), None)
+    found: list[Entry] = reader.read(text, str(path)) if reader else []
+    if not found:
+        raise InputError(
+            "no system found; expected a scene in TOML, or Fractint entries such as 'name { a b c d e f p }'",
+            str(path),
+        )
+    return found
+
+
+def load(source: str | os.PathLike[str], name: str | None = None) -> Scene:
+    """Read a preset, a scene file, or the entry `name` of a Fractint collection.
+
+    Names match in any letter case. Without one, a collection gives its first entry and a warning.
+    """
+    found = entries(source)
+    if name is None:
+        if len(found) > 1:
+            warn(
+                f"{source} has {len(found)} entries; using the first, {quoted(found[0].name)} (--name picks another)"
+            )
+        return found[0].scene()
+    for entry in found:
+        if entry.name.casefold() == name.casefold():
+            return entry.scene()
+    way_out = suggestion(name, [entry.name for entry in found], "'gpuifs list FILE' shows them all")
+    raise InputError(f"no entry is named {quoted(name)}; {way_out}", str(source))
+
+
+def save(scene: Scene, path: str | os.PathLike[str]) -> None:
+    """Write a scene file, with every number and expression as it was given."""
+    if Path(path).suffix.lower() != ".toml":
+        raise InputError("a scene is saved as TOML; end the name with .toml", str(path))
+    text = scene_file.write(scene)
+    with atomic_write(Path(path)) as file:
+        file.write(text.encode(errors="replace"))
+
+
+def _not_found(source: str) -> InputError:
+    path = Path(source)
+    if not path.suffix and source == path.name:
+        way_out = suggestion(source, presets(), "'gpuifs list' shows the presets")
+        return InputError(f"no preset or file is named {quoted(source)}; {way_out}")
+    try:
+        neighbours = [neighbour.name for neighbour in path.parent.iterdir()]
+    except (OSError, ValueError):
+        neighbours = []
+    return InputError(f"no such file; {suggestion(path.name, neighbours, 'check the path')}", source)

@@ -1,0 +1,1 @@
+"""The OpenGL back end: one module a pass. Nothing outside it calls moderngl."""

@@ -1,0 +1,62 @@
+"""The chaos game on the GPU, from a shot to sums and pictures."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuifs.analysis.camera import Shot
+from gpuifs.analysis.exposure import Tone
+from gpuifs.gpu.canvas import Canvas
+from gpuifs.gpu.device import Device, Resources, current_device
+from gpuifs.gpu.plain import Plain
+from gpuifs.gpu.strata import Strata
+from gpuifs.gpu.tone import tone_map
+from gpuifs.gpu.walkers import Walkers, walker_count
+from gpuifs.model.effort import Effort, Progress, Tally, ignore_progress
+from gpuifs.model.exact import Floats
+
+
+class Sampler(Protocol):
+    def play(
+        self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress
+    ) -> tuple[float, int]:
+        """Add to the canvas. Gives log2 of the measure that `samples` hits stand for, and the points plotted."""
+
+
+_SAMPLERS: dict[str, Callable[[Device, Canvas, Shot, bool], Sampler]] = {"strata": Strata, "plain": Plain}
+
+
+class GpuGame:
+    def __init__(self, device: Device, resources: Resources, shot: Shot, colors: Floats | None) -> None:
+        self._device, self._shot, self._colored = device, shot, colors is not None
+        self._canvas = Canvas(device, resources, shot.camera, colors)
+        self._samplers: dict[str, Sampler] = {}
+
+    def play(self, effort: Effort, progress: Progress = ignore_progress) -> Tally:
+        """Start from a clear canvas and new walkers."""
+        device, attractor = self._device, self._shot.attractor
+        if effort.sampler not in self._samplers:
+            self._samplers[effort.sampler] = _SAMPLERS[effort.sampler](
+                device, self._canvas, self._shot, self._colored
+            )
+        random = np.random.default_rng(effort.seed)
+        self._canvas.clear()
+        with Resources(device) as resources:
+            walkers = Walkers(device, resources, attractor, walker_count(device, attractor, effort), random)
+            log2_mass, points = self._samplers[effort.sampler].play(walkers, effort.samples, random, progress)
+        return Tally(self._canvas.read(1)[:, :, 0], log2_mass - np.log2(effort.samples), points)
+
+    def sums(self) -> Floats:
+        return self._canvas.read(4 if self._colored else 1)
+
+    def picture(self, tone: Tone, supersample: int) -> NDArray[np.uint8]:
+        return tone_map(self._device, self._canvas.sums, tone, supersample)
+
+
+@contextmanager
+def gpu_game(shot: Shot, colors: Floats | None) -> Iterator[GpuGame]:
+    with current_device() as device, Resources(device) as resources:
+        yield GpuGame(device, resources, shot, colors)

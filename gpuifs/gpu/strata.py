@@ -1,0 +1,59 @@
+"""The default sampler: a stratified table of points, plotted through the pieces that the view needs."""
+
+import numpy as np
+
+from gpuifs.analysis.camera import Shot
+from gpuifs.gpu.canvas import Canvas
+from gpuifs.gpu.device import Device, Resources
+from gpuifs.gpu.table import Table
+from gpuifs.gpu.walkers import Walkers
+from gpuifs.model.effort import Progress
+from gpuifs.sampling.allocation import Allocation
+from gpuifs.sampling.schedule import Schedule
+
+# 2^24 points at most.
+JOBS_PER_DISPATCH = 1024
+
+
+class Strata:
+    def __init__(self, device: Device, canvas: Canvas, shot: Shot, colored: bool) -> None:
+        self._device, self._canvas, self._shot = device, canvas, shot
+        self._schedule = Schedule(shot, colored)
+
+    def play(
+        self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress
+    ) -> tuple[float, int]:
+        table = Table(self._device, walkers, self._shot.attractor, random)
+        log2_mass, points = 0.0, 0
+        for batch in self._schedule.batches(samples, walkers.count, random):
+            with Resources(self._device) as resources:
+                table.fill(resources, batch.allocation.table_size, batch.index, random)
+                self._plot(
+                    resources,
+                    batch.allocation,
+                    batch.value,
+                    random,
+                    lambda share, batch=batch: progress((batch.index + share) / batch.count),  # type: ignore[misc]
+                )
+            log2_mass, points = batch.log2_mass, points + batch.allocation.points
+        return log2_mass, points
+
+    def _plot(
+        self,
+        resources: Resources,
+        allocation: Allocation,
+        value: float,
+        random: np.random.Generator,
+        progress: Progress,
+    ) -> None:
+        resources.buffer(allocation.pieces).bind_to_storage_buffer(4)
+        resources.buffer(allocation.jobs).bind_to_storage_buffer(5)
+        self._canvas.bind()
+        for layer in allocation.layers:
+            for first in layer.jobs[::JOBS_PER_DISPATCH]:
+                groups = min(JOBS_PER_DISPATCH, layer.jobs.stop - first)
+                self._device.dispatch(
+                    "plot.comp", groups, first_job=first, dither_key=int(random.integers(1 << 32))
+                )
+                progress((first + groups) / len(allocation.jobs))
+            self._canvas.fold(layer.box, value * layer.share_per_count, layer.digit)

@@ -1,0 +1,47 @@
+"""The pass that turns walkers into a stratified table of points."""
+
+import numpy as np
+
+from gpuifs.analysis.attractor import Attractor
+from gpuifs.gpu.device import GROUP_SIZE, Device, Resources
+from gpuifs.gpu.walkers import Walkers, random_key
+
+_BYTES_PER_POINT = 8
+
+
+def batch_bits(batch: int) -> int:
+    """Pascal's matrix modulo 2 times the bits of the batch number.
+
+    Any l neighbouring rows of its first l columns are invertible. So whichever bit a run of the table stops
+    at, 2^l batches take every value of the next l bits once.
+    """
+    columns = [column for column in range(batch.bit_length()) if batch >> column & 1]
+    return sum((sum(row & column == column for column in columns) & 1) << row for row in range(32))
+
+
+class Table:
+    def __init__(
+        self, device: Device, walkers: Walkers, attractor: Attractor, random: np.random.Generator
+    ) -> None:
+        self._device, self._walkers = device, walkers
+        # One scramble serves all batches, or they would not fill in each other's gaps.
+        self._scramble_key = random_key(random)
+        # Walkers that forget slowly move further between the points that they give.
+        self._steps = int(np.clip(attractor.warm_up // 64, 1, 32))
+
+    def fill(self, resources: Resources, size: int, batch: int, random: np.random.Generator) -> None:
+        """Make a batch's table and leave it bound."""
+        resources.zeroed_buffer(size * _BYTES_PER_POINT).bind_to_storage_buffer(3)
+        self._walkers.words.bind()
+        filled = 0
+        for threads in self._walkers.take(size):
+            self._device.dispatch(
+                "table.comp",
+                threads // GROUP_SIZE,
+                key=random_key(random),
+                steps=self._steps,
+                first_entry=filled,
+                batch_bits=batch_bits(batch),
+                scramble_key=self._scramble_key,
+            )
+            filled += threads

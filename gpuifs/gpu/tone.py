@@ -1,0 +1,37 @@
+"""The tone-mapping pass."""
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuifs.analysis.exposure import Tone
+from gpuifs.gpu.device import Device, Resources
+
+
+def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: int) -> NDArray[np.uint8]:
+    """sRGB pixels, with row 0 at the bottom."""
+    width, height = (side // supersample for side in sums.size)
+    pixels = np.empty((height, width, 4), dtype=np.uint8)
+    with Resources(device) as resources:
+        target = resources.target(resources.texture((width, height), 4, "f1"))
+        ramp = np.column_stack([tone.ramp, np.ones(len(tone.ramp))]).astype(np.float32)
+        resources.texture((len(ramp), 1), 4, "f4", ramp.tobytes()).use(1)
+        sums.use(0)
+        device.draw(
+            "tone.frag",
+            target,
+            (0, 0, width, height),
+            sums=0,
+            ramp=1,
+            supersample=supersample,
+            by_map=sums.components == 4,
+            knee=max(tone.knee, 1e-36),
+            span=tone.span,
+            gamma=tone.gamma,
+            brightness=tone.brightness,
+            background=tuple(tone.background),
+            highlight=tuple(tone.highlight),
+        )
+        target.read_into(pixels, components=4)
+        device.check("tone mapping")
+    return pixels[:, :, :3]

@@ -1,0 +1,1 @@
+"""Maps, systems, views, looks and scenes: frozen data, with no OpenGL and no I/O."""

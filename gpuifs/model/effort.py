@@ -1,0 +1,71 @@
+"""How a picture is sampled, what comes of it, and the limits on what may be asked for."""
+
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuifs.errors import InputError, quoted, require_choice
+from gpuifs.model.expression import is_sequence
+
+MAX_SIDE = 16384
+MAX_SAMPLES = 10**13
+MIN_WALKERS, MAX_WALKERS = 64, 1 << 26
+SAMPLERS = ("strata", "plain")
+
+Progress: TypeAlias = Callable[[float], None]
+"""Called with the share of the work that is done."""
+
+
+def ignore_progress(share: float) -> None:
+    """The Progress of a caller that shows none."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    samples: int
+    seed: tuple[int, ...] = (0,)
+    """The user's seed, then whatever tells this run from others with that seed."""
+    sampler: str = "strata"
+    walkers: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """What came of an effort."""
+
+    density: NDArray[np.float32]
+    """Hits in each pixel, with row 0 at the bottom. Weighted hits need not be whole."""
+    log2_hit: float
+    """log2 of the invariant measure that one hit stands for."""
+    points: int
+    """How many were plotted, in view or not."""
+
+
+def checked_effort(samples: Any, seed: Any, sampler: str, walkers: Any) -> Effort:
+    require_choice("sampler", sampler, SAMPLERS)
+    return Effort(
+        whole_number("samples", samples, 1, MAX_SAMPLES),
+        (whole_number("seed", seed, 0, 2**64 - 1),),
+        sampler,
+        None if walkers is None else whole_number("walkers", walkers, MIN_WALKERS, MAX_WALKERS),
+    )
+
+
+def checked_size(size: Any) -> tuple[int, int]:
+    if not is_sequence(size) or len(size) != 2:
+        raise InputError(f"size must be a width and a height, such as (1920, 1080), not {quoted(size)}")
+    return whole_number("the size's width", size[0], 1, MAX_SIDE), whole_number(
+        "the size's height", size[1], 1, MAX_SIDE
+    )
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    """Also takes a float such as 2e8."""
+    number: Any = value
+    if not isinstance(value, numbers.Real) or not low <= number <= high or number != int(number):
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {quoted(value)}")
+    return int(number)

@@ -1,0 +1,70 @@
+"""Exact numbers, and the little linear algebra that is done on them.
+
+An exact number is a gmpy2 rational. Arrays of them are numpy arrays of dtype object, so `@` and
+broadcasting work as they do on floats.
+"""
+
+from typing import Any, TypeAlias
+
+import gmpy2
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Exact: TypeAlias = Any
+ExactArray: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+
+DEFAULT_BITS = 256
+"""Precision of irrational values unless a zoom asks for more."""
+
+
+def rationals(values: ArrayLike) -> ExactArray:
+    """The exact values of an array of floats, integers or multiprecision floats."""
+    return np.asarray(np.frompyfunc(gmpy2.mpq, 1, 1)(values), dtype=object)
+
+
+def rounded(values: ExactArray, bits: int) -> ExactArray:
+    """Multiprecision floats, which unlike rationals do not grow as they are multiplied."""
+    return np.asarray(np.frompyfunc(lambda value: gmpy2.mpfr(value, bits), 1, 1)(values), dtype=object)
+
+
+def precision(bits: int) -> Any:
+    """A `with` block in which arithmetic on multiprecision floats keeps this many bits."""
+    return gmpy2.context(precision=bits)
+
+
+def identity(size: int) -> ExactArray:
+    return rationals(np.eye(size))
+
+
+def log2(value: Exact) -> float:
+    """log2 |value|, also far outside the range of a float. Minus infinity at 0."""
+    return float(gmpy2.log2(abs(gmpy2.mpfr(value, 64))))
+
+
+def solve(matrix: ExactArray, right: ExactArray) -> ExactArray | None:
+    """The x with matrix @ x = right, or None if the matrix is singular."""
+    size = len(matrix)
+    rows = np.column_stack([matrix, right])
+    for column in range(size):
+        pivot = column + int(np.argmax(abs(rows[column:, column])))
+        if rows[pivot, column] == 0:
+            return None
+        rows[[column, pivot]] = rows[[pivot, column]]
+        unit_row = rows[column] / rows[column, column]
+        rows = rows - np.outer(rows[:, column], unit_row)
+        rows[column] = unit_row
+    return rows[:, size:].reshape(right.shape)
+
+
+def fixed_point(transform: ExactArray) -> ExactArray | None:
+    """The one point that a homogeneous matrix leaves in place; None if there are none or many."""
+    return solve(identity(len(transform) - 1) - transform[:-1, :-1], transform[:-1, -1])
+
+
+def homogeneous(linear: ExactArray, offset: ExactArray) -> ExactArray:
+    """The matrix of x -> linear @ x + offset, acting on (x, 1)."""
+    transform = identity(len(offset) + 1)
+    transform[:-1, :-1], transform[:-1, -1] = linear, offset
+    return transform

@@ -1,0 +1,70 @@
+"""Named palettes: our own, and every colormap of the cmap library."""
+
+import functools
+import warnings
+
+import numpy as np
+
+from gpuifs.errors import InputError, quoted, suggestion
+from gpuifs.model.colors import lightness, oklab_from_srgb, parse_color, srgb_from_oklab
+from gpuifs.model.exact import Floats
+
+RAMP_LENGTH = 256
+
+# From dark to light. Neither end is black or white, so each shows on both kinds of background.
+OWN_PALETTES = {
+    "aurora": ("#2b1a6e", "#2a55c0", "#17a2c6", "#4fdcae", "#eafbc0"),
+    "ember": ("#4a0f4f", "#a81d5b", "#ec5a36", "#fbab3c", "#fff0b8"),
+    "forest": ("#06382f", "#0c7043", "#3fab45", "#a5d854", "#f4f9c0"),
+    "gold": ("#45200c", "#8c4a14", "#cf8a24", "#f2c556", "#fff5cf"),
+    "ice": ("#14245e", "#1f55a8", "#3f98dc", "#93d4f2", "#f0fbff"),
+    "ink": ("#15171d", "#f2f0ea"),
+    "orchid": ("#261766", "#6a2bb0", "#c645b4", "#fb8ea6", "#ffe9d2"),
+}
+
+
+@functools.lru_cache(maxsize=64)
+def _named_ramp(name: str) -> Floats:
+    positions = np.linspace(0, 1, RAMP_LENGTH)
+    if name.casefold() in OWN_PALETTES:
+        stops = oklab_from_srgb(
+            np.array([parse_color(stop, "palette") for stop in OWN_PALETTES[name.casefold()]])
+        )
+        places = np.linspace(0, 1, len(stops))
+        return srgb_from_oklab(np.column_stack([np.interp(positions, places, axis) for axis in stops.T]))
+
+    import cmap
+
+    catalog = cmap.Catalog()
+    with warnings.catch_warnings():
+        # cmap warns when two collections share a name, and then takes the usual one.
+        warnings.simplefilter("ignore")
+        if name not in catalog:
+            names = [*OWN_PALETTES, *catalog.unique_keys(prefer_short_names=True)]
+            way_out = f"choose from {', '.join(OWN_PALETTES)}, or name a colormap such as viridis or magma"
+            raise InputError(
+                f"unknown palette {quoted(name)}; {suggestion(name, names, way_out)}", key="palette"
+            )
+        return np.asarray(cmap.Colormap(name)(positions))[:, :3]
+
+
+def palette_ramp(name: str, background: Floats) -> Floats:
+    """sRGB colours from low density to high.
+
+    The end that stands out more from the background goes to high density, so that one palette serves on
+    black and on white. A name that ends in `_r` runs the other way.
+    """
+    ramp = _named_ramp(name.removesuffix("_r"))
+    low, high = (abs(lightness(end) - lightness(background)) for end in (ramp[0], ramp[-1]))
+    return ramp[::-1] if (low > high) != name.endswith("_r") else ramp
+
+
+def distinct_colors(count: int, background: Floats) -> Floats:
+    """One sRGB colour a map: hues spread round the circle, at a lightness that suits the background."""
+    # Beyond a handful, even steps make neighbouring maps alike; the golden angle keeps them apart.
+    step = 1 / max(count, 3) if count <= 8 else (3 - 5**0.5) / 2
+    hues = 2 * np.pi * (0.19 + step * np.arange(count))
+    light, chroma = (0.76, 0.15) if lightness(background) < 0.6 else (0.56, 0.15)
+    return srgb_from_oklab(
+        np.column_stack([np.full(count, light), chroma * np.cos(hues), chroma * np.sin(hues)])
+    )

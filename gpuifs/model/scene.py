@@ -1,0 +1,99 @@
+"""A scene: everything about a picture but its size and its number of points."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from typing import Any
+
+from gpuifs.errors import InputError, located, quoted, suggestion
+from gpuifs.model.exact import DEFAULT_BITS
+from gpuifs.model.expression import Number, Scope, expression, is_sequence
+from gpuifs.model.look import Look
+from gpuifs.model.maps import Affine
+from gpuifs.model.syntax import NAME
+from gpuifs.model.system import System, evaluate
+from gpuifs.model.view import View
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Maps, the parameters that their expressions use, a view and a look. `place` is for messages."""
+
+    maps: Sequence[Affine]
+    _: KW_ONLY
+    name: str = "untitled"
+    description: str = ""
+    parameters: Mapping[str, Number] = field(default_factory=dict, hash=False)
+    view: View = field(default_factory=View)
+    look: Look = field(default_factory=Look)
+    place: str = field(default="", compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if not is_sequence(self.maps) or not all(isinstance(affine, Affine) for affine in self.maps):
+            raise InputError("a scene's maps must be a list of gpuifs.Affine")
+        if not len(self.maps):
+            raise InputError("a scene needs at least one map; add a [[map]]")
+        for key, kind in (("name", str), ("description", str), ("view", View), ("look", Look)):
+            if not isinstance(getattr(self, key), kind):
+                expected = "text" if kind is str else f"a gpuifs.{kind.__name__}"
+                raise InputError(f"{key} must be {expected}, not {quoted(getattr(self, key))}", key=key)
+        for name in self.parameters:
+            if not isinstance(name, str) or not NAME.fullmatch(name):
+                raise InputError(
+                    f"{quoted(name)} cannot name a parameter; use letters, digits and _", key=name
+                )
+        object.__setattr__(self, "maps", tuple(self.maps))
+        object.__setattr__(self, "parameters", {k: expression(v, k) for k, v in self.parameters.items()})
+        self._check_maps_agree()
+
+    @property
+    def space(self) -> int:
+        """The dimension of the space that the maps act on: 1, 2 or 3."""
+        return next((affine.space for affine in self.maps if affine.space), 2)
+
+    def with_parameters(self, /, **values: Number) -> "Scene":
+        """A copy with other values for some of the parameters."""
+        for name in values:
+            if name not in self.parameters:
+                way_out = suggestion(name, self.parameters) if self.parameters else "it has none"
+                raise InputError(f"{quoted(self.name)} has no parameter {quoted(name)}; {way_out}")
+        return replace(self, parameters={**self.parameters, **values})
+
+    def with_view(self, **changes: Any) -> "Scene":
+        """A copy with some fields of `View` changed, as the options of the same names change them."""
+        _require_fields(View, changes)
+        return replace(self, view=self.view.overridden(**changes))
+
+    def with_look(self, **changes: Any) -> "Scene":
+        """A copy with some fields of `Look` changed."""
+        _require_fields(Look, changes)
+        return replace(self, look=replace(self.look, **changes))
+
+    def _check_maps_agree(self) -> None:
+        space, weighted = self.space, self.maps[0].probability is not None
+        for number, affine in enumerate(self.maps, 1):
+            if affine.space not in (None, space):
+                raise InputError(
+                    f"map {number} is {affine.space}D, but an earlier map is {space}D", affine.place
+                )
+            if (affine.probability is not None) != weighted:
+                has, lacks = (1, number) if weighted else (number, 1)
+                message = f"map {has} has a probability and map {lacks} has none; give all or none"
+                raise InputError(message, affine.place)
+
+
+def scope_of(scene: Scene, bits: int = DEFAULT_BITS) -> Scope:
+    with located(scene.place):
+        return Scope(scene.parameters, bits)
+
+
+def system_of(scene: Scene, bits: int = DEFAULT_BITS) -> System:
+    """The scene's maps as numbers, with irrational ones good to `bits`."""
+    with located(scene.place):
+        return evaluate(scene.maps, scope_of(scene, bits), scene.space)
+
+
+def _require_fields(kind: type[View | Look], changes: Mapping[str, Any]) -> None:
+    known = [item.name for item in fields(kind)]
+    for key in changes:
+        if key not in known:
+            raise InputError(f"a {kind.__name__.lower()} has no {quoted(key)}; {suggestion(key, known)}")

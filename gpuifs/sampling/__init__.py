@@ -1,0 +1,1 @@
+"""Which pieces a view needs, and how many points each gets."""

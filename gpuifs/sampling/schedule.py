@@ -1,0 +1,72 @@
+"""Cuts a render into batches. Each is a fair picture by itself, so any number of them is one too."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpuifs.analysis.camera import Shot
+from gpuifs.sampling.allocation import MAX_BATCH, Allocation, allocate
+from gpuifs.sampling.planner import Plan, Planner
+
+_POINTS_PER_PIECE = 1 << 13
+_MIN_PIECES, _MAX_PIECES = 64, 1 << 13
+# Where plans are drawn by chance, their noise falls only with their number.
+_RESAMPLED_BATCH = 1 << 24
+_MIN_RESAMPLED_BATCHES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    index: int
+    count: int
+    allocation: Allocation
+    value: float
+    """The hits that the batch's whole weight is worth."""
+    log2_mass: float
+    """log2 of the measure that a render's worth of hits stands for."""
+
+
+class Schedule:
+    def __init__(self, shot: Shot, colored: bool) -> None:
+        self._shot = shot
+        self._planner = Planner(shot, colored)
+        self._fixed_plans: dict[int, Plan] = {}
+
+    def batches(self, samples: int, walkers: int, random: np.random.Generator) -> Iterator[Batch]:
+        """Batches with nothing in view are left out."""
+        plan = self._plan(samples, random)
+        if plan.resampled:
+            count = _power_of_two(max(samples / _RESAMPLED_BATCH, min(_MIN_RESAMPLED_BATCHES, samples >> 17)))
+            return self._resampled_batches(plan, samples, count, walkers, random)
+        if not len(plan):
+            return iter(())
+        # With one allocation for all, and a power of two of batches, the strata of all batches interlock.
+        count = _power_of_two(samples / MAX_BATCH)
+        allocation = allocate(plan, self._shot, -(-samples // count), walkers, random)
+        return (Batch(index, count, allocation, samples / count, plan.log2_mass) for index in range(count))
+
+    def _resampled_batches(
+        self, plan: Plan, samples: int, count: int, walkers: int, random: np.random.Generator
+    ) -> Iterator[Batch]:
+        unit = None
+        for index in range(count):
+            plan = self._plan(samples // count, random) if index else plan
+            if len(plan):
+                # Each plan's mass is itself an estimate. Batches add up in one unit, or the sum is biased.
+                unit = plan.log2_mass if unit is None else unit
+                allocation = allocate(plan, self._shot, -(-samples // count), walkers, random)
+                yield Batch(
+                    index, count, allocation, samples / count * 2 ** min(plan.log2_mass - unit, 60), unit
+                )
+
+    def _plan(self, samples: int, random: np.random.Generator) -> Plan:
+        budget = int(np.clip(samples // _POINTS_PER_PIECE, _MIN_PIECES, _MAX_PIECES))
+        plan = self._fixed_plans.get(budget) or self._planner.plan(random, budget)
+        if not plan.resampled:
+            self._fixed_plans[budget] = plan
+        return plan
+
+
+def _power_of_two(at_least: float) -> int:
+    return 1 << max(0, int(np.ceil(np.log2(max(at_least, 1)))))

@@ -1,0 +1,13 @@
+#version 330 core
+// Turns integer counts into floats, which blending adds to the sums: density, then linear colour.
+
+uniform usampler2D counts;
+uniform vec4 value_per_count;
+
+out vec4 addend;
+
+void main() {
+    // A 1D set is counted in one row, which every row of its band reads.
+    ivec2 pixel = min(ivec2(gl_FragCoord.xy), textureSize(counts, 0) - 1);
+    addend = float(texelFetch(counts, pixel, 0).r) * value_per_count;
+}

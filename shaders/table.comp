@@ -1,0 +1,66 @@
+#version 430
+// Fills a table with points of the invariant measure that are spread more evenly than chance would.
+//
+// A number in [0, 1) is an address: it falls in the range of one word, its place in that range picks the
+// next word, and so on. Evenly spread numbers therefore give evenly spread points. After DIGITS words the
+// number has little left to say, and a walker stands for the rest of the address.
+//
+// Entry j gets the van der Corput number of j, so any aligned run of 2^k entries has one number in each
+// interval of length 2^-k. `batch_bits` moves the numbers so that 2^l batches of such a run have one in
+// each interval of length 2^-(k+l). Owen scrambling keeps all that and makes each number uniform, so the
+// estimate is unbiased.
+
+#include "include/walker.glsl"
+
+layout(local_size_x = GROUP_SIZE) in;
+layout(std430, binding = 3) writeonly buffer Table { vec2 table[]; };
+
+uniform uvec2 key;
+uniform uint steps;
+uniform uint first_entry;
+uniform uint batch_bits;
+uniform uvec2 scramble_key;
+
+const int DIGITS = 3;
+
+// Each bit is flipped by a hash of the bits below it (the construction of Laine and Karras), and the
+// reversal makes those the leading digits.
+uint scrambled_number(uint index) {
+    uint x = index + scramble_key.x;
+    x ^= x * 0x6c50b47cu;
+    x *= scramble_key.y | 1u;
+    x ^= x * 0xb82f1e52u;
+    x ^= x * 0xc7afe638u;
+    x ^= x * 0x8d22f6e6u;
+    return bitfieldReverse(x);
+}
+
+uint high_product(uint a, uint b) {
+    uint high, low;
+    umulExtended(a, b, high, low);
+    return high;
+}
+
+// The number's place in the word's range, stretched to 32 bits. Chance fills the digits that it lacks.
+uint remainder(uint number, uint word, inout Random random) {
+    uint place = number - words[word].first;
+    uvec2 stretch = words[word].stretch;
+    return place * stretch.x + high_product(place, stretch.y) + high_product(next_uint(random), stretch.x);
+}
+
+void main() {
+    uint thread = gl_GlobalInvocationID.x;
+    Random random = seeded_random(key, thread);
+    vec2 point = wander(walkers[thread], steps, random);
+    walkers[thread] = point;
+
+    uint entry = first_entry + thread;
+    uint number = scrambled_number(entry ^ batch_bits);
+    uint address[DIGITS];
+    for (int digit = 0; digit < DIGITS; digit++) {
+        address[digit] = word_at(number);
+        number = remainder(number, address[digit], random);
+    }
+    for (int digit = DIGITS - 1; digit >= 0; digit--) point = apply_word(address[digit], point);
+    table[entry] = point;
+}

@@ -1,0 +1,55 @@
+#version 330 core
+// Log-density tone mapping.
+//
+// A subpixel's density gives a level from 0 to 1. The level picks an ink, from the palette or from the
+// maps' colours, and says how fully the ink covers the background. A pixel is the mean of its subpixels in
+// linear light, which is what anti-aliases the edges.
+
+#include "include/srgb.glsl"
+
+uniform sampler2D sums;  // density, then the maps' linear colours times density
+uniform sampler2D ramp;  // the palette, in sRGB
+uniform int supersample;
+uniform bool by_map;
+uniform float knee;
+uniform float span;
+uniform float gamma;
+uniform float brightness;
+uniform vec3 background;
+uniform vec3 highlight;
+
+out vec4 color;
+
+vec3 palette(float level) {
+    int last = textureSize(ramp, 0).x - 1;
+    float place = level * float(last);
+    int below = min(int(place), last - 1);
+    vec3 low = texelFetch(ramp, ivec2(below, 0), 0).rgb;
+    return mix(low, texelFetch(ramp, ivec2(below + 1, 0), 0).rgb, place - float(below));
+}
+
+vec3 shade(vec4 sum) {
+    if (sum.r <= 0.0) return background;
+    float ratio = min(sum.r / knee, 1e30);
+    // Below 2^-10 the sum 1 + ratio has too few digits left, and the series is better.
+    float logarithm = ratio < 1e-3 ? ratio * (1.0 - ratio / 2.0) : log(1.0 + ratio);
+    float level = min(brightness * pow(max(logarithm / log(1.0 + span), 1e-30), 1.0 / gamma), 1.0);
+    if (by_map) {
+        vec3 ink = mix(srgb_from_linear(min(sum.gba / sum.r, 1.0)), highlight, 0.6 * smoothstep(0.55, 1.1, level));
+        float bare = max(1.0 - level / 0.8, 0.0);
+        return mix(ink, background, bare * bare);
+    }
+    float bare = max(1.0 - level / 0.3, 0.0);
+    return mix(palette(level), background, bare * bare);
+}
+
+void main() {
+    ivec2 corner = ivec2(gl_FragCoord.xy) * supersample;
+    vec3 light = vec3(0.0);
+    for (int row = 0; row < supersample; row++) {
+        for (int column = 0; column < supersample; column++) {
+            light += linear_from_srgb(shade(texelFetch(sums, corner + ivec2(column, row), 0)));
+        }
+    }
+    color = vec4(srgb_from_linear(light / float(supersample * supersample)), 1.0);
+}
