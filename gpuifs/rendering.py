@@ -53,7 +53,7 @@ class _Backend:
     samples_per_pixel: int
 
 
-_BACKENDS = {"gpu": _Backend(gpu_game, 160), "cpu": _Backend(reference_game, 20)}
+_BACKENDS = {"gpu": _Backend(gpu_game, 320), "cpu": _Backend(reference_game, 20)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ void main() {
     vec2 point = walkers[thread];
     for (uint index = thread; index < point_count; index += thread_count) {
         point = wander(point, 1u, random);
-        count_hit(pixel_from_unit * vec3(point, 1.0), 1u);
+        count_hits(cell_at(pixel_from_unit * vec3(point, 1.0)), 1u);
     }
     walkers[thread] = point;
 }

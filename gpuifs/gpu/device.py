@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from gpuifs.errors import RenderError
 from gpuifs.gpu.context import NoContext, is_software, open_context
 from gpuifs.gpu.source import shader_source
+from gpuifs.model.effort import MAX_SIDE
 from gpuifs.sampling.allocation import JOB_POINTS
 
 GROUP_SIZE = 64
@@ -32,7 +33,7 @@ class Device:
         info = self.context.info
         self.name: str = info["GL_RENDERER"]
         self.is_software = is_software(self.context)
-        self.max_side: int = min(info["GL_MAX_TEXTURE_SIZE"], *info["GL_MAX_VIEWPORT_DIMS"])
+        self.max_side: int = min(MAX_SIDE, info["GL_MAX_TEXTURE_SIZE"], *info["GL_MAX_VIEWPORT_DIMS"])
         self._kernels: dict[str, moderngl.ComputeShader] = {}
         self._passes: dict[str, moderngl.VertexArray] = {}
         # moderngl binds the last target again after many calls, so that one must never have been freed.

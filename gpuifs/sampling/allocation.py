@@ -43,7 +43,7 @@ class Allocation:
     pieces: NDArray[np.float32]
     """Eight numbers a piece: the matrix by columns, the offset, the weight of a hit, and one spare."""
     jobs: NDArray[np.uint32]
-    """Four numbers a job: its first piece, how many, its first table entry, and a mask for short runs."""
+    """Four numbers a job: see `Job` in plot.comp."""
     layers: list[Layer]
     table_size: int
     points: int
