@@ -115,7 +115,7 @@ def render(
         tally = game.play(effort, progress or ignore_progress)
         picture = game.picture(tone_of(scene.look, scope_of(scene), meter(tally.density)), factor)
     raw = np.ascontiguousarray(pooled(tally.density, factor)[::-1], dtype=np.float32)
-    _warn_if_sparse(float(raw.sum(dtype=float)) / effort.samples, shot, effort)
+    _warn_if_sparse(tally.share_in_view if raw.any() else 0, shot, effort)
     return Result(raw, np.ascontiguousarray(picture[::-1]), tally.points, backend)
 
 

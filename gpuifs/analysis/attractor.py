@@ -4,7 +4,6 @@ Floats are used only in the attractor's own *unit frame*, in which its bulk fill
 there from the user's coordinates is exact, so a tiny, huge or distant attractor loses nothing.
 """
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -102,7 +101,7 @@ def analyse(system: System) -> Attractor:
     unit_from_rough = np.linalg.inv(ball.frame)
 
     def moved_points(points: Floats) -> Floats:
-        return points @ unit_from_rough[:-1, :-1].T + unit_from_rough[:-1, -1]
+        return np.asarray(points @ unit_from_rough[:-1, :-1].T + unit_from_rough[:-1, -1])
 
     def moved_words(old: Words) -> Words:
         return Words(old.addresses, unit_from_rough @ old.transforms @ ball.frame, old.probabilities)
@@ -124,7 +123,8 @@ def analyse(system: System) -> Attractor:
 
 def _conjugate(transforms: ExactArray, frame: ExactArray) -> ExactArray:
     inverse = exact.solve(frame, exact.identity(len(frame)))
-    return np.asarray(functools.reduce(np.matmul, [inverse, transforms, frame]))
+    assert inverse is not None
+    return np.asarray(inverse @ transforms @ frame)
 
 
 def _rough_frame(transforms: ExactArray) -> ExactArray:

@@ -38,15 +38,16 @@ class Ball(NamedTuple):
 def bounding_ball(letters: Floats, probabilities: Floats, words: Words, points: Floats) -> Ball:
     """`points` spread over the bulk of the attractor, and `words` are likely words of the system."""
     frames = _frames(letters, points)
-    best = Ball(frames[0], np.inf)
-    for candidate, frame in itertools.chain.from_iterable(
-        itertools.product([candidate], frames) for candidate in _word_sets(letters, probabilities, words)
-    ):
-        radius = _radius(np.linalg.inv(frame) @ candidate.transforms @ frame, candidate.probabilities)
-        if radius < _USELESS_RADIUS and radius * norms(frame) < best.radius * norms(best.frame):
-            best = Ball(frame, radius)
-        if best.radius < _GOOD_RADIUS:
-            break
+    bulk = float(norms(frames[0]))
+    best, least = Ball(frames[0], np.inf), _USELESS_RADIUS * bulk
+    for candidate in _word_sets(letters, probabilities, words):
+        # A frame centred far from the bulk would spend a float32's digits on empty space.
+        for frame in (frame for frame in frames if norms(frame) < 4 * bulk):
+            radius = _radius(np.linalg.inv(frame) @ candidate.transforms @ frame, candidate.probabilities)
+            if radius * norms(frame) < least:
+                best, least = Ball(frame, radius), radius * float(norms(frame))
+            if least < _GOOD_RADIUS * bulk:
+                return best
     return best
 
 
@@ -65,7 +66,7 @@ def _frames(letters: Floats, points: Floats) -> list[Floats]:
     # A rotation seen in slanted coordinates is an isometry again once the attractor is made round.
     covariance = np.atleast_2d(np.cov(points.T, bias=True))
     rounding = np.linalg.cholesky(covariance + (1e-4 * np.trace(covariance) + 1e-30) * np.eye(space))
-    frames = []
+    frames: list[Floats] = []
     for shape, center in itertools.product([np.eye(space), rounding / rounding.max()], [middle, steadiest]):
         reach = np.linalg.norm(np.linalg.solve(shape, (points - center).T), axis=0).max()
         frame = np.eye(space + 1)
@@ -88,5 +89,6 @@ def _radius(transforms: Floats, probabilities: Floats) -> float:
         holds = np.exp(np.clip(terms, -700, 1)).sum(axis=1, keepdims=True) <= 1
         low, high = np.where(holds, low, middle), np.where(holds, middle, high)
     probable = float(np.min(high * np.exp(-_LOG_MISSED / _ORDERS)))
+    probable = probable if probable < _USELESS_RADIUS else np.inf
     # A certain bound also holds in the faintest corner, which is worth a looser fit.
     return certain * (1 + 1e-6) if certain < min(3 * probable, _USELESS_RADIUS) else probable

@@ -23,7 +23,7 @@ def affinity_dimension(matrices: Floats) -> float | None:
     if similarity_ratios(matrices) is not None:
         return similarity_dimension(matrices)
     space = matrices.shape[-1]
-    shorter, longer = np.eye(space)[None], matrices
+    shorter, longer = np.eye(space, dtype=matrices.dtype)[None], matrices
     for _ in range(16):
         if len(longer) * len(matrices) > _MAX_PRODUCTS or np.abs(longer).max() > 1e50:
             break

@@ -42,7 +42,7 @@ class Words:
 
     def compose(self, letters: NDArray[Any]) -> NDArray[Any]:
         """The words' transforms again, from letters of another precision or in other coordinates."""
-        products = {(index,): letter for index, letter in enumerate(letters)}
+        products: dict[tuple[int, ...], Any] = {(index,): letter for index, letter in enumerate(letters)}
         for address in self.addresses:
             known = next(length for length in range(len(address), 0, -1) if address[:length] in products)
             for length in range(known, len(address)):

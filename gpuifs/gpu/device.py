@@ -147,11 +147,12 @@ def current_device() -> Iterator[Device]:
         )
     with _lock:
         _device = _device or Device()
-        _device.context.__enter__()
+        context: Any = _device.context
+        context.__enter__()
         _depth += 1
         try:
             yield _device
         finally:
             _depth -= 1
             if not _depth:
-                _device.context.__exit__(None, None, None)
+                context.__exit__(None, None, None)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,18 +11,12 @@ from gpuifs.analysis.exposure import Tone
 from gpuifs.gpu.canvas import Canvas
 from gpuifs.gpu.device import Device, Resources, current_device
 from gpuifs.gpu.plain import Plain
+from gpuifs.gpu.sampler import Sampler
 from gpuifs.gpu.strata import Strata
 from gpuifs.gpu.tone import tone_map
 from gpuifs.gpu.walkers import Walkers, walker_count
 from gpuifs.model.effort import Effort, Progress, Tally, ignore_progress
 from gpuifs.model.exact import Floats
-
-
-class Sampler(Protocol):
-    def play(
-        self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress
-    ) -> tuple[float, int]:
-        """Add to the canvas. Gives log2 of the measure that `samples` hits stand for, and the points plotted."""
 
 
 _SAMPLERS: dict[str, Callable[[Device, Canvas, Shot, bool], Sampler]] = {"strata": Strata, "plain": Plain}
@@ -46,8 +39,10 @@ class GpuGame:
         self._canvas.clear()
         with Resources(device) as resources:
             walkers = Walkers(device, resources, attractor, walker_count(device, attractor, effort), random)
-            log2_mass, points = self._samplers[effort.sampler].play(walkers, effort.samples, random, progress)
-        return Tally(self._canvas.read(1)[:, :, 0], log2_mass - np.log2(effort.samples), points)
+            played = self._samplers[effort.sampler].play(walkers, effort.samples, random, progress)
+        density = self._canvas.read(1)[:, :, 0]
+        in_view = max(density.sum() / effort.samples, played.points_aimed / max(played.points, 1))
+        return Tally(density, played.log2_mass - np.log2(effort.samples), played.points, float(in_view))
 
     def sums(self) -> Floats:
         return self._canvas.read(4 if self._colored else 1)

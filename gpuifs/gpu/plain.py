@@ -6,6 +6,7 @@ from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.words import Words
 from gpuifs.gpu.canvas import Canvas
 from gpuifs.gpu.device import GROUP_SIZE, Device, Resources
+from gpuifs.gpu.sampler import Played
 from gpuifs.gpu.walkers import MAX_STEPS, STEPS_PER_DISPATCH, Walkers, WordTable, random_key
 from gpuifs.model.effort import Progress
 from gpuifs.sampling.allocation import plane_columns
@@ -29,9 +30,7 @@ class Plain:
         self._projections = plane_columns((root @ letters if colored else root).astype(float))
         self._shares = attractor.probabilities if colored else np.ones(1)
 
-    def play(
-        self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress
-    ) -> tuple[float, int]:
+    def play(self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress) -> Played:
         box = (0, 0, *self._shot.camera.grid)
         done = 0
         with Resources(self._device) as resources:
@@ -57,4 +56,4 @@ class Plain:
                         self._canvas.fold(box, 1.0, digit)
                         unfolded = 0
                     progress(done / samples)
-        return 0.0, samples
+        return Played(0.0, samples)

@@ -5,11 +5,11 @@ import numpy as np
 from gpuifs.analysis.camera import Shot
 from gpuifs.gpu.canvas import Canvas
 from gpuifs.gpu.device import Device, Resources
+from gpuifs.gpu.sampler import Played
 from gpuifs.gpu.table import Table
 from gpuifs.gpu.walkers import Walkers
 from gpuifs.model.effort import Progress
-from gpuifs.sampling.allocation import Allocation
-from gpuifs.sampling.schedule import Schedule
+from gpuifs.sampling.schedule import Batch, Schedule
 
 # 2^24 points at most.
 JOBS_PER_DISPATCH = 1024
@@ -20,40 +20,29 @@ class Strata:
         self._device, self._canvas, self._shot = device, canvas, shot
         self._schedule = Schedule(shot, colored)
 
-    def play(
-        self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress
-    ) -> tuple[float, int]:
+    def play(self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress) -> Played:
         table = Table(self._device, walkers, self._shot.attractor, random)
-        log2_mass, points = 0.0, 0
+        log2_mass, points, aimed = 0.0, 0, 0.0
         for batch in self._schedule.batches(samples, walkers.count, random):
             with Resources(self._device) as resources:
                 table.fill(resources, batch.allocation.table_size, batch.index, random)
-                self._plot(
-                    resources,
-                    batch.allocation,
-                    batch.value,
-                    random,
-                    lambda share, batch=batch: progress((batch.index + share) / batch.count),  # type: ignore[misc]
-                )
-            log2_mass, points = batch.log2_mass, points + batch.allocation.points
-        return log2_mass, points
+                self._plot(resources, batch, random, progress)
+            log2_mass = batch.log2_mass
+            points += batch.allocation.points
+            aimed += batch.allocation.points_in_view
+        return Played(log2_mass, points, aimed)
 
     def _plot(
-        self,
-        resources: Resources,
-        allocation: Allocation,
-        value: float,
-        random: np.random.Generator,
-        progress: Progress,
+        self, resources: Resources, batch: Batch, random: np.random.Generator, progress: Progress
     ) -> None:
+        allocation = batch.allocation
         resources.buffer(allocation.pieces).bind_to_storage_buffer(4)
         resources.buffer(allocation.jobs).bind_to_storage_buffer(5)
         self._canvas.bind()
         for layer in allocation.layers:
             for first in layer.jobs[::JOBS_PER_DISPATCH]:
                 groups = min(JOBS_PER_DISPATCH, layer.jobs.stop - first)
-                self._device.dispatch(
-                    "plot.comp", groups, first_job=first, dither_key=int(random.integers(1 << 32))
-                )
-                progress((first + groups) / len(allocation.jobs))
-            self._canvas.fold(layer.box, value * layer.share_per_count, layer.digit)
+                dither_key = int(random.integers(1 << 32))
+                self._device.dispatch("plot.comp", groups, first_job=first, dither_key=dither_key)
+                progress((batch.index + (first + groups) / len(allocation.jobs)) / batch.count)
+            self._canvas.fold(layer.box, batch.value * layer.share_per_count, layer.digit)

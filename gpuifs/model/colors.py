@@ -40,7 +40,7 @@ def parse_color(text: object, key: str) -> Floats:
         ) from None
     if channels[3:] not in ((), (255,)) or not all(0 <= channel <= 255 for channel in channels):
         raise InputError(f"{key} must be an opaque sRGB colour, not {quoted(text)}; {forms}", key=key)
-    return np.array(channels[:3]) / 255
+    return np.asarray(np.array(channels[:3]) / 255)
 
 
 def linear_from_srgb(srgb: Floats) -> Floats:
@@ -53,7 +53,7 @@ def srgb_from_linear(linear: Floats) -> Floats:
 
 
 def oklab_from_srgb(srgb: Floats) -> Floats:
-    return np.cbrt(linear_from_srgb(srgb) @ _CONES_FROM_LINEAR.T) @ _OKLAB_FROM_ROOTS.T
+    return np.asarray(np.cbrt(linear_from_srgb(srgb) @ _CONES_FROM_LINEAR.T) @ _OKLAB_FROM_ROOTS.T)
 
 
 def srgb_from_oklab(oklab: ArrayLike) -> Floats:

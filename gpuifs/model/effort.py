@@ -43,6 +43,8 @@ class Tally:
     """log2 of the invariant measure that one hit stands for."""
     points: int
     """How many were plotted, in view or not."""
+    share_in_view: float
+    """Of those points, roughly."""
 
 
 def checked_effort(samples: Any, seed: Any, sampler: str, walkers: Any) -> Effort:

@@ -78,7 +78,7 @@ class Affine:
                 f"a {space}D map needs points of {space} coordinates, not {coordinates.shape[-1]}"
             )
         transform = self.transform(Scope(), space).astype(float)
-        return coordinates @ transform[:-1, :-1].T + transform[:-1, -1]
+        return np.asarray(coordinates @ transform[:-1, :-1].T + transform[:-1, -1])
 
     def written(self) -> dict[str, Any]:
         """The fields that were given."""
@@ -124,7 +124,7 @@ class Affine:
 
     def _spaces(self) -> dict[str, int]:
         """The dimension that each given field implies."""
-        spaces = {}
+        spaces: dict[str, int] = {}
         for key, value in self.written().items():
             if key == "steps":
                 spaces |= {f"step {n}": step.space for n, step in enumerate(value, 1) if step.space}

@@ -1,6 +1,6 @@
 """The reference chaos game, from a shot to sums and pictures."""
 
-import os.path
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -37,7 +37,7 @@ class ReferenceGame:
         self._warm_up = orbit.steps_to_forget(self._maps, self._probabilities)
         self._is_bounded = np.isfinite(shot.attractor.radius)
         self._fixed_pieces: Pieces | None = None
-        self._sums = np.zeros((0, 0, 0))
+        self._sums: Floats = np.zeros((0, 0, 0))
 
     def play(self, effort: Effort, progress: Progress = ignore_progress) -> Tally:
         random = np.random.default_rng(effort.seed)
@@ -68,8 +68,9 @@ class ReferenceGame:
                         np.add.at(channel, pixels, values * 2 ** (mass - unit))
             progress(done / effort.samples)
         self._sums = self._spread(np.moveaxis(sums.reshape(-1, height, width), 0, -1))
+        density = self._sums[:, :, 0].astype(np.float32)
         return Tally(
-            self._sums[:, :, 0].astype(np.float32), (unit or 0) - np.log2(effort.samples), effort.samples
+            density, (unit or 0) - np.log2(effort.samples), effort.samples, sums[0].sum() / effort.samples
         )
 
     def sums(self) -> Floats:
@@ -100,7 +101,8 @@ class ReferenceGame:
         """Each piece's digit at the first place where those in view differ; −1 leaves it to the walker."""
         pixels = pieces.projections @ np.vstack([*points, np.ones(len(points[0]))])[:, :256]
         seen = np.all((pixels >= 0) & (pixels < np.array(self._camera.grid)[:, None]), axis=1).any(axis=1)
-        place = len(os.path.commonprefix([pieces.addresses[index] for index in np.flatnonzero(seen)]))
+        columns = zip(*(pieces.addresses[index] for index in np.flatnonzero(seen)), strict=False)
+        place = len(list(itertools.takewhile(lambda column: len(set(column)) == 1, columns)))
         return np.array(
             [address[place] if place < len(address) else -1 for address in pieces.addresses], dtype=int
         )

@@ -47,6 +47,8 @@ class Allocation:
     layers: list[Layer]
     table_size: int
     points: int
+    points_in_view: float
+    """Roughly."""
 
 
 def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.random.Generator) -> Allocation:
@@ -77,7 +79,7 @@ def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.rand
         first, last = np.searchsorted(digits[jobs[:, 0]], [digit, digit + 1]).tolist()
         box = _box(projections[digits == digit], shot.attractor.radius, shot.camera.grid)
         layers.append(Layer(digit, range(first, last), float(layer_weights[digit]) / FULL_WEIGHT, box))
-    return Allocation(pieces, jobs, layers, table_size, int(counts.sum()))
+    return Allocation(pieces, jobs, layers, table_size, int(counts.sum()), float(counts @ plan.in_view[kept]))
 
 
 def plane_columns(projections: Floats) -> Floats:
@@ -91,7 +93,9 @@ def plane_columns(projections: Floats) -> Floats:
 
 def _shares(plan: Plan, long: Floats, short: Floats) -> Floats:
     """By weight, leaning toward the pieces that spread theirs thinly, since noise shows most there."""
-    weights = np.maximum(plan.weights, 1e-200) * np.maximum(plan.in_view, 1 / 16)
+    weights = np.maximum(plan.weights, 1e-200) * np.maximum(
+        plan.in_view, np.maximum(plan.nearness / 16, 1 / 512)
+    )
     log_area_per_weight = np.log(long + 0.5) + np.log(short + 0.5) - np.log(np.maximum(plan.weights, 1e-200))
     typical = np.average(log_area_per_weight, weights=weights)
     shares = weights * np.clip(np.exp((log_area_per_weight - typical) / 3), 1 / 8, 4)
@@ -103,7 +107,7 @@ def _powers_of_two(wanted: Floats, total: int) -> Integers:
     logs = np.log2(wanted) + np.arange(len(wanted)) * _GOLDEN % 1 / 8
 
     def counts(shift: float) -> Integers:
-        return 1 << np.clip(np.floor(logs + shift), 0, np.log2(MAX_TABLE)).astype(int)
+        return np.asarray(1 << np.clip(logs + shift, 0, np.log2(MAX_TABLE)).astype(int))
 
     low, high = -0.25, 1.0
     for _ in range(14):

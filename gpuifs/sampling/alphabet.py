@@ -38,7 +38,7 @@ def alphabets(shot: Shot) -> tuple[Alphabet, Alphabet]:
     bits = shot.camera.bits
     with exact.precision(bits):
         letters = exact.rounded(shot.attractor.unit_letters(shot.system), bits)
-        addresses = [(int(index),) for index in shot.attractor.picked]
+        addresses: list[tuple[int, ...]] = [(int(index),) for index in shot.attractor.picked]
         first = _alphabet(addresses, letters, shot.attractor.probabilities)
         base = _merged(_without_symmetries(first, bits) or first)
         words = shrinking_words(base.transforms, 2.0**base.log2_probabilities)
@@ -57,7 +57,7 @@ def _merged(alphabet: Alphabet) -> Alphabet:
     firsts: dict[tuple[Any, ...], int] = {}
     owners = [firsts.setdefault(tuple(matrix.flat), index) for index, matrix in enumerate(alphabet.precise)]
     kept = list(firsts.values())
-    probabilities = np.bincount(owners, 2.0**alphabet.log2_probabilities)[kept]
+    probabilities = np.bincount(owners, 2.0**alphabet.log2_probabilities)[kept].astype(float)
     return _alphabet([alphabet.addresses[index] for index in kept], alphabet.precise[kept], probabilities)
 
 

@@ -5,19 +5,13 @@ pixels. A ball about z = 0 becomes an ellipse. Arrays hold one projection a piec
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpuifs.model.exact import Floats
 
 # Lengths reach 2^850 pixels. They are scaled by this before they are squared.
 _SQUARABLE = 2.0**-430
 # Rounding in float64, relative to the terms that were added, must never cull a piece that is in view.
-_ROUNDING = 2.0**-46
-
-
-def _lengths(vectors: Floats) -> Floats:
-    scaled = vectors * _SQUARABLE
-    return np.asarray(np.sqrt(np.einsum("...i,...i->...", scaled, scaled)) / _SQUARABLE)
+_ROUNDING = 2.0**-44
 
 
 def half_axes(projections: Floats) -> tuple[Floats, Floats]:
@@ -29,35 +23,34 @@ def half_axes(projections: Floats) -> tuple[Floats, Floats]:
     return (turning + mirroring) / (2 * _SQUARABLE), np.abs(turning - mirroring) / (2 * _SQUARABLE)
 
 
-def may_touch(
-    projections: Floats, parents: Floats, radius: float, grid: tuple[int, int]
-) -> NDArray[np.bool_]:
-    """Which ellipses may meet the grid. `projections` has a row of children for each of the `parents`.
+def child_gaps(parents: Floats, words: Floats, grid: tuple[int, int]) -> Floats:
+    """For each parent and word, a radius up to which the child's ellipse surely misses the grid.
 
     Three axes can separate them: x, y, and the one across the parent, which matters when it is a long
     slanted sliver.
     """
-    half = np.array(grid) / 2
-    slack = (
-        _ROUNDING * (np.abs(parents) @ np.append(np.full(parents.shape[-1] - 1, radius + 1), 1)) + 2.0**-10
-    )
-    rows = parents[:, :, :-1] * _SQUARABLE
-    x, y = rows[:, 0], rows[:, 1]
-    angle = np.arctan2(2 * (x * y).sum(axis=1), (x * x - y * y).sum(axis=1)) / 2
-    across = np.column_stack([-np.sin(angle), np.cos(angle)])
+    half, columns = np.array(grid) / 2, parents.shape[-1]
+    rows = parents.transpose(1, 0, 2) * _SQUARABLE
+    slack = _ROUNDING * (np.abs(rows) @ np.ones(columns))
+    reach = slack + ((half + 2.0**-10) * _SQUARABLE)[:, None]
+    rows[:, :, -1] -= (half * _SQUARABLE)[:, None]
+    moments = np.einsum("inc,jnc->ijn", rows[:, :, :-1], rows[:, :, :-1])
+    angle = np.arctan2(2 * moments[0, 1], moments[0, 0] - moments[1, 1]) / 2
+    across = np.array([-np.sin(angle), np.cos(angle)])
+    rows = np.concatenate([*rows, np.einsum("in,inc->nc", across, rows)])
+    reach = np.concatenate([*reach, (np.abs(across) * reach).sum(axis=0)])
 
-    touching = np.ones(projections.shape[:2], dtype=bool)
-    for row, middle, reach in (
-        (projections[:, :, 0], half[0], half[0] + slack[:, :1]),
-        (projections[:, :, 1], half[1], half[1] + slack[:, 1:]),
-        (
-            np.einsum("ni,nkij->nkj", across, projections),
-            (across @ half)[:, None],
-            (np.abs(across) * (half + slack)).sum(axis=1)[:, None],
-        ),
-    ):
-        touching &= np.abs(row[..., -1] - middle) <= reach + radius * _lengths(row[..., :-1])
-    return touching
+    # One matrix product for each column gives that column of every child, along every axis.
+    squared_lengths = 2.0**-1000 + sum(
+        np.square(rows @ words[:, :, column].T) for column in range(columns - 1)
+    )
+    gaps = (np.abs(rows @ words[:, :, -1].T) - reach[:, None]) / np.sqrt(squared_lengths)
+    return np.asarray(gaps.reshape(3, len(parents), -1).max(axis=0))
+
+
+def nearness(gaps: Floats) -> Floats:
+    """1 for a piece whose bulk may be in view, and ever less for one that reaches it only with a tail."""
+    return np.asarray(1 / np.square(np.square(np.square(np.clip(gaps, 1, 4)))))
 
 
 def share_in_view(projections: Floats, probes: Floats, grid: tuple[int, int]) -> Floats:

@@ -1,6 +1,6 @@
 """A set of pieces in the middle of a descent, and the two things done to it: splitting and thinning."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,12 @@ from gpuifs.sampling.resampling import survival_chances, systematic_sample
 
 # A float64 places a piece of this many pixels to 2^-17 of a pixel. Larger ones need more digits.
 _FLOAT64_SIZE = 2.0**36
+# What a step, and a piece in multiprecision, cost beside a piece in floats. Unlike a clock, a count of
+# work is the same in every run.
+_STEP_WORK, _PRECISE_WORK = 500, 30
 
 
-@dataclass(frozen=True, eq=False)
-class _Children:
+class _Children(NamedTuple):
     """Pieces that may be in view, before their precise projections are worked out."""
 
     parents: Integers
@@ -25,11 +27,10 @@ class _Children:
     """−1 for a piece that was not split."""
     projections: Floats
     log2_weights: Floats
+    gaps: Floats
 
-    def __getitem__(self, chosen: Integers) -> "_Children":
-        return _Children(
-            self.parents[chosen], self.words[chosen], self.projections[chosen], self.log2_weights[chosen]
-        )
+    def take(self, chosen: Integers) -> "_Children":
+        return _Children._make(np.take(column, chosen, axis=0) for column in self)
 
 
 class Frontier:
@@ -43,19 +44,21 @@ class Frontier:
         self.view_radius = float(np.hypot(*self._grid)) / 2
         self.projections: Floats = root.astype(float)
         self.log2_weights: Floats = np.zeros(1)
+        self.gaps: Floats = np.zeros(1)
         self.nodes: Integers = np.zeros(1, dtype=int)
+        self.work = 0
         self.resampled = False
         self._measure()
 
     def __len__(self) -> int:
         return len(self.nodes)
 
-    def importance(self) -> Floats:
-        return self._importance(self.log2_weights, self.long, self.short)
+    def measure_in_view(self) -> Floats:
+        return self._in_view(self.log2_weights, self.gaps, self.long, self.short)
 
     def keep(self, chosen: Integers) -> None:
         self.projections, self.log2_weights = self.projections[chosen], self.log2_weights[chosen]
-        self.nodes = self.nodes[chosen]
+        self.nodes, self.gaps = self.nodes[chosen], self.gaps[chosen]
         self._precise = None if self._precise is None else self._precise[chosen]
         self._measure()
 
@@ -65,19 +68,21 @@ class Frontier:
         Past `budget` pieces, thin them at random. `first_word` is the alphabet's place in the lineage.
         """
         children = self._children(chosen, alphabet)
+        self.work += _STEP_WORK + len(children.words)
         if budget is not None and self._precise is not None:
             budget //= 2
         if budget is not None and len(children.words) > budget:
             children = self._thinned(children, budget)
         born = np.flatnonzero(children.words >= 0)
         self.projections, self.log2_weights = children.projections, children.log2_weights
-        self.nodes = self.nodes[children.parents]
+        self.nodes, self.gaps = self.nodes[children.parents], children.gaps
         self.nodes[born] = self._lineage.add(self.nodes[born], first_word + children.words[born])
         if self._precise is not None:
             self._precise = self._precise[children.parents]
             with exact.precision(self._bits):
                 self._precise[born] = self._precise[born] @ alphabet.precise[children.words[born]]
             self.projections[born] = self._precise[born].astype(float)
+            self.work += _PRECISE_WORK * len(born)
         self._measure()
 
     def _measure(self) -> None:
@@ -86,44 +91,38 @@ class Frontier:
             self._precise = None
 
     def _children(self, chosen: Integers, alphabet: Alphabet) -> _Children:
-        parents, columns = self.projections[chosen], self.projections.shape[-1]
-        # One matrix product makes them all: every parent's rows against the words side by side.
-        side_by_side = alphabet.transforms.transpose(1, 0, 2).reshape(columns, -1)
-        grid = (
-            (parents.reshape(-1, columns) @ side_by_side).reshape(len(chosen), 2, -1, columns).swapaxes(1, 2)
+        gaps = footprint.child_gaps(self.projections[chosen], alphabet.transforms, self._grid)
+        rows, words = np.nonzero(gaps <= self._radius)
+        parents = chosen[rows]
+        born = _Children(
+            parents,
+            words,
+            self.projections.take(parents, axis=0) @ alphabet.transforms.take(words, axis=0),
+            self.log2_weights[parents] + alphabet.log2_probabilities[words],
+            gaps[rows, words],
         )
-        if np.isfinite(self._radius):
-            rows, words = np.nonzero(footprint.may_touch(grid, parents, self._radius, self._grid))
-        else:
-            rows, words = np.divmod(np.arange(len(chosen) * len(alphabet)), len(alphabet))
-        others = np.delete(np.arange(len(self)), chosen)
-        children = _Children(
-            np.concatenate([chosen[rows], others]),
-            np.concatenate([words, np.full(len(others), -1)]),
-            np.concatenate([grid[rows, words], self.projections[others]]),
-            np.concatenate(
-                [
-                    self.log2_weights[chosen[rows]] + alphabet.log2_probabilities[words],
-                    self.log2_weights[others],
-                ]
-            ),
+        everyone = np.arange(len(self))
+        unsplit = _Children(everyone, np.full(len(self), -1), self.projections, self.log2_weights, self.gaps)
+        both = _Children._make(
+            map(np.concatenate, zip(born, unsplit.take(np.delete(everyone, chosen)), strict=True))
         )
-        return children[np.argsort(children.parents, kind="stable")] if len(others) else children
+        return both.take(np.argsort(both.parents, kind="stable"))
 
     def _thinned(self, children: _Children, budget: int) -> _Children:
         self.resampled = True
-        importance = self._importance(children.log2_weights, *footprint.half_axes(children.projections))
-        chances = survival_chances(importance, budget)
-        lucky = systematic_sample(chances, self._random)
-        survivors = children[lucky]
-        survivors.log2_weights[:] -= np.log2(chances[lucky])
-        return survivors
-
-    def _importance(self, log2_weights: Floats, long: Floats, short: Floats) -> Floats:
-        """A guess at each piece's measure in view, relative to the largest."""
-        logs = (
-            log2_weights
-            - np.log2(np.maximum(long, self.view_radius))
-            - np.log2(np.maximum(short, self.view_radius))
+        long, short = footprint.half_axes(children.projections)
+        in_view = self._in_view(children.log2_weights, children.gaps, long, short)
+        # Going by measure alone, a bright line would crowd out the faint wide pieces beside it, which a
+        # logarithmic picture shows just as well.
+        spread = np.sqrt(
+            in_view * (np.minimum(long, self.view_radius) + 1) * (np.minimum(short, self.view_radius) + 1)
         )
-        return np.asarray(np.exp2(np.maximum(logs - logs.max(), -900)))
+        chances = survival_chances(in_view / in_view.sum() + spread / spread.sum() / 4, budget)
+        lucky = systematic_sample(chances, self._random)
+        survivors = children.take(lucky)
+        return survivors._replace(log2_weights=survivors.log2_weights - np.log2(chances[lucky]))
+
+    def _in_view(self, log2_weights: Floats, gaps: Floats, long: Floats, short: Floats) -> Floats:
+        """A guess at each piece's measure in view, up to a common factor."""
+        logs = log2_weights - np.log2(np.maximum([long, short], self.view_radius)).sum(axis=0)
+        return np.asarray(np.exp2(np.maximum(logs - logs.max(), -900)) * footprint.nearness(gaps))

@@ -44,10 +44,13 @@ class Plan:
     """The measure of all the pieces together."""
     in_view: Floats
     """A rough share of each piece."""
+    nearness: Floats
     digits: Integers
     """The map whose colour each piece takes; all 0 unless colours were asked for."""
     resampled: bool
     """Whether chance had a part, so that each batch needs a plan of its own."""
+    work: int
+    """What it cost to make, in pieces handled."""
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -67,26 +70,23 @@ class Planner:
         bounded = np.isfinite(self._shot.attractor.radius)
         if not bounded:
             require_float32(frontier.long, "no ball is known to hold this attractor, since a map expands")
-        frontier.split(np.zeros(1, dtype=int), self._letters, 0)
+        frontier.split(np.arange(1), self._letters, 0)
         if bounded:
             self._approach(frontier, max(budget, DEFAULT_BUDGET) // 2)
         self._refine(frontier, max(budget, 2 * len(frontier)))
-        if not len(frontier):
-            return Plan(
-                frontier.projections, np.zeros(0), -np.inf, np.zeros(0), frontier.nodes, frontier.resampled
-            )
 
-        top = frontier.log2_weights.max()
-        weights = np.exp2(frontier.log2_weights - top)
+        log2_mass = float(np.logaddexp2.reduce(frontier.log2_weights))
         probes = self._shot.attractor.cloud[:_PROBES]
         in_view = footprint.share_in_view(frontier.projections, probes, self._shot.camera.grid)
         return Plan(
             projections=frontier.projections,
-            weights=weights / weights.sum(),
-            log2_mass=float(top + np.log2(weights.sum())),
+            weights=np.exp2(frontier.log2_weights - log2_mass),
+            log2_mass=log2_mass,
             in_view=in_view,
+            nearness=footprint.nearness(frontier.gaps),
             digits=self._digits(lineage, frontier.nodes, in_view),
             resampled=frontier.resampled,
+            work=frontier.work,
         )
 
     def _approach(self, frontier: Frontier, budget: int) -> None:
@@ -101,10 +101,10 @@ class Planner:
                 continue
             # Splitting the largest first keeps sizes alike, so that weights can be compared fairly. A
             # piece of little importance does not hold the others back.
-            importance = frontier.importance() * oversized
+            importance = frontier.measure_in_view() * oversized
             front = frontier.long[oversized & (importance >= 1e-3 * importance.max())].max()
-            chosen = np.flatnonzero(oversized & (frontier.long >= front / 4))
-            chosen = _highest(chosen, frontier.long, _MAX_CHILDREN // len(self._words))
+            largest = np.flatnonzero(oversized & (frontier.long >= front / 4))
+            chosen = _highest(largest, frontier.long, _MAX_CHILDREN // len(self._words))
             frontier.split(chosen, self._words, len(self._letters), budget)
         require_float32(frontier.long, f"the maps here shrink too slowly to get there in {MAX_STEPS:,} steps")
 
@@ -114,6 +114,7 @@ class Planner:
             if not len(frontier) or room < 1:
                 return
             shares = np.exp2(frontier.log2_weights - frontier.log2_weights.max())
+            shares *= footprint.nearness(frontier.gaps)
             shares /= shares.sum()
             coarse = (frontier.long > _TARGET_HALF_AXIS) | (shares > 4 / budget)
             need = shares * np.sqrt(frontier.long) * (coarse & (frontier.long > _POINT_LIKE))
@@ -123,7 +124,7 @@ class Planner:
             frontier.split(chosen, self._words, len(self._letters))
 
     def _digits(self, lineage: Lineage, nodes: Integers, in_view: Floats) -> Integers:
-        if not self._colored:
+        if not self._colored or not len(nodes):
             return np.zeros(len(nodes), dtype=int)
         if self._color_position is None:
             # A piece whose ball touches the view may have no point in it, and then has no say.

@@ -11,9 +11,10 @@ from gpuifs.sampling.planner import Plan, Planner
 
 _POINTS_PER_PIECE = 1 << 13
 _MIN_PIECES, _MAX_PIECES = 64, 1 << 13
-# Where plans are drawn by chance, their noise falls only with their number.
-_RESAMPLED_BATCH = 1 << 24
-_MIN_RESAMPLED_BATCHES = 8
+# Where plans are drawn by chance, their noise falls only with their number. This many points for each unit
+# of a plan's work splits the time about evenly between planning and plotting.
+_POINTS_PER_WORK = 120
+_MIN_PLANS, _MIN_POINTS_PER_PLAN = 4, 1 << 22
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +38,15 @@ class Schedule:
         """Batches with nothing in view are left out."""
         plan = self._plan(samples, random)
         if plan.resampled:
-            count = _power_of_two(max(samples / _RESAMPLED_BATCH, min(_MIN_RESAMPLED_BATCHES, samples >> 17)))
+            affordable = max(
+                samples // (_POINTS_PER_WORK * plan.work), min(_MIN_PLANS, samples // _MIN_POINTS_PER_PLAN)
+            )
+            count = max(affordable, -(-samples // MAX_BATCH))
             return self._resampled_batches(plan, samples, count, walkers, random)
         if not len(plan):
             return iter(())
         # With one allocation for all, and a power of two of batches, the strata of all batches interlock.
-        count = _power_of_two(samples / MAX_BATCH)
+        count = 1 << ((samples - 1) // MAX_BATCH).bit_length()
         allocation = allocate(plan, self._shot, -(-samples // count), walkers, random)
         return (Batch(index, count, allocation, samples / count, plan.log2_mass) for index in range(count))
 
@@ -66,7 +70,3 @@ class Schedule:
         if not plan.resampled:
             self._fixed_plans[budget] = plan
         return plan
-
-
-def _power_of_two(at_least: float) -> int:
-    return 1 << max(0, int(np.ceil(np.log2(max(at_least, 1)))))
