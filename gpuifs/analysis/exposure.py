@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.model.colors import lightness, linear_from_srgb, parse_color
+from gpuifs.model.colors import is_light, linear_from_srgb, parse_color
 from gpuifs.model.exact import Floats
 from gpuifs.model.expression import Scope
 from gpuifs.model.look import Look
@@ -70,7 +70,7 @@ def tone_of(look: Look, scope: Scope, exposure: Exposure) -> Tone:
         brightness=look.value("brightness", scope),
         ramp=palette_ramp(look.palette, background),
         background=background,
-        highlight=np.full(3, float(lightness(background) < 0.6)),
+        highlight=np.full(3, float(not is_light(background))),
     )
 
 

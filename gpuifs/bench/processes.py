@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from gpuifs.errors import RenderError
 
+REPEATS = 3
+
 # A child's peak memory starts at its parent's, so a small process stands between it and the benchmark.
 _STOPWATCH = """
 import json, subprocess, sys, time
@@ -49,12 +51,14 @@ def time_process(
 
 
 def time_gpuifs(*arguments: str) -> Timing:
-    """The middle one of three runs."""
-    return sorted(time_process([sys.executable, "-m", "gpuifs", *arguments]) for _ in range(3))[1]
+    """The median of a few runs."""
+    return sorted(time_process([sys.executable, "-m", "gpuifs", *arguments]) for _ in range(REPEATS))[
+        REPEATS // 2
+    ]
 
 
-def time_render(side: int, samples: int, *options: str) -> Timing:
-    return time_gpuifs("render", "fern", "--size", f"{side}x{side}", "--samples", str(samples), *options)
+def time_render(side: int, samples: int, *options: str, preset: str = "fern") -> Timing:
+    return time_gpuifs("render", preset, "--size", f"{side}x{side}", "--samples", str(samples), *options)
 
 
 def core_count() -> int:

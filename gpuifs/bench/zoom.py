@@ -9,13 +9,15 @@ import numpy as np
 
 import gpuifs
 from gpuifs.analysis.camera import frame
+from gpuifs.bench.processes import time_render
 from gpuifs.sampling.planner import Planner
 
-VIEWS: dict[str, tuple[str, dict[str, Any]]] = {
+VIEWS: dict[str, tuple[str, dict[str, str]]] = {
     "the whole fern": ("fern", {}),
-    "the fern at 1e3": ("fern", {"address": "3(24)", "zoom": "1e3"}),
-    "the fern at 1e12": ("fern", {"address": "3(24)", "zoom": "1e12"}),
-    "its stem at 1e12": ("fern", {"center": (0, "0.8"), "width": "1e-11"}),
+    "fronds at 1e3": ("fern", {"address": "(23)", "zoom": "1e3"}),
+    "fronds at 1e12": ("fern", {"address": "(23)", "zoom": "1e12"}),
+    "stretched fronds at 1e12": ("fern", {"address": "3(24)", "zoom": "1e12"}),
+    "the stem at 1e12": ("fern", {"center": "0,0.8", "width": "1e-11"}),
     "the dragon at 1e100": ("dragon", {"address": "1(122)", "zoom": "1e100"}),
 }
 
@@ -24,20 +26,23 @@ def measure(side: int, samples: int) -> dict[str, Any]:
     views = [_view(name, side, samples) for name in VIEWS]
     for view in views:
         view["times_whole"] = view["seconds"] / views[0]["seconds"]
+        view["process_times_whole"] = view["process_seconds"] / views[0]["process_seconds"]
     return {"samples": samples, "views": views}
 
 
 def _view(name: str, side: int, samples: int) -> dict[str, Any]:
-    preset, view = VIEWS[name]
+    preset, options = VIEWS[name]
+    view = {key: text.split(",") if key == "center" else text for key, text in options.items()}
     scene = gpuifs.load(preset).with_view(**view).with_look(color="density")
     shot, random = frame(scene, (side, side)), np.random.default_rng(0)
+    flags = [f"--{key}={text}" for key, text in {**options, "color": "density", "backend": "gpu"}.items()]
     return {
         "name": name,
         "seconds": _median_seconds(
-            lambda: gpuifs.render(scene, (side, side), samples=samples, backend="gpu"), 3
+            lambda: gpuifs.render(scene, (side, side), samples=samples, backend="gpu"), 5
         ),
+        "process_seconds": time_render(side, samples, *flags, preset=preset).seconds,
         "planning_seconds": _median_seconds(lambda: Planner(shot).plan(random), 9),
-        "pieces": len(Planner(shot).plan(random)),
     }
 
 

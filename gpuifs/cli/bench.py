@@ -23,7 +23,10 @@ def run(
     ] = None,
     json: Json = False,
 ) -> None:
-    """Measure this device: speed, noise and deep zoom, beside the plain game, numpy and flam3."""
+    """Measure speed, noise and deep zoom on this device.
+
+    The GPU path runs beside the plain game, numpy, and flam3 if it is installed. It takes a few minutes.
+    """
     from gpuifs.bench import chart, suite
 
     if plot is not None:
@@ -39,63 +42,57 @@ def run(
 
 
 def _show(report: dict[str, Any]) -> None:
-    speed, noise, zoom = report["speed"], report["noise"], report["zoom"]
     side = report["side"]
     print(
         terminal.printable(f"The fern at {side}x{side} on {report['device']}, with {report['cores']} cores.")
     )
+    _show_speed(report["speed"])
+    _show_noise(report["noise"], report["flam3"])
+    _show_zoom(report["zoom"])
 
+
+def _show_speed(speed: dict[str, Any]) -> None:
     print(f"\nWhole processes, {count(speed['samples'])} points")
-    rows = [
-        [
-            run["name"],
-            f"{run['seconds']:.2f} s",
-            f"{count(run['points_per_second'])}/s",
-            _times(run["times_flam3"]),
-            _megabytes(run),
-        ]
-        for run in speed["runs"]
-    ]
-    terminal.print_table([["", "time", "points", "against flam3", "memory"], *rows])
+    rows = [["", "time", "points", "against flam3", "memory"]]
+    for run in speed["runs"]:
+        rate = f"{count(run['points_per_second'])}/s"
+        rows.append(
+            [run["name"], f"{run['seconds']:.2f} s", rate, _times(run["times_flam3"]), _megabytes(run)]
+        )
+    terminal.print_table(rows)
     print(
         f"A default render takes {speed['default_render_seconds']:.2f} s, and --help {speed['help_seconds']:.2f} s."
     )
 
+
+def _show_noise(noise: dict[str, Any], has_flam3: bool) -> None:
     print(f"\nTime to a total variation of {noise['target']:.4f} from the truth, start-up included")
-    rows = [
-        [
-            m["name"],
-            f"{count(m['points_per_second'])}/s",
-            count(m["points_needed"]),
-            f"{m['seconds']:.1f} s",
-            _times(m["times_longer"]),
-        ]
-        for m in noise["methods"]
-    ]
-    terminal.print_table([["", "plots", "needs", "time", "against gpuifs"], *rows])
-    print("All but gpuifs are charged the independent points that this error needs, at their measured rates.")
+    rows = [["", "plots", "needs", "time", "against gpuifs"]]
+    for method in noise["methods"]:
+        rate, needed = f"{count(method['points_per_second'])}/s", count(method["points_needed"])
+        rows.append(
+            [method["name"], rate, needed, f"{method['seconds']:.1f} s", _times(method["times_longer"])]
+        )
+    terminal.print_table(rows)
+    print("The others are charged the independent points that this error needs, at their measured rates.")
     print(
-        "flam3 gives no raw counts, so its error cannot be measured."
-        if report["flam3"]
+        "flam3 gives no raw counts to measure its error by."
+        if has_flam3
         else "flam3-render is not installed."
     )
     gain = noise["gain"]
-    print(
-        f"At {gain['side']}x{gain['side']}, {count(gain['samples'])} stratified points are worth {gain['times']:.1f}x as many independent ones."
-    )
+    worth = f"are worth {gain['times']:.1f}x as many independent ones"
+    print(f"At {gain['side']}x{gain['side']}, {count(gain['samples'])} stratified points {worth}.")
 
+
+def _show_zoom(zoom: dict[str, Any]) -> None:
     print(f"\nFrames of {count(zoom['samples'])} points")
-    rows = [
-        [
-            v["name"],
-            f"{v['seconds']:.2f} s",
-            _times(v["times_whole"]),
-            f"{1000 * v['planning_seconds']:.1f} ms",
-            str(v["pieces"]),
-        ]
-        for v in zoom["views"]
-    ]
-    terminal.print_table([["", "time", "against the whole", "one plan", "pieces"], *rows])
+    rows = [["", "whole process", "render alone", "one plan"]]
+    for view in zoom["views"]:
+        process = f"{view['process_seconds']:.2f} s ({_times(view['process_times_whole'])})"
+        alone = f"{view['seconds']:.2f} s ({_times(view['times_whole'])})"
+        rows.append([view["name"], process, alone, f"{1000 * view['planning_seconds']:.1f} ms"])
+    terminal.print_table(rows)
 
 
 def _times(ratio: float | None) -> str:

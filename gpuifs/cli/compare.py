@@ -19,7 +19,7 @@ from gpuifs.cli.options import (
 EXAMPLES = terminal.examples(
     "gpuifs compare fern",
     "gpuifs compare dragon -o side-by-side.png",
-    "gpuifs compare fern --address '3(24)' --zoom 1e9 --json",
+    "gpuifs compare fern --address '(23)' --zoom 1e9 --json",
 )
 _FIGURES = (
     "passed", "density_passed", "score", "bias", "cell", "total_variation", "tone_passed", "tone_difference", "samples"

@@ -23,7 +23,7 @@ EXAMPLES = terminal.examples(
     "gpuifs render dragon --size 3000x2000 --background white",
     "gpuifs render polygon-gasket --set n=7 --color density --palette ember",
     "gpuifs render collection.ifs --name swirl5 -o swirl.npy",
-    "gpuifs render fern --address '3(24)' --zoom 1e12",
+    "gpuifs render fern --address '(23)' --zoom 1e12",
 )
 
 

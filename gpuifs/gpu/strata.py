@@ -12,7 +12,7 @@ from gpuifs.model.effort import Progress
 from gpuifs.sampling.schedule import Batch, Schedule
 
 # 2^24 points at most.
-JOBS_PER_DISPATCH = 1024
+JOBS_PER_DISPATCH = 512
 
 
 class Strata:

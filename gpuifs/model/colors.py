@@ -64,3 +64,7 @@ def srgb_from_oklab(oklab: ArrayLike) -> Floats:
 def lightness(srgb: Floats) -> float:
     """Perceived lightness, from 0 for black to 1 for white."""
     return float(oklab_from_srgb(srgb)[0])
+
+
+def is_light(background: Floats) -> bool:
+    return lightness(background) >= 0.6

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from gpuifs.errors import InputError, quoted, suggestion
-from gpuifs.model.colors import lightness, oklab_from_srgb, parse_color, srgb_from_oklab
+from gpuifs.model.colors import is_light, lightness, oklab_from_srgb, parse_color, srgb_from_oklab
 from gpuifs.model.exact import Floats
 
 RAMP_LENGTH = 256
@@ -21,6 +21,9 @@ OWN_PALETTES = {
     "ink": ("#15171d", "#f2f0ea"),
     "orchid": ("#261766", "#6a2bb0", "#c645b4", "#fb8ea6", "#ffe9d2"),
 }
+
+_ON_DARK = ("#f6a93b", "#22c3b6", "#f2648a", "#5b9cf5", "#8fcf4f", "#b58af5", "#f4764a", "#e3d54f")
+_ON_LIGHT = ("#ee8a0a", "#079c94", "#dc3f6c", "#2f74dd", "#58a12c", "#8b55dd", "#dd5424", "#b39b00")
 
 
 @functools.lru_cache(maxsize=64)
@@ -39,13 +42,13 @@ def _named_ramp(name: str) -> Floats:
     with warnings.catch_warnings():
         # cmap warns when two collections share a name, and then takes the usual one.
         warnings.simplefilter("ignore")
-        if name not in catalog:
+        try:
+            return np.asarray(cmap.Colormap(catalog[name].qualified_name)(positions))[:, :3]
+        except (KeyError, ValueError):
             names = [*OWN_PALETTES, *catalog.unique_keys(prefer_short_names=True)]
-            way_out = f"choose from {', '.join(OWN_PALETTES)}, or name a colormap such as viridis or magma"
-            raise InputError(
-                f"unknown palette {quoted(name)}; {suggestion(name, names, way_out)}", key="palette"
-            )
-        return np.asarray(cmap.Colormap(name)(positions))[:, :3]
+            choices = f"choose from {', '.join(OWN_PALETTES)}, or name a colormap such as viridis or magma"
+            message = f"unknown palette {quoted(name)}; {suggestion(name, names, choices)}"
+            raise InputError(message, key="palette") from None
 
 
 def palette_ramp(name: str, background: Floats) -> Floats:
@@ -56,15 +59,17 @@ def palette_ramp(name: str, background: Floats) -> Floats:
     """
     ramp = _named_ramp(name.removesuffix("_r"))
     low, high = (abs(lightness(end) - lightness(background)) for end in (ramp[0], ramp[-1]))
-    return ramp[::-1] if (low > high) != name.endswith("_r") else ramp
+    ramp = ramp[::-1] if (low > high) != name.endswith("_r") else ramp
+    # Thin dark lines look fainter than thin light ones, so on paper the palest part is left out.
+    return ramp[RAMP_LENGTH // 5 :] if is_light(background) else ramp
 
 
 def distinct_colors(count: int, background: Floats) -> Floats:
-    """One sRGB colour a map: hues spread round the circle, at a lightness that suits the background."""
-    # Beyond a handful, even steps make neighbouring maps alike; the golden angle keeps them apart.
-    step = 1 / max(count, 3) if count <= 8 else (3 - 5**0.5) / 2
-    hues = 2 * np.pi * (0.19 + step * np.arange(count))
-    light, chroma = (0.76, 0.15) if lightness(background) < 0.6 else (0.56, 0.15)
-    return srgb_from_oklab(
-        np.column_stack([np.full(count, light), chroma * np.cos(hues), chroma * np.sin(hues)])
-    )
+    """One sRGB colour a map, at a lightness that suits the background."""
+    chosen = _ON_LIGHT if is_light(background) else _ON_DARK
+    if count <= len(chosen):
+        return np.array([parse_color(color, "color") for color in chosen[:count]])
+    # Steps of the golden angle keep neighbouring maps apart, however many there are.
+    hues = 1.2 + np.pi * (3 - 5**0.5) * np.arange(count)
+    light = np.full(count, 0.62 if is_light(background) else 0.76)
+    return srgb_from_oklab(np.column_stack([light, 0.15 * np.cos(hues), 0.15 * np.sin(hues)]))

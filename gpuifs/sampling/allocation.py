@@ -15,7 +15,7 @@ from gpuifs.sampling import footprint
 from gpuifs.sampling.planner import Plan
 from gpuifs.sampling.resampling import systematic_sample
 
-JOB_POINTS = 1024
+JOB_POINTS = 2048
 """A job plots this many points of the table through each of its pieces. A shorter run is repeated."""
 JOB_PIECES = 16
 MAX_TABLE = 1 << 20
@@ -53,8 +53,7 @@ class Allocation:
 
 def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.random.Generator) -> Allocation:
     """Share about `samples` points, at most MAX_BATCH, among the pieces of a plan that has some."""
-    long, short = footprint.half_axes(plan.projections)
-    wanted = samples * _shares(plan, long, short)
+    wanted = samples * _shares(plan, shot.camera.grid)
     # A piece that deserves less than a point gets one now and then.
     chances = np.minimum(wanted * (1 + 1e-9), 1)
     kept = systematic_sample(chances, random)
@@ -91,14 +90,15 @@ def plane_columns(projections: Floats) -> Floats:
     return np.clip(columns, -(2.0**60), 2.0**60).reshape(-1, 6)
 
 
-def _shares(plan: Plan, long: Floats, short: Floats) -> Floats:
-    """By weight, leaning toward the pieces that spread theirs thinly, since noise shows most there."""
-    weights = np.maximum(plan.weights, 1e-200) * np.maximum(
-        plan.in_view, np.maximum(plan.nearness / 16, 1 / 512)
-    )
-    log_area_per_weight = np.log(long + 0.5) + np.log(short + 0.5) - np.log(np.maximum(plan.weights, 1e-200))
-    typical = np.average(log_area_per_weight, weights=weights)
-    shares = weights * np.clip(np.exp((log_area_per_weight - typical) / 3), 1 / 8, 4)
+def _shares(plan: Plan, grid: tuple[int, int]) -> Floats:
+    """Mostly by weight, leaning toward pieces that spread theirs thinly, since noise shows most there.
+
+    For independent points, a power of 1/3 on the area leaves the least total error, and 1/2 the least
+    relative error, which is what a logarithmic picture shows.
+    """
+    long, short = np.minimum(footprint.half_axes(plan.projections), max(grid)) + 0.5
+    seen = np.maximum(plan.in_view, np.maximum(plan.nearness / 16, 1 / 512))
+    shares = seen * np.maximum(plan.weights, 1e-100) ** 0.6 * (long * short) ** 0.4
     return np.asarray(shares / shares.sum())
 
 

@@ -1,0 +1,102 @@
+import os
+import shutil
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import moderngl
+import numpy as np
+import pytest
+
+import gpuifs
+from gpuifs import GpuifsWarning, InputError, RenderError
+from gpuifs.gpu import context, device, source
+from tests.oracles import random_system, raw
+
+FERN = gpuifs.load("fern")
+
+
+@pytest.mark.parametrize("path", sorted(source.FOLDER.glob("*.*")), ids=lambda path: path.name)
+def test_a_second_compiler_accepts_each_shader(path, tmp_path):
+    assert shutil.which("glslangValidator"), "install glslang-tools"
+    text = source.shader_source(path.name, device.SHADER_CONSTANTS)
+    assert text.startswith("#version 430" if path.suffix == ".comp" else "#version 330 core")
+    (tmp_path / path.name).write_text(text)
+    done = subprocess.run(["glslangValidator", path.name], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
+def test_another_system_compiles_nothing(monkeypatch):
+    raw(FERN, 16, 1e4)
+    monkeypatch.setattr(device, "shader_source", None)
+    assert raw(random_system(3), 24, 1e5).any()
+
+
+def test_rendering_in_a_loop_leaks_nothing(monkeypatch):
+    made = []
+    for name in ("buffer", "texture", "framebuffer"):
+        create = getattr(moderngl.Context, name)
+        monkeypatch.setattr(
+            moderngl.Context, name, lambda *a, create=create, **k: made.append(create(*a, **k)) or made[-1]
+        )
+
+    def interrupt(share):
+        raise KeyboardInterrupt
+
+    raw(FERN, 16, 1e4)
+    made.clear()
+    raw(FERN, 16, 1e4)
+    with pytest.raises(KeyboardInterrupt):
+        raw(FERN, 16, 1e4, progress=interrupt)
+    assert len(made) > 10
+    assert all(isinstance(resource.mglo, moderngl.InvalidObject) for resource in made)
+
+
+def test_threads_and_other_contexts_do_not_disturb_a_render():
+    expected = raw(FERN, 32, 1e5)
+    other = context.open_context()
+    try:
+        assert np.array_equal(raw(FERN, 32, 1e5), expected)
+        with ThreadPoolExecutor(3) as pool:
+            assert all(
+                np.array_equal(found, expected) for found in pool.map(lambda _: raw(FERN, 32, 1e5), range(6))
+            )
+    finally:
+        other.release()
+
+
+def test_a_forked_process_is_refused_and_not_left_hanging(monkeypatch):
+    raw(FERN, 8, 1e3)
+    monkeypatch.setattr(os, "getpid", lambda: -1)
+    with pytest.raises(RenderError, match="spawn"):
+        raw(FERN, 8, 1e3)
+    with pytest.warns(GpuifsWarning, match="drawing with numpy"):
+        assert gpuifs.render(FERN, (8, 8), samples=1e3).backend == "cpu"
+
+
+def test_the_device_s_limit_is_respected(monkeypatch):
+    with device.current_device() as current:
+        monkeypatch.setattr(current, "max_side", 100)
+    assert raw(FERN, 80, 1e4).shape == (80, 80)
+    with pytest.raises(InputError, match="more than the 100"):
+        raw(FERN, 101, 1e4)
+
+
+def test_opengl_errors_are_raised():
+    with device.current_device() as current:
+        current.dispatch("warm_up.comp", 1 << 31 - 1, key=(0, 0), steps=0)
+        with pytest.raises(RenderError, match="GL_INVALID_VALUE"):
+            current.check("testing")
+
+
+def test_hardware_is_preferred_to_software(monkeypatch):
+    class Fake:
+        def __init__(self, settings):
+            if settings["device_index"] > 1:
+                raise Exception("requested device index 2, but found 2 devices")
+            self.info = {"GL_RENDERER": ["llvmpipe (LLVM 15)", "Some GPU"][settings["device_index"]]}
+
+        def release(self):
+            pass
+
+    monkeypatch.setattr(context, "_create", Fake)
+    assert context.open_context().info["GL_RENDERER"] == "Some GPU"

@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+
+import gpuifs
+from gpuifs import Affine, GpuifsWarning, InputError, Scene, View
+from gpuifs.model.address import parse_address
+from gpuifs.model.scene import system_of
+
+
+def test_coefficients_are_a_b_c_d_e_f():
+    assert Affine([1, 2, 3, 4, 5, 6])([10, 100]).tolist() == [215, 436]
+    assert Affine([2, 3])([10]).tolist() == [23]
+    assert Affine(list(range(1, 13)))([1, 0, 0]).tolist() == [11, 15, 19]
+
+
+def test_parts_apply_as_scale_then_turn_about_a_point_then_offset():
+    assert Affine(scale=(2, 3), rotate=90, about=(1, 1), offset=(10, 0))([2, 2]).tolist() == [8, 3]
+
+
+def test_maps_compose_as_functions_do():
+    double, shift = Affine(scale=2), Affine(offset=(1, 0))
+    assert (double @ shift)([1, 1]).tolist() == [4, 2]
+    assert (shift @ double @ shift)([1, 1]).tolist() == [5, 2]
+
+
+def test_spin_makes_turned_copies_that_share_the_probability():
+    system = system_of(
+        Scene([Affine(scale=0.5, offset=(1, 0), spin=4, probability=0.8), Affine(scale=0.1, probability=0.2)])
+    )
+    assert system.transforms[:4, :2, 2].tolist() == [[1, 0], [0, 1], [-1, 0], [0, -1]]
+    assert system.probabilities == pytest.approx([0.2] * 5)
+
+
+def test_similarities_get_r_to_the_dimension():
+    golden = (5**0.5 - 1) / 2
+    scene = gpuifs.load("cantor").with_parameters(r="1/2", s="1/4")
+    assert system_of(scene).probabilities == pytest.approx([golden, golden**2])
+
+
+def test_other_maps_go_by_area_with_a_floor():
+    scene = Scene([Affine(scale=(0.5, 0.6)), Affine(scale=(0.5, 0.2)), Affine(scale=(0, 0.5))])
+    assert system_of(scene).probabilities == pytest.approx(np.array([0.75, 0.25, 0.01]) / 1.01)
+
+
+def weighted(*weights):
+    return Scene([Affine(scale=0.3, offset=(n, 0), probability=weight) for n, weight in enumerate(weights)])
+
+
+@pytest.mark.parametrize("weights", [(0.33, 0.33, 0.33), (1, 2, 7), (1, 85, 7.5, 6.5), (1.5, 2.5)])
+def test_rounding_weights_and_percentages_pass_in_silence(weights):
+    facts = gpuifs.info(weighted(*weights))
+    assert [row["probability"] for row in facts["maps"]] == pytest.approx(np.divide(weights, sum(weights)))
+
+
+@pytest.mark.parametrize(
+    ("weights", "message", "first"),
+    [((0.1, 0.85, 0.07, 0.07), "sum to 1.09", 0.1 / 1.09), ((-0.2, 0.5, 0.5), "never picks map 1", 0)],
+)
+def test_other_probabilities_are_mended_with_a_warning(weights, message, first):
+    with pytest.warns(GpuifsWarning, match=message):
+        assert gpuifs.info(weighted(*weights))["maps"][0]["probability"] == pytest.approx(first)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Affine(), "needs coefficients"),
+        (lambda: Affine([1, 2, 3]), "2, 6 or 12 numbers"),
+        (lambda: Affine([1, 2], scale=2), "both coefficients and scale"),
+        (lambda: Affine(matrix=[[1, 2], [3]]), "square"),
+        (lambda: Affine(rotate=3, offset=[1, 2, 3]), "one dimension"),
+        (lambda: Affine(scale=1, color="blu"), "did you mean 'blue'"),
+        (lambda: Scene([]), "at least one map"),
+        (lambda: Scene([Affine([1, 2]), Affine(rotate=1)]), "map 2 is 2D"),
+        (lambda: weighted(0.5, None), "give all or none"),
+        (lambda: system_of(weighted(0, 0)), "above 0"),
+        (lambda: system_of(Scene([Affine(scale=0.1, spin=2.5)])), "whole number"),
+        (lambda: system_of(Scene([Affine(scale=0.1, spin=3000)] * 2)), "more than 4096 maps"),
+        (lambda: system_of(Scene([Affine(scale="1e60")])), "beyond"),
+        (lambda: gpuifs.load("cantor").with_parameters(q=1), "no parameter 'q'"),
+        (lambda: gpuifs.load("cantor").with_view(centre=1), "did you mean 'center'"),
+        (lambda: View(center=(0, 0), address="1"), "keep one"),
+        (lambda: View(address="2()"), "not an address"),
+        (lambda: parse_address("15", 4), "maps are 1 to 4"),
+        (lambda: parse_address("12", 12), "ambiguous"),
+    ],
+)
+def test_mistakes_are_named(make, message):
+    with pytest.raises(InputError, match=message):
+        make()
+
+
+@pytest.mark.parametrize(
+    ("text", "maps", "expected"),
+    [
+        ("221", 4, ((1, 1, 0), ())),
+        ("2(31)", 4, ((1,), (2, 0))),
+        ("12.3(10,1)", 12, ((11, 2), (9, 0))),
+        ("12.", 12, ((11,), ())),
+        ("10", 12, ((9,), ())),
+        ("221", 12, ((1, 1, 0), ())),
+    ],
+)
+def test_addresses(text, maps, expected):
+    assert parse_address(text, maps) == expected
