@@ -164,7 +164,8 @@ def _warn_if_sparse(share_in_view: float, shot: Shot, effort: Effort) -> None:
         why = "the attractor barely touches it" if share_in_view else "the attractor lies elsewhere"
     if share_in_view:
         warn(
-            f"only {100 * share_in_view:.2g}% of the points land in view, since {why}; widen the view or raise --samples"
+            f"only {100 * share_in_view:.2g}% of the points land in view, since {why}; widen the view "
+            "or raise --samples"
         )
     else:
         warn(f"the view is empty: {why}; move or widen the view, or aim it with --address")

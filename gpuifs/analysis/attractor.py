@@ -144,6 +144,8 @@ def _blame(picked: Integers, stretches: Floats) -> str:
     numbers = [int(index) + 1 for index in picked[at_fault]]
     does, it = ("does", "it") if len(numbers) == 1 else ("do", "them")
     return (
-        f"the system has no attractor: {map_names(numbers)} {does} not shrink distances enough (largest stretch "
-        f"{stretches.max():.7g}), and no other map makes up for that; scale {it} down, or pick {it} less often"
+        f"the system has no attractor: {map_names(numbers)} {does} not shrink distances enough "
+        "(largest stretch "
+        f"{stretches.max():.7g}), and no other map makes up for that; scale {it} down, or pick {it} "
+        "less often"
     )

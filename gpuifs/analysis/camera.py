@@ -113,7 +113,8 @@ def _aim(view: View, scope: Scope, system: System, attractor: Attractor, size: t
     ) * math.log10(2)
     if zoom_digits > MAX_ZOOM_DIGITS + 0.5:
         raise InputError(
-            f"the view is 1e{zoom_digits:.0f} times smaller than the attractor, or than its distance from it; "
+            f"the view is 1e{zoom_digits:.0f} times smaller than the attractor, or than its distance "
+            "from it; "
             f"the limit is 1e{MAX_ZOOM_DIGITS}, so widen the view"
         )
     largest = max(abs(attractor.world_from_unit[:-1]).max(), abs(middle).max()) * scale

@@ -18,7 +18,8 @@ def genome(shot: Shot, samples: int) -> str:
     (width, height), rows = shot.camera.size, shot.camera.pixel_from_world.astype(float)
     x, y = (np.array([width, height]) / 2 - rows[:, -1]) / rows[0, 0]
     lines = [
-        f'<flame size="{width} {height}" center="{x} {y}" scale="{rows[0, 0]}" quality="{samples / (width * height)}" '
+        f'<flame size="{width} {height}" center="{x} {y}" scale="{rows[0, 0]}" '
+        f'quality="{samples / (width * height)}" '
         'oversample="1" filter="0" estimator_radius="0" passes="1" temporal_samples="1" palette="0" '
         'brightness="4" gamma="4">'
     ]

@@ -61,7 +61,8 @@ def _show_speed(speed: dict[str, Any]) -> None:
         )
     terminal.print_table(rows)
     print(
-        f"A default render takes {speed['default_render_seconds']:.2f} s, and --help {speed['help_seconds']:.2f} s."
+        f"A default render takes {speed['default_render_seconds']:.2f} s, and --help "
+        f"{speed['help_seconds']:.2f} s."
     )
 
 

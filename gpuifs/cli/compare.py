@@ -21,9 +21,7 @@ EXAMPLES = terminal.examples(
     "gpuifs compare dragon -o side-by-side.png",
     "gpuifs compare fern --address '(23)' --zoom 1e9 --json",
 )
-_FIGURES = (
-    "passed", "density_passed", "score", "bias", "cell", "total_variation", "tone_passed", "tone_difference", "samples"
-)  # fmt: skip
+_FIGURES = "passed density_passed score bias cell total_variation tone_passed tone_difference samples"
 
 
 @with_groups
@@ -56,7 +54,7 @@ def run(
         result.save(output)
         terminal.say(f"wrote {output}: the GPU, the reference, and their difference")
     if json:
-        terminal.print_json({key: getattr(result, key) for key in _FIGURES})
+        terminal.print_json({key: getattr(result, key) for key in _FIGURES.split()})
         return int(not result.passed)
 
     verdict = {True: "pass", False: "FAIL"}
@@ -78,7 +76,8 @@ def run(
             [
                 "noise",
                 "",
-                f"total variation {result.total_variation:.4f}, with {terminal.count(result.samples)} points a side in {RUNS} runs",
+                f"total variation {result.total_variation:.4f}, with {terminal.count(result.samples)} "
+                f"points a side in {RUNS} runs",
             ],
         ]
     )

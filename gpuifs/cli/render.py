@@ -77,5 +77,6 @@ def run(
     path = destination()
     result.save(path)
     terminal.say(
-        f"wrote {path}: {width}x{height}, {terminal.count(result.samples)} points, {time.monotonic() - start:.1f} s"
+        f"wrote {path}: {width}x{height}, {terminal.count(result.samples)} points, "
+        f"{time.monotonic() - start:.1f} s"
     )

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from gpuifs.errors import InputError, RenderError
+from gpuifs.errors import InputError, RenderError, warn
 
 MAX_FILE_BYTES = 64 << 20
 
@@ -31,6 +31,11 @@ def read_text(path: Path) -> str:
             text = data.decode("utf-8-sig")
         except UnicodeDecodeError:
             text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+            if re.search(r"(?m)^[^;#\n]*[^\0-\x7f]", text):  # Outside comments.
+                warn(
+                    f"{path} is not UTF-8, so it is read as Windows-1252; save it as UTF-8 if names "
+                    "look wrong"
+                )
     # DOS editors end a file with Ctrl-Z, and joining such files leaves it in the middle.
     return re.sub(r"\r\n?", "\n", text).replace("\x1a", "")
 

@@ -49,7 +49,8 @@ def load(source: str | os.PathLike[str], name: str | None = None) -> Scene:
     if name is None:
         if len(found) > 1:
             warn(
-                f"{source} has {len(found)} entries; using the first, {quoted(found[0].name)} (--name picks another)"
+                f"{source} has {len(found)} entries; using the first, {quoted(found[0].name)} (--name "
+                "picks another)"
             )
         return found[0].scene()
     for entry in found:

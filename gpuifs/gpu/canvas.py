@@ -15,7 +15,8 @@ class Canvas:
     def __init__(self, device: Device, resources: Resources, camera: Camera, colors: Floats | None) -> None:
         if max(camera.size) > device.max_side:
             raise InputError(
-                f"{camera.size[0]}x{camera.size[1]} pixels, with supersampling, is more than the {device.max_side} "
+                f"{camera.size[0]}x{camera.size[1]} pixels, with supersampling, is more than the "
+                f"{device.max_side} "
                 f"a side that {device.name} can hold; lower --size or --supersample"
             )
         self._device, self._camera, self._colors = device, camera, colors

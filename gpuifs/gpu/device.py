@@ -71,7 +71,7 @@ class Device:
     def draw(
         self, name: str, target: moderngl.Framebuffer, box: Box, add: bool = False, **uniforms: Any
     ) -> None:
-        """Run a fragment shader over a box of the target. With `add`, its output is added to what is there."""
+        """Run a fragment shader over a box of the target. With `add`, it adds to what is there."""
         if name not in self._passes:
             program = self.context.program(shader_source("cover.vert", {}), shader_source(name, {}))
             self._passes[name] = self.context.vertex_array(program, [])

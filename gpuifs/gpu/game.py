@@ -18,7 +18,6 @@ from gpuifs.gpu.walkers import Walkers, walker_count
 from gpuifs.model.effort import Effort, Progress, Tally, ignore_progress
 from gpuifs.model.exact import Floats
 
-
 _SAMPLERS: dict[str, Callable[[Device, Canvas, Shot, bool], Sampler]] = {"strata": Strata, "plain": Plain}
 
 

@@ -55,5 +55,6 @@ def _unseparated(digits: str, map_count: int) -> list[str]:
     if "0" in digits:
         return [digits]
     raise InputError(
-        f"with {map_count} maps the address {digits} is ambiguous; write {digits}. for map {digits}, or {'.'.join(digits)}"
+        f"with {map_count} maps the address {digits} is ambiguous; write {digits}. for map {digits}, "
+        f"or {'.'.join(digits)}"
     )

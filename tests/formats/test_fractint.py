@@ -58,7 +58,8 @@ def test_3d_entries(title):
     assert scene.maps[0]([0, 1, 0]).tolist() == pytest.approx([1.2, 2.5, 3.8])
 
 
-COLLECTION = f"My Tree! {{ {FIRST} }}\nempty {{\n}}\nwordy {{\n{FIRST}\noops\n}}\nopen {{\n{FIRST}\nlast {{ {SECOND} }}"
+COLLECTION = f"My Tree! {{ {FIRST} }}\nempty {{\n}}\nwordy {{\n{FIRST}\noops\n}}\n"
+COLLECTION += f"open {{\n{FIRST}\nlast {{ {SECOND} }}"
 
 
 @pytest.mark.parametrize(
@@ -103,3 +104,8 @@ def test_any_text_gives_scenes_or_our_error(parts):
     for entry in fractint.read("".join(parts), "a.ifs"):
         with suppress(InputError):
             assert entry.scene().maps
+
+
+def test_a_guess_at_the_encoding_of_a_name_is_said():
+    with pytest.warns(GpuifsWarning, match="Windows-1252"):
+        assert load(f"fougère {{ {FIRST} }}".encode("cp1252")).name == "fougère"

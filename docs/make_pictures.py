@@ -1,0 +1,28 @@
+"""Makes the pictures in the manual: python docs/make_pictures.py"""
+
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import gpuifs
+
+FOLDER = Path(__file__).parent / "pictures"
+
+
+def sheet(name: str, scenes: list[gpuifs.Scene], size: tuple[int, int], columns: int) -> None:
+    tiles = [gpuifs.render(scene, size).picture for scene in scenes]
+    tiles += [np.zeros_like(tiles[0])] * (-len(tiles) % columns)
+    rows = [np.hstack(tiles[start : start + columns]) for start in range(0, len(tiles), columns)]
+    Image.fromarray(np.vstack(rows)).save(FOLDER / name, quality=90, method=6)
+
+
+if __name__ == "__main__":
+    fern = gpuifs.load("fern")
+    sheet(
+        "front.webp",
+        [fern, fern.with_view(address="(23)", zoom="1e12"), gpuifs.load("spiral")],
+        (520, 520),
+        3,
+    )
+    sheet("presets.webp", [gpuifs.load(name) for name in gpuifs.presets()], (260, 260), 6)
