@@ -1,11 +1,13 @@
-"""Times whole processes."""
+"""Times whole processes, and work inside this one."""
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from gpuifs.errors import RenderError
@@ -59,6 +61,15 @@ def time_gpuifs(*arguments: str) -> Timing:
 
 def time_render(side: int, samples: int, *options: str, preset: str = "fern") -> Timing:
     return time_gpuifs("render", preset, "--size", f"{side}x{side}", "--samples", str(samples), *options)
+
+
+def median_seconds(work: Callable[[], object], repeats: int) -> float:
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - start)
+    return statistics.median(seconds)
 
 
 def core_count() -> int:

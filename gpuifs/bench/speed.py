@@ -5,7 +5,9 @@ from typing import Any
 import gpuifs
 from gpuifs.analysis.camera import frame
 from gpuifs.bench import flam3
-from gpuifs.bench.processes import time_gpuifs, time_render
+from gpuifs.bench.processes import median_seconds, time_gpuifs, time_render
+from gpuifs.gpu.game import gpu_game
+from gpuifs.model.effort import Effort
 
 
 def measure(side: int, samples: int) -> dict[str, Any]:
@@ -28,6 +30,13 @@ def measure(side: int, samples: int) -> dict[str, Any]:
     return {
         "samples": samples,
         "runs": runs,
+        "plotting_points_per_second": _plotting_rate(side, samples),
         "default_render_seconds": time_gpuifs("render", "fern").seconds,
         "help_seconds": time_gpuifs("--help").seconds,
     }
+
+
+def _plotting_rate(side: int, samples: int) -> float:
+    """Planning, plotting and folding, with no start-up and no tone map."""
+    with gpu_game(frame(gpuifs.load("fern"), (2 * side, 2 * side)), None) as game:
+        return samples / median_seconds(lambda: game.play(Effort(samples)), 3)

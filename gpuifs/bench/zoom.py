@@ -1,15 +1,12 @@
 """What a deep view costs, beside the whole one."""
 
-import statistics
-import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 import gpuifs
 from gpuifs.analysis.camera import frame
-from gpuifs.bench.processes import time_render
+from gpuifs.bench.processes import median_seconds, time_render
 from gpuifs.sampling.planner import Planner
 
 VIEWS: dict[str, tuple[str, dict[str, str]]] = {
@@ -38,18 +35,9 @@ def _view(name: str, side: int, samples: int) -> dict[str, Any]:
     flags = [f"--{key}={text}" for key, text in {**options, "color": "density", "backend": "gpu"}.items()]
     return {
         "name": name,
-        "seconds": _median_seconds(
+        "seconds": median_seconds(
             lambda: gpuifs.render(scene, (side, side), samples=samples, backend="gpu"), 5
         ),
         "process_seconds": time_render(side, samples, *flags, preset=preset).seconds,
-        "planning_seconds": _median_seconds(lambda: Planner(shot).plan(random), 9),
+        "planning_seconds": median_seconds(lambda: Planner(shot).plan(random), 9),
     }
-
-
-def _median_seconds(work: Callable[[], object], repeats: int) -> float:
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds)

@@ -60,6 +60,7 @@ def _show_speed(speed: dict[str, Any]) -> None:
             [run["name"], f"{run['seconds']:.2f} s", rate, _times(run["times_flam3"]), _megabytes(run)]
         )
     terminal.print_table(rows)
+    print(f"Without start-up and output, gpuifs plots {count(speed['plotting_points_per_second'])}/s.")
     print(
         f"A default render takes {speed['default_render_seconds']:.2f} s, and --help "
         f"{speed['help_seconds']:.2f} s."

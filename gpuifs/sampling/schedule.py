@@ -13,7 +13,7 @@ _POINTS_PER_PIECE = 1 << 13
 _MIN_PIECES, _MAX_PIECES = 64, 1 << 13
 # Where plans are drawn by chance, their noise falls only with their number. This many points for each unit
 # of a plan's work splits the time about evenly between planning and plotting.
-_POINTS_PER_WORK = 120
+_POINTS_PER_WORK = 200
 _MIN_PLANS, _MIN_POINTS_PER_PLAN = 4, 1 << 22
 
 
