@@ -17,12 +17,16 @@ if TYPE_CHECKING:
     from gpuifs.errors import GpuifsWarning as GpuifsWarning
     from gpuifs.errors import InputError as InputError
     from gpuifs.errors import RenderError as RenderError
+    from gpuifs.formats.silhouette import silhouette as silhouette
     from gpuifs.formats.sources import load as load
     from gpuifs.formats.sources import presets as presets
     from gpuifs.formats.sources import save as save
+    from gpuifs.model.formula import Formula as Formula
     from gpuifs.model.look import Look as Look
     from gpuifs.model.maps import Affine as Affine
+    from gpuifs.model.method import Method as Method
     from gpuifs.model.scene import Scene as Scene
+    from gpuifs.model.shapes import Shape as Shape
     from gpuifs.model.view import View as View
     from gpuifs.rendering import Result as Result
     from gpuifs.rendering import render as render
@@ -33,6 +37,10 @@ if TYPE_CHECKING:
 _HOMES = {
     "errors": ("GpuifsError", "GpuifsWarning", "InputError", "RenderError"),
     "model.maps": ("Affine",),
+    "model.formula": ("Formula",),
+    "model.shapes": ("Shape",),
+    "model.method": ("Method",),
+    "formats.silhouette": ("silhouette",),
     "model.look": ("Look",),
     "model.scene": ("Scene",),
     "model.view": ("View",),

@@ -8,16 +8,29 @@ layout(local_size_x = GROUP_SIZE) in;
 
 uniform uvec2 key;
 uniform uint point_count;
-uniform mat3x2 pixel_from_unit;
+uniform mat3x2 pixel_from_point;
+#ifdef COLORED
+uniform uint last_word;  // hits are counted one colour at a time, so each goes through this map last
+#endif
+#ifdef FORMULAS
+uniform uint settled_age;
+#endif
 
 void main() {
     uint thread = gl_GlobalInvocationID.x;
     uint thread_count = gl_NumWorkGroups.x * gl_WorkGroupSize.x;
     Random random = seeded_random(key, thread);
-    vec2 point = walkers[thread];
+    Walker walker = walkers[thread];
     for (uint index = thread; index < point_count; index += thread_count) {
-        point = wander(point, 1u, random);
-        count_hits(cell_at(pixel_from_unit * vec3(point, 1.0)), 1u);
+        move(walker, word_at(next_uint(random)), random);
+        Walker plotted = walker;
+#ifdef COLORED
+        move(plotted, last_word, random);
+#endif
+#ifdef FORMULAS
+        if (plotted.age < settled_age) continue;
+#endif
+        count_hits(cell_at(pixel_from_point * vec3(plotted.point, 1.0)), 1u);
     }
-    walkers[thread] = point;
+    walkers[thread] = walker;
 }

@@ -20,6 +20,9 @@ uniform uint steps;
 uniform uint first_entry;
 uniform uint batch_bits;
 uniform uvec2 scramble_key;
+#ifdef CONDENSED
+uniform uint section_size;  // two more sections hold points of the set and of the standard cell
+#endif
 
 const int DIGITS = 3;
 
@@ -35,32 +38,38 @@ uint scrambled_number(uint index) {
     return bitfieldReverse(x);
 }
 
-uint high_product(uint a, uint b) {
-    uint high, low;
-    umulExtended(a, b, high, low);
-    return high;
-}
-
-// The number's place in the word's range, stretched to 32 bits. Chance fills the digits that it lacks.
-uint remainder(uint number, uint word, inout Random random) {
-    uint place = number - words[word].first;
-    uvec2 stretch = words[word].stretch;
-    return place * stretch.x + high_product(place, stretch.y) + high_product(next_uint(random), stretch.x);
+vec2 attractor_point(uint number, Walker walker, inout Random random) {
+    uint address[DIGITS];
+    uint rests[DIGITS];
+    for (int digit = 0; digit < DIGITS; digit++) {
+        uint word = word_at(number);
+        number = remainder(number - words[word].first, words[word].stretch, random);
+        address[digit] = word;
+        rests[digit] = number;
+    }
+    vec2 point = walker.point;
+    for (int digit = DIGITS - 1; digit >= 0; digit--) {
+#ifdef CONDENSED
+        if (words[address[digit]].kind == RESTART) point = condensation_point(rests[digit], random);
+#endif
+        point = apply_matrix(address[digit], point);
+        if (is_far(point)) point = vec2(0.0);
+    }
+    return point;
 }
 
 void main() {
     uint thread = gl_GlobalInvocationID.x;
     Random random = seeded_random(key, thread);
-    vec2 point = wander(walkers[thread], steps, random);
-    walkers[thread] = point;
+    Walker walker = walkers[thread];
+    wander(walker, steps, random);
+    walkers[thread] = walker;
 
     uint entry = first_entry + thread;
     uint number = scrambled_number(entry ^ batch_bits);
-    uint address[DIGITS];
-    for (int digit = 0; digit < DIGITS; digit++) {
-        address[digit] = word_at(number);
-        number = remainder(number, address[digit], random);
-    }
-    for (int digit = DIGITS - 1; digit >= 0; digit--) point = apply_word(address[digit], point);
-    table[entry] = point;
+    table[entry] = attractor_point(number, walker, random);
+#ifdef CONDENSED
+    table[section_size + entry] = condensation_point(number, random);
+    table[2u * section_size + entry] = standard_cell_point(number, random);
+#endif
 }

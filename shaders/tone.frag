@@ -48,7 +48,13 @@ void main() {
     vec3 light = vec3(0.0);
     for (int row = 0; row < supersample; row++) {
         for (int column = 0; column < supersample; column++) {
-            light += linear_from_srgb(shade(texelFetch(sums, corner + ivec2(column, row), 0)));
+            vec4 sum = texelFetch(sums, corner + ivec2(column, row), 0);
+#ifdef FLAT_INK
+            // For levels, a sum is the share of the subpixel that is covered.
+            light += mix(linear_from_srgb(background), sum.gba / max(sum.r, 1e-30), min(sum.r, 1.0));
+#else
+            light += linear_from_srgb(shade(sum));
+#endif
         }
     }
     color = vec4(srgb_from_linear(light / float(supersample * supersample)), 1.0);

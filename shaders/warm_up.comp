@@ -11,5 +11,7 @@ uniform uint steps;
 void main() {
     uint thread = gl_GlobalInvocationID.x;
     Random random = seeded_random(key, thread);
-    walkers[thread] = wander(walkers[thread], steps, random);
+    Walker walker = walkers[thread];
+    wander(walker, steps, random);
+    walkers[thread] = walker;
 }

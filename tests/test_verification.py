@@ -84,7 +84,7 @@ def with_rows(rows):
 
 def test_b_and_c_swapped_fails(plant):
     plant(with_rows([*FERN[:3], "-0.15 0.26 0.28 0.24 0 0.44 0.07".split()]))
-    assert not compare(scene_of(FERN)).density_passed
+    assert not compare(scene_of(FERN)).raw_passed
 
 
 def test_a_probability_off_by_two_hundredths_fails(plant):
@@ -94,14 +94,14 @@ def test_a_probability_off_by_two_hundredths_fails(plant):
             [[*row[:6], f"1/3 + {change}"] for row, change in zip(gasket, (0.02, -0.02, 0), strict=True)]
         )
     )
-    assert not compare(scene_of(gasket)).density_passed
+    assert not compare(scene_of(gasket)).raw_passed
 
 
 @pytest.mark.parametrize("view", [{}, {"address": "(23)", "zoom": 1e9}], ids=["whole", "deep"])
 @pytest.mark.parametrize("shift", [(0.5, 0), (0, -0.5)])
 def test_a_half_pixel_shift_fails(plant, shift, view):
     plant(lambda shot: replace(shot, camera=shot.camera.shifted(*shift)))
-    assert not compare(scene_of(FERN, **view)).density_passed
+    assert not compare(scene_of(FERN, **view)).raw_passed
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,7 @@ def test_no_warm_up_fails(edit_shaders, scene, sampler):
         "walkers[thread] = wander(walkers[thread], steps,",
         "walkers[thread] = wander(walkers[thread], steps >> 20,",
     )
-    assert not compare(scene, side=32, samples=1 << 19, sampler=sampler).density_passed
+    assert not compare(scene, side=32, samples=1 << 19, sampler=sampler).raw_passed
 
 
 @pytest.mark.parametrize(
@@ -122,12 +122,12 @@ def test_no_warm_up_fails(edit_shaders, scene, sampler):
 )
 def test_lost_updates_fail(edit_shaders, loss):
     edit_shaders("hits * weight", loss)
-    assert not compare(scene_of(FERN)).density_passed
+    assert not compare(scene_of(FERN)).raw_passed
 
 
 def test_a_wrong_tone_curve_fails(edit_shaders):
     edit_shaders("vec3(2.4)", "vec3(2.3)")
     result = compare(scene_of(FERN), samples=1 << 18)
-    assert result.density_passed
+    assert result.raw_passed
     assert not result.tone_passed
     assert not result

@@ -4,14 +4,14 @@ Floats are used only in the attractor's own *unit frame*, in which its bulk fill
 there from the user's coordinates is exact, so a tiny, huge or distant attractor loses nothing.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpuifs.analysis import outline
 from gpuifs.analysis.ball import bounding_ball
-from gpuifs.analysis.contraction import warm_up_steps
-from gpuifs.analysis.words import Words, likely_words, norms, shrinking_words
+from gpuifs.analysis.contraction import MAX_STEPS, MAX_STEPS_IF_CONTRACTING, warm_up_steps
+from gpuifs.analysis.words import Words, constant_at, likely_words, norms, shrinking_words
 from gpuifs.errors import InputError
 from gpuifs.model import exact
 from gpuifs.model.exact import ExactArray, Floats, Integers
@@ -20,7 +20,7 @@ from gpuifs.model.system import System
 
 
 class NoAttractor(InputError):
-    """The chaos game diverges or wanders."""
+    """The chaos game diverges or wanders, or settles too slowly to tell."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Attractor:
     probabilities: Floats
     world_from_unit: ExactArray
     words: Words
-    """Likely words, for walkers."""
+    """Likely words, for walkers. One that ends in the restart acts on a point of the condensation set."""
     warm_up: int
     """In steps of one likely word."""
     cloud: Floats
@@ -40,7 +40,7 @@ class Attractor:
     is_point: bool
     is_framed_whole: bool
     """False if the attractor has long faint tails, which a picture should leave out."""
-    _small_words: Words
+    _small_words: Words | None
     _extremes: Floats
 
     @property
@@ -51,6 +51,10 @@ class Attractor:
         """The picked maps in the unit frame, exactly."""
         return _conjugate(system.transforms[self.picked], self.world_from_unit)
 
+    @property
+    def unit_from_world(self) -> ExactArray:
+        return exact.inverse(self.world_from_unit)
+
     def extent(self, projection: ExactArray, whole: bool = False) -> tuple[ExactArray, ExactArray]:
         """The least and greatest values on the attractor of each row of an affine map of the world.
 
@@ -60,7 +64,9 @@ class Attractor:
         scales = np.array([abs(row[:-1]).max() or 1 for row in rows], dtype=object)
         directions = (rows[:, :-1] / scales[:, None]).astype(float)
         directions = np.concatenate([-directions, directions])
-        if whole or self.is_framed_whole:
+        if self._small_words is None and (whole or self.is_framed_whole):
+            reach = (directions @ self._extremes.T).max(axis=1)
+        elif self._small_words is not None and (whole or self.is_framed_whole):
             reach = np.array([outline.exact_reach(self._small_words, self._extremes, d) for d in directions])
         else:
             reach = outline.bulk_reach(self.cloud, directions)
@@ -69,16 +75,14 @@ class Attractor:
 
 
 def analyse(system: System) -> Attractor:
-    """Raises NoAttractor if there is none."""
+    """Of an affine system. Raises NoAttractor if there is none."""
     picked = np.flatnonzero(system.probabilities > 0)
-    probabilities, transforms = system.probabilities[picked], system.transforms[picked]
+    transforms, probabilities, owners = _without_restart(system, picked)
     world_from_rough = _rough_frame(transforms)
     letters = _conjugate(transforms, world_from_rough).astype(float)
 
     words = likely_words(letters, probabilities)
-    warm_up = warm_up_steps(words)
-    if warm_up is None:
-        raise NoAttractor(_blame(picked, norms(letters)))
+    warm_up = _warm_up(letters, words, owners)
     cloud = outline.sample_cloud(words, warm_up)
     small_words = shrinking_words(letters, probabilities)
     extremes = outline.extreme_points(small_words, cloud)
@@ -106,14 +110,24 @@ def analyse(system: System) -> Attractor:
     def moved_words(old: Words) -> Words:
         return Words(old.addresses, unit_from_rough @ old.transforms @ ball.frame, old.probabilities)
 
+    walked, radius = moved_words(words), ball.radius
+    if system.restart in picked:
+        unit_letters = _conjugate(system.transforms[picked], world_from_unit).astype(float)
+        walked = likely_words(
+            constant_at(unit_letters, picked == system.restart), system.probabilities[picked]
+        )
+        walked = replace(walked, transforms=walked.compose(unit_letters))
+        # The set may bulge a little between the landmarks that stood for it.
+        radius *= 1.02
+
     return Attractor(
         picked=picked,
-        probabilities=probabilities,
+        probabilities=system.probabilities[picked],
         world_from_unit=world_from_unit,
-        words=moved_words(words),
+        words=walked,
         warm_up=warm_up,
         cloud=moved_points(cloud),
-        radius=ball.radius,
+        radius=radius,
         is_point=not letters[:, :-1, -1].any(),
         is_framed_whole=bool(framed_whole),
         _small_words=moved_words(small_words),
@@ -122,9 +136,28 @@ def analyse(system: System) -> Attractor:
 
 
 def _conjugate(transforms: ExactArray, frame: ExactArray) -> ExactArray:
-    inverse = exact.solve(frame, exact.identity(len(frame)))
-    assert inverse is not None
-    return np.asarray(inverse @ transforms @ frame)
+    return np.asarray(exact.inverse(frame) @ transforms @ frame)
+
+
+def _without_restart(system: System, picked: Integers) -> tuple[ExactArray, Floats, Integers]:
+    """Transforms, probabilities and indices of maps with the same hull as the system's attractor.
+
+    Constant maps onto the outermost corners of a condensation set stand for it.
+    """
+    owners = picked[picked != system.restart]
+    transforms, probabilities = system.transforms[owners], system.probabilities[owners]
+    if system.condensation is None or system.restart is None or len(owners) == len(picked):
+        return transforms, probabilities, owners
+    corners = system.condensation.points
+    spread = corners - corners[0]
+    landmarks = corners[outline.hull_indices((spread / (abs(spread).max() or 1)).astype(float))]
+    constants = [exact.homogeneous(0 * exact.identity(system.space), point) for point in landmarks]
+    shares = np.full(len(landmarks), system.probabilities[system.restart] / len(landmarks))
+    return (
+        np.concatenate([transforms, constants]),
+        np.append(probabilities, shares),
+        np.append(owners, [system.restart] * len(landmarks)),
+    )
 
 
 def _rough_frame(transforms: ExactArray) -> ExactArray:
@@ -139,13 +172,30 @@ def _rough_frame(transforms: ExactArray) -> ExactArray:
     return exact.homogeneous(exact.identity(space) * scale, center)
 
 
+def _warm_up(letters: Floats, words: Words, owners: Integers) -> int:
+    stretches = norms(letters)
+    if stretches.max() < 1 - 1e-12 and not letters[:, :-1, -1].any():
+        # Every map leaves the origin in place, so walkers start on the attractor.
+        return 1
+    # A rotation written with seven digits may shrink by a few parts in ten million, and is not meant to.
+    contracting = stretches.max() < 1 - 5e-7
+    if warm_up := warm_up_steps(words, MAX_STEPS_IF_CONTRACTING if contracting else MAX_STEPS):
+        return warm_up
+    if contracting:
+        raise NoAttractor(
+            "the maps shrink too slowly for the attractor to be found (the quickest by "
+            f"{stretches.min():.7g}); "
+            "make one shrink more, or pick that one more often"
+        )
+    raise NoAttractor(_blame(owners, stretches))
+
+
 def _blame(picked: Integers, stretches: Floats) -> str:
     at_fault = stretches >= min(1 - 1e-6, stretches.max())
     numbers = [int(index) + 1 for index in picked[at_fault]]
     does, it = ("does", "it") if len(numbers) == 1 else ("do", "them")
     return (
         f"the system has no attractor: {map_names(numbers)} {does} not shrink distances enough "
-        "(largest stretch "
-        f"{stretches.max():.7g}), and no other map makes up for that; scale {it} down, or pick {it} "
-        "less often"
+        f"(largest stretch {stretches.max():.7g}), and no other map makes up for that; "
+        f"scale {it} down, or pick {it} less often"
     )

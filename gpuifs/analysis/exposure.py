@@ -34,6 +34,8 @@ class Tone:
     background: Floats
     highlight: Floats
     """What the densest parts tend to when maps have their own colours."""
+    flat: bool = False
+    """If set, sums are shares covered by ink, and only the background applies."""
 
 
 @dataclass(frozen=True)
@@ -74,10 +76,8 @@ def tone_of(look: Look, scope: Scope, exposure: Exposure) -> Tone:
     )
 
 
-def map_colors(system: System, look: Look) -> Floats | None:
-    """Each map's colour in linear light; None if the look has no use for them."""
-    if look.color != "map":
-        return None
+def map_colors(system: System, look: Look) -> Floats:
+    """Each map's colour in linear light."""
     colors = distinct_colors(len(system), parse_color(look.background, "background"))
     for index, own in enumerate(system.colors):
         if own is not None:

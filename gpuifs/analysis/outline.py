@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpuifs.analysis.words import Words, norms
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import Floats, Integers
 
 _CLOUD_POINTS = 1 << 14
 _BEAM = 24
@@ -30,23 +30,34 @@ def bulk_reach(cloud: Floats, directions: Floats) -> Floats:
     return np.asarray(np.minimum(nearly_all, most + 0.6 * (most - median)))
 
 
-def extreme_points(words: Words, cloud: Floats) -> Floats:
-    """Points of the attractor that nearly span its convex hull."""
-    space = cloud.shape[1]
+def hull_indices(points: Floats) -> Integers:
+    """Which points are outermost in some direction, of a fixed set that includes the axes."""
+    space = points.shape[1]
     if space == 2:
         angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
         directions = np.column_stack([np.cos(angles), np.sin(angles)])
     else:
         directions = np.random.default_rng(0).normal(size=(16 * space**2, space))
+    return np.unique(np.argmax(directions @ points.T, axis=1))
+
+
+def hull_of_images(transforms: Floats, points: Floats, also: Floats) -> Floats:
+    """The outermost of the points' images under every map, and of `also`."""
+    images = transforms[:, :-1, :-1] @ points.T + transforms[:, :-1, -1:]
+    candidates = np.clip(np.concatenate([also, *images.transpose(0, 2, 1)]), -1e100, 1e100)
+    return np.asarray(candidates[hull_indices(candidates)])
+
+
+def extreme_points(words: Words, cloud: Floats) -> Floats:
+    """Points of the attractor that nearly span its convex hull."""
     # Fixed points reach the corners that are too improbable for the cloud.
     shrinking = words.transforms[norms(words.transforms) < 1 - 1e-6]
-    fixed = np.linalg.solve(np.eye(space) - shrinking[:, :-1, :-1], shrinking[:, :-1, -1:])[..., 0]
+    fixed = np.linalg.solve(np.eye(cloud.shape[1]) - shrinking[:, :-1, :-1], shrinking[:, :-1, -1:])[..., 0]
     points = np.concatenate([cloud[::8], fixed])
+    points = points[hull_indices(points)]
     for _ in range(3):
-        extremes = points[np.unique(np.argmax(directions @ points.T, axis=1))]
-        images = words.transforms[:, :-1, :-1] @ extremes.T + words.transforms[:, :-1, -1:]
-        points = np.clip(np.concatenate([extremes, *images.transpose(0, 2, 1)]), -1e100, 1e100)
-    return np.asarray(points[np.unique(np.argmax(directions @ points.T, axis=1))])
+        points = hull_of_images(words.transforms, points, points)
+    return points
 
 
 def exact_reach(words: Words, extremes: Floats, direction: Floats) -> float:

@@ -2,13 +2,17 @@
 
 from typing import Any
 
-from gpuifs.analysis.attractor import NoAttractor, analyse
+from gpuifs.analysis.attractor import NoAttractor
+from gpuifs.analysis.camera import attractor_of, extent_of_copies
 from gpuifs.analysis.dimensions import affinity_dimension, similarity_dimension
 from gpuifs.analysis.words import norms
-from gpuifs.errors import warn
+from gpuifs.errors import located, warn
 from gpuifs.model import exact
 from gpuifs.model.exact import ExactArray
+from gpuifs.model.expression import Scope
+from gpuifs.model.routine import complex_value
 from gpuifs.model.scene import Scene, scope_of, system_of
+from gpuifs.model.system import System
 
 
 def info(scene: Scene) -> dict[str, Any]:
@@ -21,39 +25,58 @@ def info(scene: Scene) -> dict[str, Any]:
     for note in system.notes:
         warn(f"{scene.place or scene.name}: {note}")
     stretches = norms(system.transforms.astype(float))
-    picked = system.probabilities > 0
+    used = [index for index in system.moving if system.probabilities[index] > 0]
+    always = system.is_affine and stretches[used].max(initial=0) < 1 - 1e-12
     try:
-        attractor = analyse(system)
+        with located(scene.place):
+            attractor = attractor_of(system)
     except NoAttractor as error:
-        warn(f"{scene.place or scene.name}: {error}")
-        bounds, contracts = None, "no"
+        warn(str(error))
+        bounds, contracts = None, "always" if always else "no"
     else:
-        whole = bool(attractor.is_framed_whole or stretches[picked].max() < 1)
-        low, high = attractor.extent(exact.identity(system.space + 1)[:-1], whole)
+        whole = bool(attractor.is_framed_whole or always)
+        axes = exact.identity(system.space + 1)[:-1]
+        low, high = extent_of_copies(lambda rows: attractor.extent(rows, whole), system, axes)
         bounds = {"min": _floats(low), "max": _floats(high), "whole": whole}
-        contracts = "always" if stretches[picked].max() < 1 - 1e-12 else "on average"
+        contracts = "always" if always else "on average" if system.is_affine else "unknown"
+    has_dimension = system.is_affine and bool(used)
+    listed = range(len(system) - (scene.condensation is not None))
     return {
         "name": scene.name,
         "description": scene.description,
         "space": system.space,
-        "parameters": {name: _floats(scope.array([name]))[0] for name in scene.parameters},
+        "parameters": {name: _parameter(name, scope) for name in scene.parameters},
         "contracts": contracts,
         "bounds": bounds,
-        "similarity_dimension": similarity_dimension(system.matrices[picked]),
-        "affinity_dimension": affinity_dimension(system.matrices[picked]),
-        "maps": [
-            {
-                "matrix": transform[:-1, :-1].astype(float).tolist(),
-                "offset": _floats(transform[:-1, -1]),
-                "probability": float(probability),
-                "contraction": float(stretch),
-                "fixed_point": None if (fixed := exact.fixed_point(transform)) is None else _floats(fixed),
-            }
-            for transform, probability, stretch in zip(
-                system.transforms, system.probabilities, stretches, strict=True
-            )
-        ],
+        "condensation": system.condensation is not None,
+        "copies": len(system.copies),
+        "similarity_dimension": similarity_dimension(system.matrices[used]) if has_dimension else None,
+        "affinity_dimension": affinity_dimension(system.matrices[used]) if has_dimension else None,
+        "maps": [_map(system, index, float(stretches[index])) for index in listed],
     }
+
+
+def _map(system: System, index: int, stretch: float) -> dict[str, Any]:
+    facts = {"probability": float(system.probabilities[index]), "contraction": None, "fixed_point": None}
+    if system.formulas[index]:
+        return facts
+    transform = system.transforms[index]
+    fixed = exact.fixed_point(transform)
+    return {
+        "matrix": transform[:-1, :-1].astype(float).tolist(),
+        "offset": _floats(transform[:-1, -1]),
+        **facts,
+        "contraction": stretch,
+        "fixed_point": None if fixed is None else _floats(fixed),
+    }
+
+
+def _parameter(name: str, scope: Scope) -> float | list[float]:
+    """A complex one is its real and imaginary parts."""
+    if name not in scope.complex_parameters:
+        return _floats(scope.array([name]))[0]
+    value = complex_value(scope.complex_parameters[name], scope)
+    return [value.real, value.imag]
 
 
 def _floats(values: ExactArray) -> list[float]:

@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 
 from gpuifs.model.exact import Floats
 
-# A word that stretches more than this is not lengthened, so that it fits in a float32.
+# A word that stretches more than this is not lengthened, so that it fits in a float32. Nor is a constant
+# one, which nothing after it can change.
 _MAX_STRETCH = 1e6
 
 
@@ -80,7 +81,7 @@ def _grow(
         for index, (share, norm) in enumerate(
             zip(probabilities.tolist(), norms(children).tolist(), strict=True)
         ):
-            rank = urgency(probability * share, norm) if norm < _MAX_STRETCH else 0
+            rank = urgency(probability * share, norm) if 0 < norm < _MAX_STRETCH else 0
             heapq.heappush(heap, (-rank, (*address, index), probability * share, children[index]))
 
     extend((), 1.0, letters)
@@ -92,3 +93,10 @@ def _grow(
         extend(address, probability, transform @ letters)
     _, addresses, shares, transforms = zip(*sorted(heap, key=lambda word: word[1]), strict=True)
     return Words(list(addresses), np.array(transforms), np.array(shares))
+
+
+def constant_at(letters: Floats, ends: NDArray[np.bool_]) -> Floats:
+    """The letters, with those that must end a word made constant."""
+    letters = letters.copy()
+    letters[ends, :-1] = 0
+    return letters

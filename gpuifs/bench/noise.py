@@ -12,10 +12,10 @@ import numpy as np
 
 import gpuifs
 from gpuifs.analysis.camera import frame
+from gpuifs.analysis.grids import total_variation
 from gpuifs.bench import flam3
 from gpuifs.bench.processes import time_render
 from gpuifs.model.exact import Floats
-from gpuifs.reference.statistics import total_variation
 
 _TRUTH_FACTOR = 32
 _OPTIONS = {

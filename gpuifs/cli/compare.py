@@ -8,6 +8,7 @@ from gpuifs.cli import terminal
 from gpuifs.cli.options import (
     Json,
     LookOptions,
+    MethodOptions,
     SamplingOptions,
     Size,
     SourceOptions,
@@ -21,7 +22,7 @@ EXAMPLES = terminal.examples(
     "gpuifs compare dragon -o side-by-side.png",
     "gpuifs compare fern --address '(23)' --zoom 1e9 --json",
 )
-_FIGURES = "passed density_passed score bias cell total_variation tone_passed tone_difference samples"
+_FIGURES = "passed raw_passed tone_passed tone_difference mismatch score bias cell total_variation samples"
 
 
 @with_groups
@@ -33,6 +34,7 @@ def run(
         text("FILE", "Save the GPU's picture, the reference's and their difference.", "-o", "--output"),
     ] = None,
     size: Size = "512x512",
+    method: MethodOptions,
     view: ViewOptions,
     look: LookOptions,
     sampling: SamplingOptions,
@@ -41,13 +43,11 @@ def run(
     """Check the GPU against the numpy reference. The exit status is 1 if they differ."""
     from gpuifs.cli import values
     from gpuifs.formats.pictures import check_destination
-    from gpuifs.reference.statistics import BIAS_LIMIT, RUNS, SCORE_LIMIT
-    from gpuifs.verification import TONE_LIMIT
 
     pixels = values.size_from(size)
-    scene = values.scene_from(source, view, look)
+    scene = values.scene_from(source, method, view, look)
     if output is not None:
-        check_destination(Path(output))
+        check_destination(Path(output), is_vector=False)
     with terminal.progress_bar("comparing") as progress:
         result = gpuifs.compare(scene, pixels, progress=progress, **values.sampling_from(sampling))
     if output is not None:
@@ -57,28 +57,42 @@ def run(
         terminal.print_json({key: getattr(result, key) for key in _FIGURES.split()})
         return int(not result.passed)
 
-    verdict = {True: "pass", False: "FAIL"}
     outcome = "PASS: the GPU agrees with" if result.passed else "FAIL: the GPU differs from"
     print(terminal.printable(f"{outcome} the reference on {scene.name}"))
-    terminal.print_table(
-        [
-            [
-                "density",
-                verdict[result.density_passed],
-                f"score {result.score:.1f} and bias {result.bias:.2%}, in cells of {result.cell} px "
-                f"(it fails past both {SCORE_LIMIT:g} and {BIAS_LIMIT:.1%})",
-            ],
-            [
-                "tone map",
-                verdict[result.tone_passed],
-                f"largest difference {result.tone_difference} of 255 (it fails past {TONE_LIMIT})",
-            ],
-            [
-                "noise",
-                "",
-                f"total variation {result.total_variation:.4f}, with {terminal.count(result.samples)} "
-                f"points a side in {RUNS} runs",
-            ],
-        ]
-    )
+    terminal.print_table(_rows(result))
     return int(not result.passed)
+
+
+def _rows(result: "gpuifs.Comparison") -> list[list[str]]:
+    from gpuifs.methods.job import MISMATCH_LIMIT
+    from gpuifs.reference.statistics import BIAS_LIMIT, RUNS, SCORE_LIMIT
+    from gpuifs.verification import TONE_LIMIT
+
+    verdict = {True: "pass", False: "FAIL"}
+    tone = [
+        "tone map",
+        verdict[result.tone_passed],
+        f"largest difference {result.tone_difference} of 255 (it fails past {TONE_LIMIT})",
+    ]
+    if result.samples is None:
+        return [
+            [
+                "values",
+                verdict[result.raw_passed],
+                f"{result.mismatch:.3%} of the pixels differ (it fails past {MISMATCH_LIMIT:.1%})",
+            ],
+            tone,
+        ]
+    found = f"score {result.score:.1f} and bias {result.bias:.2%}, in cells of {result.cell} px"
+    noise = (
+        f"total variation {result.total_variation:.4f}, with {terminal.count(result.samples)} points a side"
+    )
+    return [
+        [
+            "density",
+            verdict[result.raw_passed],
+            f"{found} (it fails past both {SCORE_LIMIT:g} and {BIAS_LIMIT:.1%})",
+        ],
+        tone,
+        ["noise", "", f"{noise} in {RUNS} runs"],
+    ]

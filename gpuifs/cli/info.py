@@ -10,6 +10,7 @@ EXAMPLES = terminal.examples("gpuifs info fern", "gpuifs info cantor --set r=1/4
 _CONTRACTS = {
     "always": "yes, every map",
     "on average": "only on average",
+    "unknown": "not known, for formula maps",
     "no": "no, so there is no attractor",
 }
 
@@ -29,7 +30,13 @@ def run(*, source: SourceOptions, json: Json = False) -> None:
     header = ["map", "matrix", "offset", "probability", "contraction", "fixed point"]
     keys = [title.replace(" ", "_") for title in header[1:]]
     terminal.print_table(
-        [header, *([str(n), *(_shown(row[key]) for key in keys)] for n, row in enumerate(facts["maps"], 1))]
+        [
+            header,
+            *(
+                [str(n), *(_shown(row.get(key, "formula")) for key in keys)]
+                for n, row in enumerate(facts["maps"], 1)
+            ),
+        ]
     )
 
 
@@ -42,6 +49,10 @@ def _overview(facts: dict[str, Any]) -> list[list[str]]:
                 ", ".join(f"{name} = {_shown(value)}" for name, value in facts["parameters"].items()),
             ]
         )
+    if facts["condensation"]:
+        rows.append(["condensation set", "yes; the dimensions below are those of the maps alone"])
+    if facts["copies"] > 1:
+        rows.append(["copies", str(facts["copies"])])
     if bounds := facts["bounds"]:
         spans = zip("xyz", bounds["min"], bounds["max"], strict=False)
         title = "bounds" if bounds["whole"] else "bounds of the bulk"
@@ -64,4 +75,4 @@ def _span(low: float, high: float) -> str:
 def _shown(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_shown, value))}]"
-    return "none" if value is None else f"{value:.6g}"
+    return "none" if value is None else value if isinstance(value, str) else f"{value:.6g}"

@@ -39,6 +39,10 @@ def _read(entry: "Entry") -> tuple[dict[str, Any], str]:
 
     try:
         scene = entry.scene()
-        return {"name": entry.name, "maps": len(system_of(scene)), "space": scene.space}, scene.description
+        return {
+            "name": entry.name,
+            "maps": len(system_of(scene)) - (scene.condensation is not None),
+            "space": scene.space,
+        }, scene.description
     except InputError as error:
         return {"name": entry.name, "error": str(error)}, ""

@@ -30,6 +30,34 @@ class SourceOptions:
     )
 
 
+def flag(name: str, help: str) -> Any:
+    return typer.Option(f"--{name}/--no-{name}", help=help, show_default=False)
+
+
+@dataclasses.dataclass
+class MethodOptions:
+    method: Annotated[
+        str | None,
+        text("chaos|escape|levels", "Default: the one that other options belong to, or the scene's."),
+    ] = None
+    iterations: Annotated[str | None, text("N", "Escape time: count plain steps, up to N.")] = None
+    radius: Annotated[
+        str | None, text("R", "Escape time: a disc about the origin, in place of the fitted one.")
+    ] = None
+    level: Annotated[str | None, text("N", "Levels: how many times the maps are applied.")] = None
+    base: Annotated[
+        str | None,
+        text(
+            "SHAPE",
+            "Levels: square, triangle, segment, point, disc, polygon:6, star:5, 'polygon:X,Y;X,Y;...', "
+            "'polyline:X,Y;...', or a picture's file.",
+        ),
+    ] = None
+    outline: Annotated[bool | None, flag("outline", "Levels: draw outlines.")] = None
+    labels: Annotated[bool | None, flag("labels", "Levels: write each piece's address on it.")] = None
+    all_levels: Annotated[bool | None, flag("all-levels", "Levels: show 0 to N side by side.")] = None
+
+
 @dataclasses.dataclass
 class ViewOptions:
     center: Annotated[

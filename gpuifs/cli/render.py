@@ -10,6 +10,7 @@ import gpuifs
 from gpuifs.cli import terminal
 from gpuifs.cli.options import (
     LookOptions,
+    MethodOptions,
     SamplingOptions,
     Size,
     SourceOptions,
@@ -23,6 +24,8 @@ EXAMPLES = terminal.examples(
     "gpuifs render dragon --size 3000x2000 --background white",
     "gpuifs render polygon-gasket --set n=7 --color density --palette ember",
     "gpuifs render collection.ifs --name swirl5 -o swirl.npy",
+    "gpuifs render julia --method escape --set c=-0.8+0.156i",
+    "gpuifs render koch --level 3 --all-levels --background white -o koch.svg",
     "gpuifs render fern --address '(23)' --zoom 1e12",
 )
 
@@ -35,12 +38,13 @@ def run(
         str | None,
         text(
             "FILE",
-            "A .png, or a .npy for raw densities. Default: a new file named after the system.",
+            "A .png; a .npy for raw numbers; a .svg for levels. Default: a new file named after the system.",
             "-o",
             "--output",
         ),
     ] = None,
     size: Size = "1920x1080",
+    method: MethodOptions,
     view: ViewOptions,
     look: LookOptions,
     sampling: SamplingOptions,
@@ -58,12 +62,12 @@ def run(
 
     start = time.monotonic()
     width, height = values.size_from(size)
-    scene = values.scene_from(source, view, look)
+    scene = values.scene_from(source, method, view, look)
 
     def destination() -> Path:
         return unused_path(scene.name, ".png") if output is None else Path(output)
 
-    check_destination(destination())
+    check_destination(destination(), is_vector=scene.method.name == "levels")
     with terminal.progress_bar("rendering") as progress:
         result = gpuifs.render(
             scene,
@@ -76,7 +80,5 @@ def run(
     # Chosen again, since another process may have taken the name meanwhile.
     path = destination()
     result.save(path)
-    terminal.say(
-        f"wrote {path}: {width}x{height}, {terminal.count(result.samples)} points, "
-        f"{time.monotonic() - start:.1f} s"
-    )
+    points = f", {terminal.count(result.samples)} points" if result.samples else ""
+    terminal.say(f"wrote {path}: {width}x{height}{points}, {time.monotonic() - start:.1f} s")

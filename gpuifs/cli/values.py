@@ -1,21 +1,30 @@
 """From the text of options to the library's values."""
 
+import os
 import re
+from pathlib import Path
 from typing import Any
 
-from gpuifs.cli.options import LookOptions, SamplingOptions, SourceOptions, ViewOptions
-from gpuifs.errors import InputError, located, quoted
+from gpuifs.cli.options import LookOptions, MethodOptions, SamplingOptions, SourceOptions, ViewOptions
+from gpuifs.errors import InputError, located, quoted, require_choice
+from gpuifs.formats.silhouette import silhouette
 from gpuifs.formats.sources import load
 from gpuifs.model.effort import checked_size
 from gpuifs.model.expression import Expression, Scope
-from gpuifs.model.scene import Scene
+from gpuifs.model.method import METHOD_KEYS
+from gpuifs.model.scene import Scene, system_of
+from gpuifs.model.shapes import KINDS, Shape
 
-_TEXT_OPTIONS = ("address", "color", "palette", "background")
+_SHAPE_SYNONYMS = {"circle": "disc", "disk": "disc", "line": "segment", "interval": "segment"}
+_TEXT_OPTIONS = ("method", "address", "color", "palette", "background")
 _SUFFIXES = {"k": "e3", "m": "e6", "g": "e9", "b": "e9", "t": "e12"}
 
 
 def scene_from(
-    source: SourceOptions, view: ViewOptions | None = None, look: LookOptions | None = None
+    source: SourceOptions,
+    method: MethodOptions | None = None,
+    view: ViewOptions | None = None,
+    look: LookOptions | None = None,
 ) -> Scene:
     scene = load(source.source, source.name)
     with located("--set"):
@@ -25,10 +34,53 @@ def scene_from(
                 raise InputError(f"expected NAME=EXPR, such as r=1/3, but found {quoted(setting)}")
             scene = scene.with_parameters(**{name.strip(): Expression(value.strip(), "--set")})
     try:
-        return scene.with_view(**_given(view)).with_look(**_given(look))
+        scene = _with_method(scene, _given(method)).with_view(**_given(view)).with_look(**_given(look))
     except InputError as error:
         error.place = error.place or f"--{error.key}"
         raise
+    if scene.method.name == "escape" and look and look.color == "map":
+        raise InputError(
+            "escape time is drawn with a palette, and has no colour for each map; leave this out", "--color"
+        )
+    return scene
+
+
+def _with_method(scene: Scene, given: dict[str, Any]) -> Scene:
+    """An option of one method chooses it. But a base that is a condensation set fits any."""
+    name = given.pop("method", None)
+    owners = {key: method for method, keys in METHOD_KEYS.items() for key in keys if key in given}
+    if (
+        "base" in given
+        and system_of(scene.with_method(base=given["base"])).restart is not None
+        and not scene.condensation
+    ):
+        del owners["base"]
+    name = next(iter(owners.values()), scene.method.name) if name is None else name
+    require_choice("method", name, METHOD_KEYS)
+    for key, method in owners.items():
+        if method != name:
+            raise InputError(
+                f"this belongs to --method {method}, and not to {name}; leave one out",
+                f"--{key.replace('_', '-')}",
+            )
+    return scene.with_method(name, **given)
+
+
+def shape_from(text: str) -> Shape:
+    """A kind, a kind and its sides or points after a colon, or a picture's file."""
+    kind, _, details = text.partition(":")
+    kind = _SHAPE_SYNONYMS.get(kind.lower(), kind.lower())
+    if kind not in KINDS and (Path(text).suffix or os.path.lexists(text)):
+        return silhouette(text)
+    with located("--base"):
+        if not details:
+            return Shape(kind)
+        if ";" not in details and "sides" in KINDS.get(kind, ()):
+            return Shape(kind, sides=Expression(details, "--base"), place="--base")
+        points = [
+            [Expression(part, "--base") for part in _split_at_commas(point)] for point in details.split(";")
+        ]
+        return Shape(kind, points=points, place="--base")
 
 
 def size_from(text: str) -> tuple[int, int]:
@@ -56,21 +108,25 @@ def count_from(text: str | None, option: str) -> int | None:
         value = Scope().value(plain)
     except InputError:
         value = None
-    if value is None or value.denominator != 1 or abs(value) > 1e30:
+    if value is None or value.denominator != 1:
         raise InputError(
             f"expected a whole number, such as 5000, 2e8 or 200M, but found {quoted(text)}", option
         )
+    if abs(value) > 1e30:
+        raise InputError(f"{quoted(text)} is far too large", option)
     return int(value)
 
 
-def _given(options: ViewOptions | LookOptions | None) -> dict[str, Any]:
+def _given(options: MethodOptions | ViewOptions | LookOptions | None) -> dict[str, Any]:
     given: dict[str, Any] = {
         key: text for key, text in (vars(options) if options else {}).items() if text is not None
     }
     for key, text in given.items():
         if key == "center":
             given[key] = [Expression(part.strip(), "--center") for part in _split_at_commas(text)]
-        elif key not in _TEXT_OPTIONS:
+        elif key == "base":
+            given[key] = shape_from(text)
+        elif key not in _TEXT_OPTIONS and isinstance(text, str):
             given[key] = Expression(text.strip(), f"--{key}")
     return given
 

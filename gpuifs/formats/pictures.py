@@ -1,6 +1,9 @@
-"""Saves a render in the format that the file's extension names."""
+"""Saves a result in the format that the file's extension names."""
 
+import io
+import os
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
@@ -8,28 +11,56 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.errors import InputError, quoted
-from gpuifs.formats import npy, png
+from gpuifs.formats import png, svg
 from gpuifs.formats.files import atomic_write, check_writable
-from gpuifs.model.exact import Floats
 
-WRITERS: dict[str, Callable[[BinaryIO, NDArray[np.uint8], Floats], None]] = {
-    ".png": png.write,
-    ".npy": npy.write,
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """Something that can be saved, and shown in a notebook. Both arrays have row 0 at the top."""
+
+    raw: NDArray[np.float32] = field(repr=False)
+    picture: NDArray[np.uint8] = field(repr=False)
+    _title: str = field(repr=False)
+    _drawing: Callable[[], svg.Drawing] | None = field(repr=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the picture to a .png, the raw array to a .npy, or a level to a .svg.
+
+        The file appears only when it is whole.
+        """
+        check_destination(Path(path), is_vector=self._drawing is not None)
+        with atomic_write(Path(path)) as file:
+            _WRITERS[Path(path).suffix.lower()](file, self)
+
+    def _repr_png_(self) -> bytes:
+        file = io.BytesIO()
+        png.write(file, self.picture)
+        return file.getvalue()
+
+
+def _write_svg(file: BinaryIO, output: Output) -> None:
+    assert output._drawing is not None
+    svg.write_drawing(file, output._drawing(), output._title)
+
+
+_WRITERS: dict[str, Callable[[BinaryIO, Output], None]] = {
+    ".png": lambda file, output: png.write(file, output.picture),
+    ".npy": lambda file, output: np.save(file, output.raw),
+    ".svg": _write_svg,
 }
 
 
-def check_destination(path: Path) -> None:
-    if path.suffix.lower() not in WRITERS:
+def check_destination(path: Path, is_vector: bool) -> None:
+    if path.suffix.lower() not in _WRITERS:
         found = (
             f"the extension {quoted(path.suffix)} is not a format that gpuifs writes"
             if path.suffix
             else "no extension"
         )
-        raise InputError(f"{found}; end the name with {' or '.join(WRITERS)}", str(path))
+        raise InputError(f"{found}; end the name with one of {', '.join(_WRITERS)}", str(path))
+    if path.suffix.lower() == ".svg" and not is_vector:
+        raise InputError(
+            "only a render of levels can be written as SVG; use --method levels, or write a .png", str(path)
+        )
     check_writable(path)
-
-
-def save_picture(path: Path, picture: NDArray[np.uint8], raw: Floats) -> None:
-    check_destination(path)
-    with atomic_write(path) as file:
-        WRITERS[path.suffix.lower()](file, picture, raw)

@@ -6,10 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, PngImagePlugin
 
-from gpuifs.model.exact import Floats
 
-
-def write(file: BinaryIO, picture: NDArray[np.uint8], raw: Floats | None = None) -> None:
+def write(file: BinaryIO, picture: NDArray[np.uint8]) -> None:
     chunks = PngImagePlugin.PngInfo()
     # Says that the colours are sRGB, with the perceptual rendering intent.
     chunks.add(b"sRGB", b"\0")

@@ -4,21 +4,38 @@ import dataclasses
 import re
 import tomllib
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, TypeVar
 
 from gpuifs.errors import InputError, located, quoted, suggestion
 from gpuifs.formats.entry import Entry
+from gpuifs.formats.silhouette import silhouette
 from gpuifs.formats.toml_lines import TomlLines
 from gpuifs.model.expression import Expression
+from gpuifs.model.formula import Formula
 from gpuifs.model.look import Look
 from gpuifs.model.maps import Affine
+from gpuifs.model.method import Method
 from gpuifs.model.scene import Scene
+from gpuifs.model.shapes import KINDS, Shape
 from gpuifs.model.view import View
 
 VERSION = 1
 
-_TOP_KEYS = ("version", "name", "description", "parameters", "map", "view", "look")
-_TEXT_KEYS = ("color", "palette", "background", "address")
+_TOP_KEYS = (
+    "version",
+    "name",
+    "description",
+    "parameters",
+    "map",
+    "condensation",
+    "copy",
+    "method",
+    "view",
+    "look",
+)
+_TEXT_KEYS = ("color", "palette", "background", "address", "shape", "name", "bitmap")
+_FORMULA_KEYS = {"x", "y", "z", "inverse"}
 _TOML_NUMBER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 _Built = TypeVar("_Built")
 
@@ -54,13 +71,17 @@ class _Reader:
         document = self._document
         self._check_version(document.get("version"))
         self._check_keys(document, _TOP_KEYS, ())
-        maps = document.get("map", [])
-        if not isinstance(maps, list):
-            raise InputError("write each map under [[map]], with two pairs of brackets", self._place("map"))
         parameters = self._table(document.get("parameters", {}), ("parameters",))
         stem = re.split(r"[/\\]", self._file)[-1].removesuffix(".toml")
         fields = {
-            "maps": [self._build(Affine, table, ("map", index)) for index, table in enumerate(maps)],
+            "maps": [self._map(table, ("map", index)) for index, table in enumerate(self._list("map"))],
+            "condensation": self._shape(document["condensation"], ("condensation",))
+            if "condensation" in document
+            else None,
+            "copies": [
+                self._build(Affine, table, ("copy", index)) for index, table in enumerate(self._list("copy"))
+            ],
+            "method": self._build(Method, document.get("method", {}), ("method",)),
             "name": document.get("name", stem),
             "description": document.get("description", ""),
             "parameters": {k: self._numbers(v, self._place("parameters", k)) for k, v in parameters.items()},
@@ -85,15 +106,41 @@ class _Reader:
             message = f"the scene has version {quoted(version)}, and this gpuifs reads {VERSION}; {way_out}"
             raise InputError(message, self._place("version"))
 
+    def _list(self, key: str) -> list[Any]:
+        tables = self._document.get(key, [])
+        if not isinstance(tables, list):
+            raise InputError(
+                f"write each {key} under [[{key}]], with two pairs of brackets", self._place(key)
+            )
+        return tables
+
+    def _map(self, table: Any, path: tuple[str | int, ...]) -> Affine | Formula:
+        is_formula = bool(_FORMULA_KEYS & self._table(table, path).keys())
+        return self._build(Formula, table, path) if is_formula else self._build(Affine, table, path)
+
+    def _shape(self, table: Any, path: tuple[str | int, ...]) -> Shape:
+        """A kind's name will do for a table. A picture's `file` is read now, from beside the scene."""
+        table = {"shape": table} if isinstance(table, str) else dict(self._table(table, path))
+        if isinstance(table.get("file"), str):
+            read = silhouette(Path(self._file).parent / table.pop("file"))
+            table = {"shape": read.shape, **table, "bitmap": read.bitmap}
+        if "shape" not in table:
+            self._check_keys(table, [*_keys(Shape), "file"], path)
+            raise InputError(
+                f'say which shape, as in shape = "disc"; choose from {", ".join(KINDS)}', self._place(*path)
+            )
+        return self._build(Shape, table, path)
+
     def _build(self, kind: Callable[..., _Built], table: Any, path: tuple[str | int, ...]) -> _Built:
-        model: Any = kind
-        self._check_keys(
-            self._table(table, path), [f.name for f in dataclasses.fields(model) if f.compare], path
-        )
-        fields: dict[str, Any] = {"place": self._place(*path)} if kind is Affine else {}
+        self._check_keys(self._table(table, path), _keys(kind), path)
+        fields: dict[str, Any] = {"place": self._place(*path)} if kind in (Affine, Formula, Shape) else {}
         for key, value in table.items():
             if key == "steps" and isinstance(value, list):
                 fields[key] = [self._build(Affine, step, (*path, key, n)) for n, step in enumerate(value)]
+            elif key == "transform":
+                fields[key] = self._build(Affine, value, (*path, key))
+            elif key == "base":
+                fields[key] = self._shape(value, (*path, key))
             else:
                 fields[key] = value if key in _TEXT_KEYS else self._numbers(value, self._place(*path, key))
         try:
@@ -144,24 +191,28 @@ class _Reader:
         )
 
 
+def _keys(kind: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind) if field.compare]
+
+
 def write(scene: Scene) -> str:
     import tomlkit
 
     def value_of(value: Any) -> Any:
         if isinstance(value, Expression):
             return tomlkit.value(value.text) if _TOML_NUMBER.fullmatch(value.text) else value.text
-        if isinstance(value, Affine):
+        if isinstance(value, Affine | Shape):
             step = tomlkit.inline_table()
             step.update(table_of(value.written()))
             return step
         if isinstance(value, tuple):
             items = tomlkit.array()
             items.extend(map(value_of, value))
-            return items
+            return items.multiline(len(value) > 12)
         return value
 
     def table_of(fields: dict[str, Any]) -> dict[str, Any]:
-        return {key: value_of(value) for key, value in fields.items()}
+        return {key: value_of(value) for key, value in fields.items() if value is not None}
 
     document = {
         "version": VERSION,
@@ -169,6 +220,9 @@ def write(scene: Scene) -> str:
         "description": scene.description,
         "parameters": table_of(dict(scene.parameters)),
         "map": [table_of(affine.written()) for affine in scene.maps],
+        "condensation": scene.condensation and table_of(scene.condensation.written()),
+        "copy": [table_of(copy.written()) for copy in scene.copies],
+        "method": table_of(_changed(scene.method, Method())),
         "view": table_of(_changed(scene.view, View())),
         # The whole look is written, so that a stored scene keeps it if a default changes.
         "look": table_of(vars(scene.look)),
@@ -177,5 +231,5 @@ def write(scene: Scene) -> str:
         return tomlkit.dumps({key: value for key, value in document.items() if value or key == "name"})
 
 
-def _changed(view: View, default: View) -> dict[str, Any]:
+def _changed(view: View | Method, default: View | Method) -> dict[str, Any]:
     return {key: value for key, value in vars(view).items() if value != getattr(default, key)}

@@ -22,6 +22,8 @@ def presets() -> list[str]:
 
 def entries(source: str | os.PathLike[str]) -> list[Entry]:
     """A preset's name means the preset; write ./fern for a file of that name."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a preset's name or a path, not {quoted(source)}")
     if isinstance(source, str) and source.casefold() in presets():
         return scene_file.read(read_text(_PRESETS / f"{source.casefold()}.toml"), source.casefold())
     path = Path(source)

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.analysis.camera import Camera
-from gpuifs.errors import InputError
-from gpuifs.gpu.device import Box, Device, Resources
+from gpuifs.gpu.device import Box, Device, Resources, read_floats
+from gpuifs.gpu.source import Shader
 from gpuifs.model.exact import Floats
 
 
@@ -13,12 +13,6 @@ class Canvas:
     """`sums` holds the density and, if there are `colors`, the linear colour times the density."""
 
     def __init__(self, device: Device, resources: Resources, camera: Camera, colors: Floats | None) -> None:
-        if max(camera.size) > device.max_side:
-            raise InputError(
-                f"{camera.size[0]}x{camera.size[1]} pixels, with supersampling, is more than the "
-                f"{device.max_side} "
-                f"a side that {device.name} can hold; lower --size or --supersample"
-            )
         self._device, self._camera, self._colors = device, camera, colors
         self._counts = resources.texture(camera.grid, 1, "u4")
         self.sums = resources.texture(camera.size, 1 if colors is None else 4, "f4")
@@ -26,7 +20,7 @@ class Canvas:
 
     def clear(self) -> None:
         self._sums_target.clear()
-        self._device.draw("clear.frag", self._counts_target, (0, 0, *self._camera.grid))
+        self._device.draw(Shader("clear.frag"), self._counts_target, (0, 0, *self._camera.grid))
 
     def bind(self) -> None:
         """Make the counts the image that compute shaders plot into."""
@@ -38,18 +32,16 @@ class Canvas:
         band = self._camera.band
         self._counts.use(0)
         self._device.draw(
-            "fold.frag",
+            Shader("fold.frag"),
             self._sums_target,
             (box[0], band[0], box[2], band[1]) if band else box,
             add=True,
             value_per_count=tuple(np.append(1, color) * value_per_count / (band[1] - band[0] if band else 1)),
         )
-        self._device.draw("clear.frag", self._counts_target, box)
+        self._device.draw(Shader("clear.frag"), self._counts_target, box)
 
     def read(self, channels: int) -> NDArray[np.float32]:
         """The first channels of the sums, with row 0 at the bottom."""
-        width, height = self._camera.size
-        values = np.empty((height, width, channels), dtype=np.float32)
-        self._sums_target.read_into(values, viewport=(0, 0, width, height), components=channels, dtype="f4")
+        values = read_floats(self._sums_target, channels)
         self._device.check("plotting")
         return values

@@ -2,16 +2,17 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import moderngl
+import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.errors import RenderError
+from gpuifs.errors import InputError, RenderError
 from gpuifs.gpu.context import NoContext, is_software, open_context
-from gpuifs.gpu.source import shader_source
+from gpuifs.gpu.source import Shader, shader_source
 from gpuifs.model.effort import MAX_SIDE
 from gpuifs.sampling.allocation import JOB_POINTS
 
@@ -21,11 +22,14 @@ SHADER_CONSTANTS = {"GROUP_SIZE": GROUP_SIZE, "GUIDE_BITS": GUIDE_BITS, "JOB_POI
 
 Box = tuple[int, int, int, int]
 """Left, bottom, right and top, in pixels."""
-_Resource = TypeVar("_Resource", moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer)
+_Resource = TypeVar(
+    "_Resource", moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer, moderngl.VertexArray
+)
+_KEPT_PROGRAMS = 64
 
 
 class Device:
-    """Reach it through `current_device`. Shaders compile once, whatever the system."""
+    """Reach it through `current_device`. Shaders compile once, whatever the numbers in the system."""
 
     def __init__(self) -> None:
         self.context = open_context()
@@ -34,8 +38,7 @@ class Device:
         self.name: str = info["GL_RENDERER"]
         self.is_software = is_software(self.context)
         self.max_side: int = min(MAX_SIDE, info["GL_MAX_TEXTURE_SIZE"], *info["GL_MAX_VIEWPORT_DIMS"])
-        self._kernels: dict[str, moderngl.ComputeShader] = {}
-        self._passes: dict[str, moderngl.VertexArray] = {}
+        self._programs: dict[Shader, Any] = {}
         # moderngl binds the last target again after many calls, so that one must never have been freed.
         self._idle_target = self.context.simple_framebuffer((1, 1))
         self._idle_target.use()
@@ -54,37 +57,53 @@ class Device:
             },
         }
 
-    def dispatch(self, name: str, groups: int, **uniforms: Any) -> None:
+    def dispatch(self, shader: Shader, groups: int, **uniforms: Any) -> None:
         """Run a compute shader, and wait for it.
 
         Waiting keeps the queue short, so that progress is true and Ctrl+C is heard at once.
         """
-        if name not in self._kernels:
-            self._kernels[name] = self.context.compute_shader(shader_source(name, SHADER_CONSTANTS))
-        kernel = self._kernels[name]
-        for key, value in uniforms.items():
-            kernel[key] = value
+        kernel = self._compiled(
+            shader, lambda: self.context.compute_shader(shader_source(shader, SHADER_CONSTANTS))
+        )
+        set_uniforms(kernel, uniforms)
         kernel.run(groups)
         self.context.memory_barrier()
         self.context.finish()
 
+    def program(self, vertex: Shader, fragment: Shader) -> moderngl.Program:
+        program: moderngl.Program = self._compiled(
+            fragment, lambda: self.context.program(shader_source(vertex, {}), shader_source(fragment, {}))
+        )
+        return program
+
     def draw(
-        self, name: str, target: moderngl.Framebuffer, box: Box, add: bool = False, **uniforms: Any
+        self, shader: Shader, target: moderngl.Framebuffer, box: Box, add: bool = False, **uniforms: Any
     ) -> None:
-        """Run a fragment shader over a box of the target. With `add`, it adds to what is there."""
-        if name not in self._passes:
-            program = self.context.program(shader_source("cover.vert", {}), shader_source(name, {}))
-            self._passes[name] = self.context.vertex_array(program, [])
-        cover = self._passes[name]
-        for key, value in uniforms.items():
-            cover.program[key] = value
+        """Run a fragment shader over a box of the target."""
+        program = self.program(Shader("cover.vert"), shader)
+        set_uniforms(program, uniforms)
+        with Resources(self) as resources, self.drawing(target, box, add):
+            resources.vertex_array(program, []).render(moderngl.TRIANGLES, vertices=3)
+
+    @contextmanager
+    def drawing(self, target: moderngl.Framebuffer, box: Box, add: bool) -> Iterator[None]:
+        """With `add`, what is drawn adds to what is there."""
         left, bottom, right, top = box
         target.viewport = (left, bottom, right - left, top - bottom)
         target.use()
         self.context.enable_only(moderngl.BLEND if add else moderngl.NOTHING)
         self.context.blend_func = moderngl.ONE, moderngl.ONE
-        cover.render(moderngl.TRIANGLES, vertices=3)
-        self._idle_target.use()
+        try:
+            yield
+        finally:
+            self._idle_target.use()
+
+    def _compiled(self, shader: Shader, build: Callable[[], Any]) -> Any:
+        """The most recently used are kept. A script may go through formulas without end."""
+        self._programs[shader] = self._programs.pop(shader, None) or build()
+        if len(self._programs) > _KEPT_PROGRAMS:
+            self._programs.pop(next(iter(self._programs))).release()
+        return self._programs[shader]
 
     def check(self, doing: str) -> None:
         """OpenGL reports failure only when asked."""
@@ -93,12 +112,32 @@ class Device:
             raise RenderError(f"{self.name} reported {error} while {doing}{way_out}")
 
 
+def set_uniforms(program: Any, uniforms: dict[str, Any]) -> None:
+    """A variant may have no use for some of them, and then the compiler has removed those."""
+    for key, value in uniforms.items():
+        if (uniform := program.get(key, None)) is None:
+            continue
+        if isinstance(value, bytes):
+            # The unused end of an array may be gone too.
+            uniform.write(value[: uniform.array_length * uniform.element_size])
+        else:
+            uniform.value = value
+
+
+def read_floats(target: moderngl.Framebuffer, channels: int, attachment: int = 0) -> NDArray[np.float32]:
+    """With row 0 at the bottom."""
+    width, height = target.size
+    values = np.empty((height, width, channels), dtype=np.float32)
+    target.read_into(values, (0, 0, width, height), channels, attachment, dtype="f4")
+    return values
+
+
 class Resources:
     """Buffers and textures that are freed together, since moderngl frees nothing by itself."""
 
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._owned: list[moderngl.Buffer | moderngl.Texture | moderngl.Framebuffer] = []
+        self._owned: list[Any] = []
 
     def __enter__(self) -> "Resources":
         return self
@@ -115,15 +154,22 @@ class Resources:
         buffer.clear()
         return buffer
 
-    def texture(
-        self, size: tuple[int, int], channels: int, dtype: str, data: bytes | None = None
-    ) -> moderngl.Texture:
+    def texture(self, size: tuple[int, int], channels: int, dtype: str, data: Any = None) -> moderngl.Texture:
+        if max(size) > self._device.max_side:
+            raise InputError(
+                f"{size[0]}x{size[1]} pixels, with supersampling, is more than the "
+                f"{self._device.max_side} a side "
+                f"that {self._device.name} can hold; lower --size or --supersample"
+            )
         texture = self._own(self._device.context.texture(size, channels, data, dtype=dtype))
         texture.filter = moderngl.NEAREST, moderngl.NEAREST
         return texture
 
-    def target(self, texture: moderngl.Texture) -> moderngl.Framebuffer:
-        return self._own(self._device.context.framebuffer([texture]))
+    def target(self, *textures: moderngl.Texture) -> moderngl.Framebuffer:
+        return self._own(self._device.context.framebuffer(list(textures)))
+
+    def vertex_array(self, program: moderngl.Program, content: list[Any]) -> moderngl.VertexArray:
+        return self._own(self._device.context.vertex_array(program, content))
 
     def _own(self, resource: _Resource) -> _Resource:
         self._owned.append(resource)

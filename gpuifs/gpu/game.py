@@ -30,18 +30,24 @@ class GpuGame:
     def play(self, effort: Effort, progress: Progress = ignore_progress) -> Tally:
         """Start from a clear canvas and new walkers."""
         device, attractor = self._device, self._shot.attractor
-        if effort.sampler not in self._samplers:
-            self._samplers[effort.sampler] = _SAMPLERS[effort.sampler](
-                device, self._canvas, self._shot, self._colored
-            )
+        # Formula maps have no pieces, so they play the plain game.
+        name = effort.sampler if self._shot.system.is_affine else "plain"
+        if name not in self._samplers:
+            self._samplers[name] = _SAMPLERS[name](device, self._canvas, self._shot, self._colored)
         random = np.random.default_rng(effort.seed)
         self._canvas.clear()
         with Resources(device) as resources:
-            walkers = Walkers(device, resources, attractor, walker_count(device, attractor, effort), random)
-            played = self._samplers[effort.sampler].play(walkers, effort.samples, random, progress)
+            walkers = Walkers(device, resources, self._shot, walker_count(device, attractor, effort), random)
+            played = self._samplers[name].play(walkers, effort.samples, random, progress)
         density = self._canvas.read(1)[:, :, 0]
         in_view = max(density.sum() / effort.samples, played.points_aimed / max(played.points, 1))
-        return Tally(density, played.log2_mass - np.log2(effort.samples), played.points, float(in_view))
+        return Tally(
+            density,
+            played.log2_mass - np.log2(effort.samples),
+            played.points,
+            float(in_view),
+            played.unsteadiness,
+        )
 
     def sums(self) -> Floats:
         return self._canvas.read(4 if self._colored else 1)

@@ -14,6 +14,7 @@ class Played(NamedTuple):
     points: int
     points_aimed: float = 0
     """How many were expected to land in view, if the sampler aims."""
+    unsteadiness: float = 0
 
 
 class Sampler(Protocol):

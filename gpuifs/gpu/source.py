@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries the shaders inside the package; a checkout has them beside it.
@@ -11,10 +12,20 @@ FOLDER = _PACKAGE / "shaders" if (_PACKAGE / "shaders").is_dir() else _PACKAGE.p
 _INCLUDE = re.compile(r'^#include "([^"]+)"$', re.MULTILINE)
 
 
-def shader_source(name: str, constants: Mapping[str, int]) -> str:
+class Shader(NamedTuple):
+    """A file, and what picks one variant of it."""
+
+    name: str
+    defines: tuple[tuple[str, float], ...] = ()
+    generated: str = ""
+    """GLSL that takes the place of `#pragma generated`."""
+
+
+def shader_source(shader: Shader, constants: Mapping[str, float]) -> str:
     """The shader as one text, with the constants that it shares with Python defined after its version."""
-    version, _, body = _expanded(FOLDER / name, set()).partition("\n")
-    return "\n".join([version, *(f"#define {key} {value}" for key, value in constants.items()), body])
+    version, _, body = _expanded(FOLDER / shader.name, set()).partition("\n")
+    defines = [f"#define {key} {value}" for key, value in (*constants.items(), *shader.defines)]
+    return "\n".join([version, *defines, body.replace("#pragma generated", shader.generated)])
 
 
 def _expanded(path: Path, seen: set[Path]) -> str:

@@ -3,12 +3,15 @@
 import numpy as np
 
 from gpuifs.analysis.camera import Shot
+from gpuifs.analysis.grids import pooled, total_variation
 from gpuifs.gpu.canvas import Canvas
 from gpuifs.gpu.device import Device, Resources
 from gpuifs.gpu.sampler import Played
+from gpuifs.gpu.source import Shader
 from gpuifs.gpu.table import Table
 from gpuifs.gpu.walkers import Walkers
 from gpuifs.model.effort import Progress
+from gpuifs.model.exact import Floats
 from gpuifs.sampling.schedule import Batch, Schedule
 
 # 2^24 points at most.
@@ -21,16 +24,31 @@ class Strata:
         self._schedule = Schedule(shot, colored)
 
     def play(self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress) -> Played:
-        table = Table(self._device, walkers, self._shot.attractor, random)
+        table = Table(walkers, self._shot, random)
         log2_mass, points, aimed = 0.0, 0, 0.0
+        first_half = None
         for batch in self._schedule.batches(samples, walkers.count, random):
+            if batch.resampled and first_half is None and 0 < batch.count // 2 <= batch.index:
+                first_half = self._coarse_density()
             with Resources(self._device) as resources:
                 table.fill(resources, batch.allocation.table_size, batch.index, random)
                 self._plot(resources, batch, random, progress)
             log2_mass = batch.log2_mass
             points += batch.allocation.points
             aimed += batch.allocation.points_in_view
-        return Played(log2_mass, points, aimed)
+        if first_half is None:
+            return Played(log2_mass, points, aimed)
+        # Two whole renders differ by 1/√2 of what two halves do.
+        return Played(
+            log2_mass,
+            points,
+            aimed,
+            total_variation(first_half, self._coarse_density() - first_half) / 2**0.5,
+        )
+
+    def _coarse_density(self) -> Floats:
+        """In cells large enough that the noise of the points matters little beside that of the pieces."""
+        return pooled(self._canvas.read(1)[:, :, 0], 4)
 
     def _plot(
         self, resources: Resources, batch: Batch, random: np.random.Generator, progress: Progress
@@ -43,6 +61,6 @@ class Strata:
             for first in layer.jobs[::JOBS_PER_DISPATCH]:
                 groups = min(JOBS_PER_DISPATCH, layer.jobs.stop - first)
                 dither_key = int(random.integers(1 << 32))
-                self._device.dispatch("plot.comp", groups, first_job=first, dither_key=dither_key)
+                self._device.dispatch(Shader("plot.comp"), groups, first_job=first, dither_key=dither_key)
                 progress((batch.index + (first + groups) / len(allocation.jobs)) / batch.count)
             self._canvas.fold(layer.box, batch.value * layer.share_per_count, layer.digit)

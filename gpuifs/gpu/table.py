@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpuifs.analysis.attractor import Attractor
-from gpuifs.gpu.device import GROUP_SIZE, Device, Resources
+from gpuifs.analysis.camera import Shot
+from gpuifs.gpu.device import GROUP_SIZE, Resources
 from gpuifs.gpu.walkers import Walkers, random_key
 
 _BYTES_PER_POINT = 8
@@ -20,27 +20,26 @@ def batch_bits(batch: int) -> int:
 
 
 class Table:
-    def __init__(
-        self, device: Device, walkers: Walkers, attractor: Attractor, random: np.random.Generator
-    ) -> None:
-        self._device, self._walkers = device, walkers
+    def __init__(self, walkers: Walkers, shot: Shot, random: np.random.Generator) -> None:
+        self._walkers = walkers
+        self._sections = 3 if shot.system.condensation else 1
         # One scramble serves all batches, or they would not fill in each other's gaps.
         self._scramble_key = random_key(random)
         # Walkers that forget slowly move further between the points that they give.
-        self._steps = int(np.clip(attractor.warm_up // 64, 1, 32))
+        self._steps = int(np.clip(shot.attractor.warm_up // 64, 1, 32))
 
     def fill(self, resources: Resources, size: int, batch: int, random: np.random.Generator) -> None:
         """Make a batch's table and leave it bound."""
-        resources.zeroed_buffer(size * _BYTES_PER_POINT).bind_to_storage_buffer(3)
-        self._walkers.words.bind()
+        resources.zeroed_buffer(self._sections * size * _BYTES_PER_POINT).bind_to_storage_buffer(3)
         filled = 0
         for threads in self._walkers.take(size):
-            self._device.dispatch(
+            self._walkers.moves.dispatch(
                 "table.comp",
                 threads // GROUP_SIZE,
                 key=random_key(random),
                 steps=self._steps,
                 first_entry=filled,
+                section_size=size,
                 batch_bits=batch_bits(batch),
                 scramble_key=self._scramble_key,
             )

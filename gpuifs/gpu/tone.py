@@ -5,7 +5,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.analysis.exposure import Tone
-from gpuifs.gpu.device import Device, Resources
+from gpuifs.gpu.device import Device, Resources, current_device
+from gpuifs.gpu.source import Shader
+from gpuifs.model.exact import Floats
 
 
 def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: int) -> NDArray[np.uint8]:
@@ -18,7 +20,7 @@ def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: in
         resources.texture((len(ramp), 1), 4, "f4", ramp.tobytes()).use(1)
         sums.use(0)
         device.draw(
-            "tone.frag",
+            Shader("tone.frag", (("FLAT_INK", 1),) * tone.flat),
             target,
             (0, 0, width, height),
             sums=0,
@@ -35,3 +37,12 @@ def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: in
         target.read_into(pixels, components=4)
         device.check("tone mapping")
     return pixels[:, :, :3]
+
+
+def tone_map_array(sums: Floats, tone: Tone, supersample: int) -> NDArray[np.uint8]:
+    height, width, channels = sums.shape
+    with current_device() as device, Resources(device) as resources:
+        texture = resources.texture(
+            (width, height), channels, "f4", np.ascontiguousarray(sums, dtype=np.float32)
+        )
+        return tone_map(device, texture, tone, supersample)

@@ -13,7 +13,7 @@ from gpuifs.model.expression import is_sequence
 
 MAX_SIDE = 16384
 MAX_SAMPLES = 10**13
-MIN_WALKERS, MAX_WALKERS = 64, 1 << 26
+MIN_WALKERS, MAX_WALKERS = 64, 1 << 25
 SAMPLERS = ("strata", "plain")
 
 Progress: TypeAlias = Callable[[float], None]
@@ -45,12 +45,14 @@ class Tally:
     """How many were plotted, in view or not."""
     share_in_view: float
     """Of those points, roughly."""
+    unsteadiness: float = 0.0
+    """The share of the picture that depends on which pieces were drawn, where only a sample of them was."""
 
 
 def checked_effort(samples: Any, seed: Any, sampler: str, walkers: Any) -> Effort:
     require_choice("sampler", sampler, SAMPLERS)
     return Effort(
-        whole_number("samples", samples, 1, MAX_SAMPLES),
+        0 if samples is None else whole_number("samples", samples, 1, MAX_SAMPLES),
         (whole_number("seed", seed, 0, 2**64 - 1),),
         sampler,
         None if walkers is None else whole_number("walkers", walkers, MIN_WALKERS, MAX_WALKERS),

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import gmpy2
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 Exact: TypeAlias = Any
 ExactArray: TypeAlias = NDArray[Any]
@@ -19,7 +19,7 @@ DEFAULT_BITS = 256
 """Precision of irrational values unless a zoom asks for more."""
 
 
-def rationals(values: ArrayLike) -> ExactArray:
+def rationals(values: Any) -> ExactArray:
     """The exact values of an array of floats, integers or multiprecision floats."""
     return np.asarray(np.frompyfunc(gmpy2.mpq, 1, 1)(values), dtype=object)
 
@@ -56,6 +56,13 @@ def solve(matrix: ExactArray, right: ExactArray) -> ExactArray | None:
         rows = rows - np.outer(rows[:, column], unit_row)
         rows[column] = unit_row
     return rows[:, size:].reshape(right.shape)
+
+
+def inverse(matrix: ExactArray) -> ExactArray:
+    """Of a matrix that is known to have one."""
+    result = solve(matrix, identity(len(matrix)))
+    assert result is not None
+    return result
 
 
 def fixed_point(transform: ExactArray) -> ExactArray | None:

@@ -49,7 +49,7 @@ class Expression:
         return {step.text for step in self.program if step.kind == "name"}
 
 
-Number: TypeAlias = Expression | str | int | float | Fraction | Decimal
+Number: TypeAlias = Expression | str | int | float | complex | Fraction | Decimal
 """What the model accepts as a number. A float means the decimal that Python prints for it."""
 
 
@@ -57,7 +57,7 @@ def expression(value: Any, key: str) -> Expression:
     """`value` as an Expression; `key` is the field that it was given for."""
     if isinstance(value, Expression):
         return value
-    if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Complex | Decimal):
         raise InputError(f"{key} must be a number or an expression, not {quoted(value)}", key=key)
     try:
         # gmpy2 prints integers of any length, and Python does not.
@@ -65,6 +65,25 @@ def expression(value: Any, key: str) -> Expression:
     except InputError as error:
         error.key = key
         raise
+
+
+def angle_in_degrees(value: Any, key: str) -> Expression:
+    """An angle such as pi/3 is surely meant in radians, and would silently be a turn of one degree."""
+    angle = expression(value, key)
+    converted = any(step.kind == "function" or step.text in ("90", "180", "360") for step in angle.program)
+    if angle.names & {"pi", "tau"} and not converted:
+        message = f'{key} is in degrees, but {quoted(angle)} looks like radians; write "degrees({angle})"'
+        raise InputError(message, angle.place, key)
+    return angle
+
+
+def whole_value(number: Number, key: str, scope: "Scope", low: int, high: int) -> int:
+    written, value = expression(number, key), scope.value(number)
+    if value.denominator != 1 or not low <= value <= high:
+        raise InputError(
+            f"{key} must be a whole number from {low} to {high:,}, not {quoted(written)}", written.place
+        )
+    return int(value)
 
 
 def is_sequence(value: object) -> bool:
@@ -97,8 +116,23 @@ class Scope:
                 f"parameters are defined in a circle ({' -> '.join(cycle)}); give one of them a number",
                 written[cycle[0]].place,
             ) from None
+        self.complex_parameters: dict[str, Expression] = {}
+        """Only formula maps can use these. Each comes after those that it uses."""
         for name in order:
-            self._values[name] = self.value(written[name])
+            if written[name].names & self.complex_parameters.keys() or any(
+                map(self.is_imaginary, written[name].program)
+            ):
+                self.complex_parameters[name] = written[name]
+            else:
+                self._values[name] = self.value(written[name])
+
+    def defines(self, name: str) -> bool:
+        return name in self._names
+
+    def is_imaginary(self, step: syntax.Instruction) -> bool:
+        return step.kind == "imaginary" or (
+            step.kind == "name" and step.text == "i" and not self.defines("i")
+        )
 
     def value(self, number: Number) -> Exact:
         written = expression(number, "value")
@@ -132,6 +166,10 @@ class Scope:
             return arithmetic.FUNCTIONS[step.text][1](*arguments)
         if step.text in self._values:
             return self._values[step.text]
+        if self.is_imaginary(step) or step.text in self.complex_parameters:
+            raise InputError(
+                f"{quoted(step.text)} is complex, and only a formula map can use complex numbers"
+            )
         if step.text in arithmetic.CONSTANTS:
             return arithmetic.CONSTANTS[step.text]()
         known = [*self._names, *arithmetic.CONSTANTS]

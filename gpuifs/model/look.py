@@ -14,12 +14,13 @@ _RANGES = {"exposure": (-40, 40), "brightness": (0.01, 100), "gamma": (0.05, 20)
 @dataclass(frozen=True, kw_only=True)
 class Look:
     """`color` is "density", a palette over log density, or "map", each piece in its map's colour.
+    Left out, it is "density" for the chaos game and "map" for levels. Escape time always uses the palette.
 
     `exposure` is in stops from the automatic one, and acts before the logarithm. `gamma` above 1 lifts
     the faint parts, and `brightness` multiplies the result.
     """
 
-    color: str = "density"
+    color: str | None = None
     palette: str = "aurora"
     background: str = "black"
     exposure: Number = 0
@@ -27,7 +28,8 @@ class Look:
     gamma: Number = 1
 
     def __post_init__(self) -> None:
-        require_choice("color", self.color, COLOR_MODES)
+        if self.color is not None:
+            require_choice("color", self.color, COLOR_MODES)
         if not isinstance(self.palette, str):
             raise InputError(f"palette must be a name, not {quoted(self.palette)}", key="palette")
         palette_ramp(self.palette, parse_color(self.background, "background"))

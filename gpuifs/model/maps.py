@@ -1,48 +1,63 @@
 """Affine maps, kept in the form in which they were written."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuifs.errors import InputError, quoted
+from gpuifs.errors import InputError
 from gpuifs.model import exact
-from gpuifs.model.colors import parse_color
-from gpuifs.model.exact import ExactArray, Floats
-from gpuifs.model.expression import Number, Scope, expression, is_sequence, vector
+from gpuifs.model.exact import DEFAULT_BITS, ExactArray, Floats
+from gpuifs.model.expression import (
+    Number,
+    Scope,
+    angle_in_degrees,
+    expression,
+    is_sequence,
+    vector,
+    whole_value,
+)
+from gpuifs.model.written import ROLE_KEYS, Written, normalised_role
 
 MAX_MAPS = 4096
 Vector: TypeAlias = Sequence[Number] | Floats
 
 _SPACE_OF_COEFFICIENTS = {2: 1, 6: 2, 12: 3}
-_PARTS = ("matrix", "scale", "rotate", "about", "offset")
+_FORMS = {"coefficients": "coefficients", "steps": "steps", "points": "points", "images": "points"}
+_PLANE_KEYS = ("shear", "reflect", "rotate", "rotate_radians", "spin")
 
 
 @dataclass(frozen=True, repr=False)
-class Affine:
-    """An affine map of the line, the plane or space, and its part in a system.
+class Affine(Written):
+    """An affine map of the line, the plane or space, and its part in a system. Give one of:
 
-    Give `coefficients`, the matrix by rows and then the offset (a b c d e f in the plane); or any of the
-    parts of
+    - `coefficients`: the matrix by rows and then the offset, which is a b c d e f in the plane.
+    - `points` and their `images`: two in 1D, three in the plane, four in space.
+    - `steps`: maps applied first to last. `f @ g` applies g and then f.
+    - Any of `scale`, `matrix`, `shear`, `reflect` and `rotate`. They act in that order, about the point
+      `about`, and then `offset` is added.
 
-        x -> R(rotate) · matrix · scale · (x − about) + about + offset
-
-    where `rotate` is in degrees, counter-clockwise, and `scale` is one ratio or one for each axis; or
-    `steps`, maps applied first to last. `f @ g` applies g and then f.
+    `scale` is one ratio or one for each axis. `shear=(h, v)` adds h·y to x and v·x to y. `reflect` is the
+    angle of the mirror's line. Angles are counter-clockwise and in degrees, but for `rotate_radians`.
 
     `spin=n` stands for n copies of the map, turned about the origin, that share its probability.
     """
 
     coefficients: Vector | None = None
     _: KW_ONLY
-    matrix: Sequence[Vector] | Floats | None = None
+    points: Sequence[Number | Vector] | Floats | None = None
+    images: Sequence[Number | Vector] | Floats | None = None
+    steps: Sequence["Affine"] | None = None
     scale: Number | Vector | None = None
+    matrix: Sequence[Vector] | Floats | None = None
+    shear: Vector | None = None
+    reflect: Number | None = None
     rotate: Number | None = None
+    rotate_radians: Number | None = None
     about: Number | Vector | None = None
     offset: Number | Vector | None = None
-    steps: Sequence["Affine"] | None = None
     spin: Number | None = None
     probability: Number | None = None
     color: str | None = None
@@ -51,17 +66,21 @@ class Affine:
     def __post_init__(self) -> None:
         for key, value in self.written().items():
             object.__setattr__(self, key, _normalised(key, value))
-        forms = [key for key in ("coefficients", "steps", *_PARTS) if getattr(self, key) is not None]
-        if not forms:
-            raise InputError("a map needs coefficients, or some of matrix, scale, rotate, about and offset")
-        if len(forms) > 1 and forms[0] not in _PARTS:
+        given = self.written()
+        forms = list({_FORMS.get(key, "parts"): key for key in given if key not in ROLE_KEYS}.values())
+        if not forms and self.spin is None:
+            raise InputError(
+                "a map needs coefficients, points and images, or some of scale, rotate and offset"
+            )
+        if self.rotate is not None and self.rotate_radians is not None:
+            forms = ["rotate", "rotate_radians"]
+        if len(forms) > 1:
             raise InputError(f"a map has both {forms[0]} and {forms[1]}; keep one of them", key=forms[1])
+        if (self.points is None) != (self.images is None):
+            raise InputError("a map needs both points and their images", key=forms[0])
         if len(set(self._spaces().values())) > 1:
             sizes = ", ".join(f"{key} is {space}D" for key, space in self._spaces().items())
             raise InputError(f"the parts of a map must have one dimension, but {sizes}")
-
-    def __repr__(self) -> str:
-        return f"Affine({', '.join(f'{key}={value!r}' for key, value in self.written().items())})"
 
     def __matmul__(self, inner: "Affine") -> "Affine":
         if not isinstance(inner, Affine):
@@ -80,11 +99,6 @@ class Affine:
         transform = self.transform(Scope(), space).astype(float)
         return np.asarray(coordinates @ transform[:-1, :-1].T + transform[:-1, -1])
 
-    def written(self) -> dict[str, Any]:
-        """The fields that were given."""
-        values = {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
-        return {key: value for key, value in values.items() if value is not None}
-
     @property
     def space(self) -> int | None:
         """1, 2 or 3; None for a plain scaling, which fits any."""
@@ -100,27 +114,35 @@ class Affine:
         if self.coefficients is not None:
             values = scope.array(self.coefficients)
             return exact.homogeneous(values[:-space].reshape(space, space), values[-space:])
+        if self.points is not None:
+            return self._through_points(scope)
         linear = exact.identity(space) if self.matrix is None else scope.array(self.matrix)
         if self.scale is not None:
             linear = linear * scope.array(self.scale if is_sequence(self.scale) else [self.scale])
+        if self.shear is not None:
+            linear = scope.array([[1, self.shear[0]], [self.shear[1], 1]]) @ linear
+        if self.reflect is not None:
+            linear = scope.rotation(2 * scope.value(self.reflect)) * np.array([1, -1], dtype=object) @ linear
         if self.rotate is not None:
             linear = scope.rotation(scope.value(self.rotate)) @ linear
+        if self.rotate_radians is not None:
+            linear = scope.rotation(scope.value(self.rotate_radians) * scope.value("degrees(1)")) @ linear
         about, offset = (scope.array(part or [0] * space) for part in (self.about, self.offset))
         return exact.homogeneous(linear, about - linear @ about + offset)
 
-    def copies(self, scope: Scope, space: int) -> list[ExactArray]:
-        """The homogeneous matrices that this map stands for: one, or `spin` of them."""
-        transform = self.transform(scope, space)
-        if self.spin is None:
-            return [transform]
-        count = scope.value(self.spin)
-        if count.denominator != 1 or not 1 <= count <= MAX_MAPS:
-            written = expression(self.spin, "spin")
-            message = f"spin = {quoted(written)} must come to a whole number from 1 to {MAX_MAPS}"
-            raise InputError(message, written.place)
-        origin = exact.rationals([0, 0])
-        turns = (scope.rotation(360 * index / count) for index in range(int(count)))
-        return [exact.homogeneous(turn, origin) @ transform for turn in turns]
+    def _through_points(self, scope: Scope) -> ExactArray:
+        points, images = scope.array(self.points), scope.array(self.images)
+        edges = points[1:] - points[0]
+        inverse = exact.solve(edges, exact.identity(len(edges)))
+        # Irrational points that are in a line miss it by the last digits of their precision.
+        if inverse is None or exact.log2(abs(inverse).max() * abs(edges).max()) > DEFAULT_BITS / 2:
+            fault = ("are the same", "lie in a line", "lie in a plane")[len(edges) - 1]
+            written: Any = self.points
+            raise InputError(
+                f"the points {fault}, so their images fix no map; move one of them", written[0][0].place
+            )
+        linear = (inverse @ (images[1:] - images[0])).T
+        return exact.homogeneous(linear, images[0] - linear @ points[0])
 
     def _spaces(self) -> dict[str, int]:
         """The dimension that each given field implies."""
@@ -130,11 +152,22 @@ class Affine:
                 spaces |= {f"step {n}": step.space for n, step in enumerate(value, 1) if step.space}
             elif key == "coefficients":
                 spaces[key] = _SPACE_OF_COEFFICIENTS[len(value)]
-            elif key in ("rotate", "spin"):
+            elif key in _PLANE_KEYS:
                 spaces[key] = 2
+            elif key in ("points", "images"):
+                spaces[key] = len(value) - 1
             elif isinstance(value, tuple):
                 spaces[key] = len(value)
         return spaces
+
+
+def spun(transform: ExactArray, spin: Number | None, scope: Scope) -> list[ExactArray]:
+    """The homogeneous matrices that a map stands for: itself, or `spin` turned copies."""
+    if spin is None:
+        return [transform]
+    count = whole_value(spin, "spin", scope, 1, MAX_MAPS)
+    turns = map(scope.rotation, exact.rationals(range(count)) * 360 / count)
+    return [exact.homogeneous(turn, exact.rationals([0, 0])) @ transform for turn in turns]
 
 
 def _normalised(key: str, value: Any) -> Any:
@@ -149,9 +182,18 @@ def _normalised(key: str, value: Any) -> Any:
         return tuple(vector(row, key) for row in value)
     if key == "steps":
         return _flat_steps(value)
-    if key == "color":
-        parse_color(value, key)
-        return value
+    if key in ("points", "images"):
+        if not is_sequence(value) or not 2 <= len(value) <= 4:
+            raise InputError(
+                f"{key} must be a list of three points [x, y]; or two in 1D, or four in 3D", key=key
+            )
+        return tuple(vector(point, key, [len(value) - 1]) for point in value)
+    if key == "shear":
+        return vector(value, key, [2])
+    if key in ROLE_KEYS:
+        return normalised_role(key, value)
+    if key in ("rotate", "reflect"):
+        return angle_in_degrees(value, key)
     if key in ("about", "offset") or (key == "scale" and is_sequence(value)):
         return vector(value, key)
     return expression(value, key)
@@ -161,6 +203,6 @@ def _flat_steps(steps: Any) -> tuple[Affine, ...]:
     if not is_sequence(steps) or not len(steps) or not all(isinstance(step, Affine) for step in steps):
         raise InputError("steps must be a list of maps, such as [{scale = 0.5}, {rotate = 30}]", key="steps")
     for step in steps:
-        if misplaced := sorted(step.written().keys() & {"spin", "probability", "color"}):
+        if misplaced := sorted(step.written().keys() & set(ROLE_KEYS)):
             raise InputError(f"{misplaced[0]} belongs to a whole map, not to one of its steps", key="steps")
     return tuple(part for step in steps for part in step.steps or [step])

@@ -8,6 +8,7 @@ from gpuifs.model.exact import ExactArray, Floats
 # Collections print a similarity's coefficients to six decimals or so.
 _SIMILARITY_TOLERANCE = 1e-5
 _ROUNDING = 0.0101
+_LEAST_RESTART = 0.1
 
 
 def similarity_ratios(matrices: Floats) -> Floats | None:
@@ -44,6 +45,18 @@ def even_probabilities(matrices: Floats) -> Floats:
     weights = weights / weights.sum() if weights.any() else np.ones(len(matrices))
     weights = np.maximum(weights, min(0.01, 0.1 / len(matrices)))
     return np.asarray(weights / weights.sum())
+
+
+def condensed_probabilities(matrices: Floats, restart: int, dimension: int) -> Floats:
+    """Probabilities that give every copy of a condensation set one density, as far as that is possible.
+
+    A map's share is the factor by which it scales lengths or areas, and the restart takes what is left.
+    Where too little is left, as for a tree whose length is infinite, smaller copies come out fainter.
+    """
+    stretches = np.linalg.svd(np.delete(matrices, restart, axis=0), compute_uv=False)
+    weights = np.maximum(stretches[:, : max(dimension, 1)].prod(axis=1), 0.1 / len(matrices))
+    weights *= min(1, (1 - _LEAST_RESTART) / max(weights.sum(), 1e-9))
+    return np.insert(weights, restart, 1 - weights.sum())
 
 
 def given_probabilities(weights: ExactArray) -> tuple[Floats, list[str]]:

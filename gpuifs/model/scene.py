@@ -7,8 +7,11 @@ from typing import Any
 from gpuifs.errors import InputError, located, quoted, suggestion
 from gpuifs.model.exact import DEFAULT_BITS
 from gpuifs.model.expression import Number, Scope, expression, is_sequence
+from gpuifs.model.formula import Formula
 from gpuifs.model.look import Look
 from gpuifs.model.maps import Affine
+from gpuifs.model.method import Method
+from gpuifs.model.shapes import Shape
 from gpuifs.model.syntax import NAME
 from gpuifs.model.system import System, evaluate
 from gpuifs.model.view import View
@@ -16,23 +19,42 @@ from gpuifs.model.view import View
 
 @dataclass(frozen=True)
 class Scene:
-    """Maps, the parameters that their expressions use, a view and a look. `place` is for messages."""
+    """Maps, the parameters that their expressions use, and how to draw them. `place` is for messages.
 
-    maps: Sequence[Affine]
+    A `condensation` set is added at every step. `copies` place the finished attractor, once each.
+    """
+
+    maps: Sequence[Affine | Formula]
     _: KW_ONLY
     name: str = "untitled"
     description: str = ""
     parameters: Mapping[str, Number] = field(default_factory=dict, hash=False)
+    condensation: Shape | None = None
+    copies: Sequence[Affine] = ()
+    method: Method = field(default_factory=Method)
     view: View = field(default_factory=View)
     look: Look = field(default_factory=Look)
     place: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        if not is_sequence(self.maps) or not all(isinstance(affine, Affine) for affine in self.maps):
-            raise InputError("a scene's maps must be a list of gpuifs.Affine")
+        if not is_sequence(self.maps) or not all(isinstance(part, Affine | Formula) for part in self.maps):
+            raise InputError("a scene's maps must be a list of gpuifs.Affine or gpuifs.Formula")
+        if not is_sequence(self.copies) or not all(isinstance(copy, Affine) for copy in self.copies):
+            raise InputError("a scene's copies must be a list of gpuifs.Affine")
+        for copy in self.copies:
+            if copy.probability is not None or copy.color is not None:
+                raise InputError("a copy takes no probability and no color", copy.place)
+        if not isinstance(self.condensation, Shape | None):
+            raise InputError(f"condensation must be a gpuifs.Shape, not {quoted(self.condensation)}")
         if not len(self.maps):
             raise InputError("a scene needs at least one map; add a [[map]]")
-        for key, kind in (("name", str), ("description", str), ("view", View), ("look", Look)):
+        for key, kind in (
+            ("name", str),
+            ("description", str),
+            ("method", Method),
+            ("view", View),
+            ("look", Look),
+        ):
             if not isinstance(getattr(self, key), kind):
                 expected = "text" if kind is str else f"a gpuifs.{kind.__name__}"
                 raise InputError(f"{key} must be {expected}, not {quoted(getattr(self, key))}", key=key)
@@ -42,6 +64,7 @@ class Scene:
                     f"{quoted(name)} cannot name a parameter; use letters, digits and _", key=name
                 )
         object.__setattr__(self, "maps", tuple(self.maps))
+        object.__setattr__(self, "copies", tuple(self.copies))
         object.__setattr__(self, "parameters", {k: expression(v, k) for k, v in self.parameters.items()})
         self._check_maps_agree()
 
@@ -68,17 +91,28 @@ class Scene:
         _require_fields(Look, changes)
         return replace(self, look=replace(self.look, **changes))
 
+    def with_method(self, name: str | None = None, **changes: Any) -> "Scene":
+        """A copy with another method, or with some fields of `Method` changed."""
+        _require_fields(Method, changes)
+        return replace(self, method=replace(self.method, name=name or self.method.name, **changes))
+
     def _check_maps_agree(self) -> None:
         space, weighted = self.space, self.maps[0].probability is not None
-        for number, affine in enumerate(self.maps, 1):
-            if affine.space not in (None, space):
+        for kind, parts in (("map", self.maps), ("copy", self.copies)):
+            for number, part in enumerate(parts, 1):
+                if part.space not in (None, space):
+                    raise InputError(
+                        f"{kind} {number} is {part.space}D, but an earlier map is {space}D", part.place
+                    )
+        named: dict[str, Affine | Formula | Shape | None] = {
+            f"map {n}": part for n, part in enumerate(self.maps, 1)
+        }
+        for name, other in (named | {"the condensation set": self.condensation}).items():
+            if other and (other.probability is not None) != weighted:
+                has, lacks = ("map 1", name) if weighted else (name, "map 1")
                 raise InputError(
-                    f"map {number} is {affine.space}D, but an earlier map is {space}D", affine.place
+                    f"{has} has a probability and {lacks} has none; give all or none", other.place
                 )
-            if (affine.probability is not None) != weighted:
-                has, lacks = (1, number) if weighted else (number, 1)
-                message = f"map {has} has a probability and map {lacks} has none; give all or none"
-                raise InputError(message, affine.place)
 
 
 def scope_of(scene: Scene, bits: int = DEFAULT_BITS) -> Scope:
@@ -89,10 +123,16 @@ def scope_of(scene: Scene, bits: int = DEFAULT_BITS) -> Scope:
 def system_of(scene: Scene, bits: int = DEFAULT_BITS) -> System:
     """The scene's maps as numbers, with irrational ones good to `bits`."""
     with located(scene.place):
-        return evaluate(scene.maps, scope_of(scene, bits), scene.space)
+        return evaluate(
+            scene.maps, scene.condensation, base_of(scene), scene.copies, scope_of(scene, bits), scene.space
+        )
 
 
-def _require_fields(kind: type[View | Look], changes: Mapping[str, Any]) -> None:
+def base_of(scene: Scene) -> Shape | None:
+    return scene.method.base if isinstance(scene.method.base, Shape) else None
+
+
+def _require_fields(kind: type[View | Look | Method], changes: Mapping[str, Any]) -> None:
     known = [item.name for item in fields(kind)]
     for key in changes:
         if key not in known:

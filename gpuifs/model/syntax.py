@@ -3,7 +3,7 @@
 sum     = product {("+" | "-") product}
 product = signed {("*" | "/") signed}
 signed  = ("+" | "-") signed | atom [("^" | "**") signed]
-atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
+atom    = number ["i" | "j"] | name | name "(" sum {"," sum} ")" | "(" sum ")"
 """
 
 import re
@@ -17,13 +17,14 @@ MAX_NESTING = 60
 
 NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 NAME = re.compile(r"[^\W\d]\w*")
-_TOKEN = re.compile(rf"{NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
+_IMAGINARY = re.compile(rf"{NUMBER.pattern}[ij]\b")
+_TOKEN = re.compile(rf"{_IMAGINARY.pattern}|{NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
 
 
 class Instruction(NamedTuple):
     """One step of a postfix program: it takes `arity` values off a stack and puts one back."""
 
-    kind: Literal["number", "name", "operator", "function"]
+    kind: Literal["number", "imaginary", "name", "operator", "function"]
     text: str
     arity: int = 0
 
@@ -103,6 +104,9 @@ class _Parser:
         elif NUMBER.fullmatch(token):
             self.position += 1
             self.program.append(Instruction("number", token))
+        elif _IMAGINARY.fullmatch(token):
+            self.position += 1
+            self.program.append(Instruction("imaginary", token))
         elif NAME.fullmatch(token):
             self.position += 1
             if self.accept("("):

@@ -5,7 +5,7 @@ from typing import Any
 
 from gpuifs.errors import InputError, quoted
 from gpuifs.model.address import address_parts
-from gpuifs.model.expression import Expression, Number, expression, vector
+from gpuifs.model.expression import Expression, Number, angle_in_degrees, expression, vector
 from gpuifs.model.maps import Vector
 
 
@@ -26,7 +26,8 @@ class View:
     rotate: Number = 0
 
     def __post_init__(self) -> None:
-        for key in ("width", "height", "zoom", "rotate"):
+        object.__setattr__(self, "rotate", angle_in_degrees(self.rotate, "rotate"))
+        for key in ("width", "height", "zoom"):
             if getattr(self, key) is not None:
                 object.__setattr__(self, key, expression(getattr(self, key), key))
         if self.center is not None:

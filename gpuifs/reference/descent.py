@@ -1,65 +1,126 @@
-"""Zooming by the simplest means: split the pieces that are larger than the view, one map at a time.
+"""Zooming by the simplest means: split the pieces that are too large, one map at a time.
 
 Arithmetic is exact to the camera's precision until a float64 can place every piece.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gpuifs.analysis.camera import Camera
+from gpuifs.analysis.kinds import Kind
 from gpuifs.errors import InputError
-from gpuifs.model import exact
-from gpuifs.model.exact import ExactArray, Floats
+from gpuifs.model import cells, exact
+from gpuifs.model.exact import ExactArray, Floats, Integers
+from gpuifs.model.figure import Figure
 
-MAX_PIECES = 2000
 MAX_LEVELS = 200_000
 
 
-@dataclass(frozen=True, eq=False)
-class Pieces:
-    projections: Floats
+class Split(NamedTuple):
+    """The children of one kind of piece."""
+
+    maps: ExactArray
+    probabilities: Floats
+    kinds: Integers
+
+
+class Pieces(NamedTuple):
+    projections: ExactArray
     """Two rows each, to pixels."""
     log2_weights: Floats
-    addresses: list[tuple[int, ...]]
-    by_chance: bool = False
+    kinds: Integers
+    depths: Integers
+    addresses: Integers
+    """One row each, as long as the longest."""
+
+    def take(self, chosen: NDArray[np.bool_] | Integers) -> "Pieces":
+        return Pieces._make(column[chosen] for column in self)
+
+    def digits(self, seen: NDArray[np.bool_]) -> Integers:
+        """Each one's digit at the first place where those seen differ; −1 if its address is shorter."""
+        shown = self.addresses[seen]
+        place = int(np.argmax((shown != shown[:1]).any(axis=0) | (shown < 0).any(axis=0)))
+        return self.addresses[:, place].astype(int)
+
+
+def whole_pieces(roots: ExactArray) -> Pieces:
+    count = len(roots)
+    weights, addresses = np.full(count, -np.log2(count)), np.full((count, 1), -1, dtype=np.int16)
+    return Pieces(roots, weights, np.full(count, Kind.PART), np.zeros(count, dtype=int), addresses)
+
+
+def figure_splits(figure: Figure | None, kind: Kind, cell: Kind) -> dict[Kind, Split]:
+    if figure is None:
+        return {}
+    parts = cells.subdivision(*figure.corners.shape[1:])
+    return {
+        kind: Split(cells.cell_maps(figure.corners), figure.shares, np.full(len(figure.corners), cell)),
+        cell: Split(parts, np.full(len(parts), 1 / len(parts)), np.full(len(parts), cell)),
+    }
 
 
 def descend(
-    camera: ExactArray,
-    maps: ExactArray,
-    probabilities: Floats,
+    roots: ExactArray,
+    splits: Mapping[Kind, Split],
     radius: float,
-    grid: tuple[int, int],
-    bits: int,
+    camera: Camera,
+    too_large: Callable[[Pieces, Floats], NDArray[np.bool_]],
+    most: int,
     random: np.random.Generator,
-) -> Pieces:
-    """The pieces in view, of an attractor that lies within `radius` of the origin."""
-    pieces, maps = exact.rounded(camera[None], bits), exact.rounded(maps, bits)
-    weights, addresses, by_chance = np.zeros(1), [tuple[int, ...]()], False
-    half, view = np.array(grid) / 2, max(grid)
+) -> tuple[Pieces, bool]:
+    """The pieces in view, of a set that lies within `radius` of the origin; and whether chance had a part.
+
+    `too_large` is given the pieces and their reach in pixels. Past `most` pieces, they are thinned.
+    """
+    pieces, by_chance = whole_pieces(exact.rounded(roots, camera.bits)), False
+    maps = {kind: exact.rounded(split.maps, camera.bits) for kind, split in splits.items()}
+    half, view = np.array(camera.grid) / 2, max(camera.grid)
     for _ in range(MAX_LEVELS):
-        floats = pieces.astype(float)
-        reach = radius * np.abs(floats[:, :, :-1]).sum(axis=2)
-        sizes = reach.max(axis=1)
+        floats, weights = pieces.projections.astype(float), pieces.log2_weights
+        is_cell = (pieces.kinds == Kind.SET_CELL) | (pieces.kinds == Kind.BASE_CELL)
+        reach = np.where(is_cell, 0.5, radius)[:, None] * np.abs(floats[:, :, :-1]).sum(axis=2)
         kept = np.all(np.abs(floats[:, :, -1] - half) <= half + reach * (1 + 1e-9) + 1e-6, axis=1)
-        if kept.sum() > MAX_PIECES:
+        if kept.sum() > most:
             # Russian roulette: a piece goes on with some chance, and with its weight divided by that chance.
             worth = np.where(kept, weights - np.log2(np.maximum(reach, view)).sum(axis=1), -np.inf)
             worth = np.exp2(worth - worth.max())
-            chances = np.clip(worth / worth.sum() * MAX_PIECES / 2, 1e-300, 1)
+            chances = np.clip(worth / worth.sum() * most / 2, 1e-300, 1)
             kept, weights, by_chance = random.random(len(kept)) < chances, weights - np.log2(chances), True
+        pieces, reach = pieces._replace(log2_weights=weights).take(kept), reach[kept]
+        floats, weights = floats[kept], pieces.log2_weights
+        large = too_large(pieces, reach.max(axis=1)) if len(weights) else kept[:0]
         # The pieces of a rotation never shrink, but in time they weigh nothing.
-        kept &= (sizes <= view) | (weights > weights[kept & (sizes <= view)].max(initial=-np.inf) - 40)
-        done, split = np.flatnonzero(kept & (sizes <= view)), np.flatnonzero(kept & (sizes > view))
-        if not len(split):
-            return Pieces(floats[done], weights[done], [addresses[index] for index in done], by_chance)
-        if sizes[kept].max() < 2**32:
-            pieces, maps = floats, maps.astype(float)
-        with exact.precision(bits):
-            children = (pieces[split, None] @ maps).reshape(-1, *camera.shape)
-        pieces = np.concatenate([pieces[done], children])
-        weights = np.concatenate([weights[done], (weights[split, None] + np.log2(probabilities)).ravel()])
-        addresses = [addresses[i] for i in done] + [
-            (*addresses[i], m) for i in split for m in range(len(maps))
-        ]
+        kept = ~large | (weights > weights[~large].max(initial=-np.inf) - 48)
+        if reach[kept].max(initial=0) < 2**32 or not (kept & large).any():
+            pieces, maps = (
+                pieces._replace(projections=floats),
+                {kind: own.astype(float) for kind, own in maps.items()},
+            )
+        if not (kept & large).any():
+            return pieces.take(kept), by_chance
+        if pieces.depths.max() + 1 >= pieces.addresses.shape[1]:
+            pieces = pieces._replace(addresses=np.pad(pieces.addresses, ((0, 0), (0, 8)), constant_values=-1))
+        with exact.precision(camera.bits):
+            groups = [
+                _children(pieces.take(kept & large & (pieces.kinds == kind)), kind, maps[kind], splits[kind])
+                for kind in splits
+            ]
+        pieces = Pieces._make(map(np.concatenate, zip(pieces.take(kept & ~large), *groups, strict=True)))
     raise InputError(f"the numpy reference cannot reach this view in {MAX_LEVELS:,} levels; widen the view")
+
+
+def _children(parents: Pieces, kind: Kind, maps: ExactArray, split: Split) -> Pieces:
+    owners, which = np.divmod(np.arange(len(parents.kinds) * len(maps)), len(maps))
+    children = parents.take(owners)
+    if kind == Kind.PART:
+        children.addresses[np.arange(len(owners)), children.depths] = which
+    return Pieces(
+        children.projections @ maps[which],
+        children.log2_weights + np.log2(split.probabilities[which] + 1e-300),
+        split.kinds[which],
+        children.depths + (kind == Kind.PART),
+        children.addresses,
+    )

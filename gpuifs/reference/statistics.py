@@ -15,6 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpuifs.analysis.grids import pooled
 from gpuifs.model.exact import Floats
 
 RUNS = 32
@@ -26,7 +27,7 @@ BIAS_LIMIT = 0.002
 
 @dataclass(frozen=True)
 class Verdict:
-    """At the cell size where the two sides differ most clearly."""
+    """At the cell size where the two sides come nearest to failing."""
 
     score: float
     bias: float
@@ -51,27 +52,6 @@ def judge(differences: Floats, expected: Floats, one_hit: float) -> Verdict:
         verdicts.append(Verdict(float(total / spread) if spread else 0.0, float(bias), cell))
         if expected.size == 1:
             return max(
-                verdicts, key=lambda verdict: (not verdict.passed, verdict.bias >= BIAS_LIMIT, verdict.score)
+                verdicts, key=lambda verdict: min(verdict.score / SCORE_LIMIT, verdict.bias / BIAS_LIMIT)
             )
         differences, expected, cell = pooled(differences, 2), pooled(expected, 2), 2 * cell
-
-
-def pooled(values: Floats, side: int) -> Floats:
-    """Sums over square cells of the last two axes."""
-    if side == 1:
-        return values
-    height, width = values.shape[-2:]
-    sums = np.zeros((*values.shape[:-2], -(-height // side), -(-width // side)), dtype=values.dtype)
-    for row in range(side):
-        for column in range(side):
-            part = values[..., row::side, column::side]
-            sums[..., : part.shape[-2], : part.shape[-1]] += part
-    return sums
-
-
-def total_variation(first: Floats, second: Floats) -> float:
-    """The share of one density that would have to move to make it the other."""
-    totals = first.sum(dtype=float), second.sum(dtype=float)
-    if not all(totals):
-        return float(any(totals))
-    return float(np.abs(first / totals[0] - second / totals[1]).sum() / 2)

@@ -16,7 +16,11 @@ def tone_map(sums: Floats, tone: Tone, supersample: int) -> NDArray[np.uint8]:
     for band in np.split(sums, range(_ROWS_AT_ONCE * supersample, len(sums), _ROWS_AT_ONCE * supersample)):
         light = np.tile(linear_from_srgb(tone.background), (*band.shape[:2], 1))
         hit = band[:, :, 0] > 0
-        light[hit] = linear_from_srgb(_shade(band[hit].astype(float), tone))
+        lit = band[hit].astype(float)
+        if tone.flat:
+            light[hit] = _mix(light[hit], lit[:, 1:] / lit[:, :1], np.minimum(lit[:, :1], 1))
+        else:
+            light[hit] = linear_from_srgb(_shade(lit, tone))
         light = light.reshape(len(band) // supersample, supersample, -1, supersample, 3).mean(axis=(1, 3))
         bands.append(np.round(255 * srgb_from_linear(light)).astype(np.uint8))
     return np.concatenate(bands)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.analysis.camera import Shot
+from gpuifs.analysis.kinds import Kind
 from gpuifs.model.exact import Floats, Integers
 from gpuifs.sampling import footprint
 from gpuifs.sampling.planner import Plan
@@ -46,6 +47,7 @@ class Allocation:
     """Four numbers a job: see `Job` in plot.comp."""
     layers: list[Layer]
     table_size: int
+    """Of each section."""
     points: int
     points_in_view: float
     """Roughly."""
@@ -57,8 +59,11 @@ def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.rand
     # A piece that deserves less than a point gets one now and then.
     chances = np.minimum(wanted * (1 + 1e-9), 1)
     kept = systematic_sample(chances, random)
-    counts = _powers_of_two(np.maximum(wanted[kept], 1), samples)
-    order = np.lexsort((counts, plan.digits[kept]))
+    # The table has a section of points for the attractor, and two more for a condensation set and its cells.
+    sections = np.maximum(plan.kinds - Kind.PART, 0)
+    largest = MAX_TABLE // (2 if shot.system.condensation else 1)
+    counts = _powers_of_two(np.maximum(wanted[kept], 1), samples, largest)
+    order = np.lexsort((counts, sections[kept], plan.digits[kept]))
     kept, counts = kept[order], counts[order]
     weights, digits, projections = (
         plan.weights[kept] / chances[kept],
@@ -71,8 +76,8 @@ def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.rand
     pieces[:, :6] = plane_columns(projections)
     pieces[:, 6] = FULL_WEIGHT * weights / layer_weights[digits] / np.maximum(counts, JOB_POINTS)
 
-    table_size = int(max(counts.max(), min(MAX_TABLE, 1 << (walkers.bit_length() - 1))))
-    jobs = _jobs(counts, digits, table_size, random)
+    table_size = int(max(counts.max(), min(largest, 1 << (walkers.bit_length() - 1))))
+    jobs = _jobs(counts, digits, sections[kept], table_size, random)
     layers = []
     for digit in np.unique(digits).tolist():
         first, last = np.searchsorted(digits[jobs[:, 0]], [digit, digit + 1]).tolist()
@@ -102,12 +107,12 @@ def _shares(plan: Plan, grid: tuple[int, int]) -> Floats:
     return np.asarray(shares / shares.sum())
 
 
-def _powers_of_two(wanted: Floats, total: int) -> Integers:
+def _powers_of_two(wanted: Floats, total: int, largest: int) -> Integers:
     """Round so that the sum just reaches `total`. Staggered thresholds let it rise in small steps."""
     logs = np.log2(wanted) + np.arange(len(wanted)) * _GOLDEN % 1 / 8
 
     def counts(shift: float) -> Integers:
-        return np.asarray(1 << np.clip(logs + shift, 0, np.log2(MAX_TABLE)).astype(int))
+        return np.asarray(1 << np.clip(logs + shift, 0, np.log2(largest)).astype(int))
 
     low, high = -0.25, 1.0
     for _ in range(14):
@@ -117,14 +122,18 @@ def _powers_of_two(wanted: Floats, total: int) -> Integers:
 
 
 def _jobs(
-    counts: Integers, digits: Integers, table_size: int, random: np.random.Generator
+    counts: Integers, digits: Integers, sections: Integers, table_size: int, random: np.random.Generator
 ) -> NDArray[np.uint32]:
-    """Group pieces of one colour and count, and give each group a run of the table."""
+    """Group pieces of one colour, section and count, and give each group a run of the table."""
     index = np.arange(len(counts))
-    changes = (np.diff(counts, prepend=0) != 0) | (np.diff(digits, prepend=-1) != 0)
+    changes = (
+        (np.diff(counts, prepend=0) != 0)
+        | (np.diff(digits, prepend=-1) != 0)
+        | (np.diff(sections, prepend=-1) != 0)
+    )
     firsts = np.flatnonzero((index - np.maximum.accumulate(index * changes)) % JOB_PIECES == 0)
     lengths, runs = np.diff(firsts, append=len(counts)), counts[firsts]
-    starts = random.integers(table_size // runs) * runs
+    starts = random.integers(table_size // runs) * runs + sections[firsts] * table_size
     blocks = np.maximum(runs // JOB_POINTS, 1)
     group = np.repeat(np.arange(len(firsts)), blocks)
     block = np.arange(len(group)) - (np.cumsum(blocks) - blocks)[group]
@@ -135,7 +144,7 @@ def _jobs(
 def _box(projections: Floats, radius: float, grid: tuple[int, int]) -> tuple[int, int, int, int]:
     if not np.isfinite(radius):
         return 0, 0, *grid
-    reach = 1.001 * radius * np.linalg.norm(projections[:, :, :-1], axis=2) + 2
+    reach = 1.001 * max(radius, 1) * np.linalg.norm(projections[:, :, :-1], axis=2) + 2
     low, high = (projections[:, :, -1] - reach).min(axis=0), (projections[:, :, -1] + reach).max(axis=0)
     (left, bottom), (right, top) = np.clip([low, high], 0, grid).astype(int).tolist()
     return left, bottom, right, top

@@ -5,65 +5,56 @@ maps form a finite group, any run of them is one element g of the group. The sys
 one of all g∘f, over the other maps f, and that one contracts.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gpuifs.analysis.camera import Shot
-from gpuifs.analysis.words import shrinking_words
+from gpuifs.analysis.kinds import Kind
+from gpuifs.analysis.words import constant_at, shrinking_words
 from gpuifs.model import exact
-from gpuifs.model.exact import ExactArray, Floats
+from gpuifs.sampling.rules import Alphabet, Rules, figure_alphabets, map_alphabet
 
 _MAX_GROUP = 256
 _MAX_LETTERS = 4096
 
 
-@dataclass(frozen=True, eq=False)
-class Alphabet:
-    """A complete set of words, in the attractor's unit frame."""
-
-    addresses: list[tuple[int, ...]]
-    """Indices of the system's maps. Where several addresses were merged, the shortest."""
-    precise: ExactArray
-    transforms: Floats
-    log2_probabilities: Floats
-
-    def __len__(self) -> int:
-        return len(self.addresses)
-
-
-def alphabets(shot: Shot) -> tuple[Alphabet, Alphabet]:
-    """The maps themselves, for the first split; and words that shrink well, for all later ones."""
-    bits = shot.camera.bits
+def measure_rules(shot: Shot) -> Rules:
+    """The maps themselves make the first split, and words that shrink well make all later ones."""
+    attractor, system, bits = shot.attractor, shot.system, shot.camera.bits
     with exact.precision(bits):
-        letters = exact.rounded(shot.attractor.unit_letters(shot.system), bits)
-        addresses: list[tuple[int, ...]] = [(int(index),) for index in shot.attractor.picked]
-        first = _alphabet(addresses, letters, shot.attractor.probabilities)
+        letters = exact.rounded(attractor.unit_letters(system), bits)
+        first = map_alphabet(letters, attractor.picked.tolist(), attractor.probabilities, system.restart)
         base = _merged(_without_symmetries(first, bits) or first)
-        words = shrinking_words(base.transforms, 2.0**base.log2_probabilities)
-        spelt = [sum((base.addresses[letter] for letter in word), ()) for word in words.addresses]
-        logs = np.array([base.log2_probabilities[list(word)].sum() for word in words.addresses])
-        precise = words.compose(base.precise)
-        return first, Alphabet(spelt, precise, precise.astype(float), logs)
-
-
-def _alphabet(addresses: list[tuple[int, ...]], precise: ExactArray, probabilities: Floats) -> Alphabet:
-    return Alphabet(addresses, precise, precise.astype(float), np.log2(np.maximum(probabilities, 1e-300)))
+        ending = constant_at(base.precise.astype(float), base.kinds == Kind.SET)
+        words = shrinking_words(ending, 2.0**base.log2_probabilities)
+        later = Alphabet(
+            [sum((base.addresses[letter] for letter in word), ()) for word in words.addresses],
+            words.compose(base.precise),
+            np.array([base.log2_probabilities[list(word)].sum() for word in words.addresses]),
+            base.kinds[[word[-1] for word in words.addresses]],
+        )
+    condensation = system.condensation and system.condensation.moved(attractor.unit_from_world)
+    cells = figure_alphabets(condensation, Kind.SET, Kind.SET_CELL)
+    return Rules({Kind.WHOLE: first, Kind.PART: later, **cells}, attractor.radius, bits)
 
 
 def _merged(alphabet: Alphabet) -> Alphabet:
     """Equal maps as one, since each copy would double the pieces at every level."""
     firsts: dict[tuple[Any, ...], int] = {}
-    owners = [firsts.setdefault(tuple(matrix.flat), index) for index, matrix in enumerate(alphabet.precise)]
+    pairs = zip(alphabet.kinds, alphabet.precise, strict=True)
+    owners = [firsts.setdefault((kind, *matrix.flat), index) for index, (kind, matrix) in enumerate(pairs)]
     kept = list(firsts.values())
-    probabilities = np.bincount(owners, 2.0**alphabet.log2_probabilities)[kept].astype(float)
-    return _alphabet([alphabet.addresses[index] for index in kept], alphabet.precise[kept], probabilities)
+    logs = np.log2(np.bincount(owners, 2.0**alphabet.log2_probabilities)[kept] + 1e-300)
+    return Alphabet(
+        [alphabet.addresses[index] for index in kept], alphabet.precise[kept], logs, alphabet.kinds[kept]
+    )
 
 
 def _without_symmetries(letters: Alphabet, bits: int) -> Alphabet | None:
     """None unless the maps that keep areas generate a small finite group, to the precision in use."""
-    keeps_area = np.abs(np.abs(np.linalg.det(letters.transforms)) - 1) < 1e-9
+    determinants = np.linalg.det(letters.precise.astype(float))
+    keeps_area = (np.abs(np.abs(determinants) - 1) < 1e-9) & (letters.kinds != Kind.SET)
     generators, others = np.flatnonzero(keeps_area), np.flatnonzero(~keeps_area)
     if not len(generators) or not len(others):
         return None
@@ -95,8 +86,9 @@ def _without_symmetries(letters: Alphabet, bits: int) -> Alphabet | None:
     order = len(group)
     runs = np.linalg.solve(np.eye(order) - steps[:order, :order].T, np.eye(order)[0])
     shares = np.outer(runs, probabilities[others]).ravel()
-    return _alphabet(
+    return Alphabet(
         [spelling + letters.addresses[other] for spelling in spellings for other in others],
         np.array([element @ letters.precise[other] for element in group for other in others]),
-        shares / shares.sum(),
+        np.log2(np.maximum(shares / shares.sum(), 1e-300)),
+        np.tile(letters.kinds[others], order),
     )

@@ -45,7 +45,7 @@ def child_gaps(parents: Floats, words: Floats, grid: tuple[int, int]) -> Floats:
         np.square(rows @ words[:, :, column].T) for column in range(columns - 1)
     )
     gaps = (np.abs(rows @ words[:, :, -1].T) - reach[:, None]) / np.sqrt(squared_lengths)
-    return np.asarray(gaps.reshape(3, len(parents), -1).max(axis=0))
+    return np.asarray(gaps.reshape(3, len(parents), len(words)).max(axis=0))
 
 
 def nearness(gaps: Floats) -> Floats:

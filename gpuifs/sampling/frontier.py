@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuifs.analysis.camera import Shot
+from gpuifs.analysis.camera import Camera
+from gpuifs.analysis.kinds import Kind
 from gpuifs.model import exact
 from gpuifs.model.exact import ExactArray, Floats, Integers
 from gpuifs.sampling import footprint
-from gpuifs.sampling.alphabet import Alphabet
 from gpuifs.sampling.lineage import Lineage
 from gpuifs.sampling.resampling import survival_chances, systematic_sample
+from gpuifs.sampling.rules import Rules
 
+MAX_CHILDREN = 1 << 17
 # A float64 places a piece of this many pixels to 2^-17 of a pixel. Larger ones need more digits.
 _FLOAT64_SIZE = 2.0**36
 # What a step, and a piece in multiprecision, cost beside a piece in floats. Unlike a clock, a count of
@@ -34,18 +36,24 @@ class _Children(NamedTuple):
 
 
 class Frontier:
-    """In the order of their addresses. It starts as one piece, the whole attractor."""
+    """In the order of their addresses. It starts with one piece for each root, of equal weights.
 
-    def __init__(self, shot: Shot, lineage: Lineage, random: np.random.Generator) -> None:
-        self._radius, self._grid, self._bits = shot.attractor.radius, shot.camera.grid, shot.camera.bits
-        self._lineage, self._random = lineage, random
-        root = (shot.camera.pixel_from_world @ shot.attractor.world_from_unit)[None]
-        self._precise: ExactArray | None = exact.rounded(root, self._bits)
-        self.view_radius = float(np.hypot(*self._grid)) / 2
-        self.projections: Floats = root.astype(float)
-        self.log2_weights: Floats = np.zeros(1)
-        self.gaps: Floats = np.zeros(1)
-        self.nodes: Integers = np.zeros(1, dtype=int)
+    Its arrays are replaced and never changed in place, so a shallow copy can go its own way. Without a
+    `lineage`, children keep their parent's entry in `nodes`.
+    """
+
+    def __init__(self, roots: ExactArray, rules: Rules, camera: Camera, random: np.random.Generator) -> None:
+        self._rules, self._bits, self._random = rules, camera.bits, random
+        self._precise: ExactArray | None = exact.rounded(roots, self._bits)
+        self.grid = camera.grid
+        self.view_radius = float(np.hypot(*self.grid)) / 2
+        self.lineage: Lineage | None = Lineage(rules.addresses)
+        self.projections: Floats = roots.astype(float)
+        self.log2_weights: Floats = np.full(len(roots), -np.log2(len(roots)))
+        self.gaps: Floats = np.zeros(len(roots))
+        self.nodes: Integers = np.zeros(len(roots), dtype=int)
+        self.depths: Integers = np.zeros(len(roots), dtype=int)
+        self.kinds: Integers = np.full(len(roots), Kind.WHOLE)
         self.work = 0
         self.resampled = False
         self._measure()
@@ -56,57 +64,92 @@ class Frontier:
     def measure_in_view(self) -> Floats:
         return self._in_view(self.log2_weights, self.gaps, self.long, self.short)
 
+    def best(self, candidates: Integers, scores: Floats, room: int) -> Integers:
+        """The candidates of the highest scores whose splits add at most `room` pieces."""
+        added = self._rules.counts[self.kinds[candidates]] - 1
+        if added.sum() <= room:
+            return candidates
+        order = np.argsort(-scores[candidates], kind="stable")
+        return np.sort(candidates[order[np.cumsum(added[order]) <= room]])
+
+    def largest(self, candidates: Integers) -> Integers:
+        """Those to split next. Going by size keeps sizes alike, so that weights can be compared fairly."""
+        large = candidates[self.long[candidates] >= self.long[candidates].max() / 4]
+        return self.best(large, self.long, MAX_CHILDREN)
+
     def keep(self, chosen: Integers) -> None:
-        self.projections, self.log2_weights = self.projections[chosen], self.log2_weights[chosen]
-        self.nodes, self.gaps = self.nodes[chosen], self.gaps[chosen]
-        self._precise = None if self._precise is None else self._precise[chosen]
+        self._follow(chosen)
+        self.projections, self.log2_weights, self.gaps = (
+            self.projections[chosen],
+            self.log2_weights[chosen],
+            self.gaps[chosen],
+        )
         self._measure()
 
-    def split(self, chosen: Integers, alphabet: Alphabet, first_word: int, budget: int | None = None) -> None:
-        """Replace the chosen pieces by those of their children that may be in view.
-
-        Past `budget` pieces, thin them at random. `first_word` is the alphabet's place in the lineage.
-        """
-        children = self._children(chosen, alphabet)
+    def split(self, chosen: Integers, budget: int | None = None) -> None:
+        """Replace the chosen pieces by their children that may be in view. Past `budget`, thin at random."""
+        rules, children = self._rules, self._children(chosen)
         self.work += _STEP_WORK + len(children.words)
         if budget is not None and self._precise is not None:
             budget //= 2
         if budget is not None and len(children.words) > budget:
             children = self._thinned(children, budget)
+        self._follow(children.parents)
+        self.projections, self.log2_weights, self.gaps = (
+            children.projections,
+            children.log2_weights,
+            children.gaps,
+        )
         born = np.flatnonzero(children.words >= 0)
-        self.projections, self.log2_weights = children.projections, children.log2_weights
-        self.nodes, self.gaps = self.nodes[children.parents], children.gaps
-        self.nodes[born] = self._lineage.add(self.nodes[born], first_word + children.words[born])
+        words = children.words[born]
+        self.kinds[born] = rules.kinds[words]
+        self.depths[born] += rules.lengths[words]
+        if self.lineage is not None:
+            spelt = born[rules.lengths[words] > 0]
+            self.nodes[spelt] = self.lineage.add(self.nodes[spelt], children.words[spelt])
         if self._precise is not None:
-            self._precise = self._precise[children.parents]
             with exact.precision(self._bits):
-                self._precise[born] = self._precise[born] @ alphabet.precise[children.words[born]]
+                self._precise[born] = self._precise[born] @ rules.precise[words]
             self.projections[born] = self._precise[born].astype(float)
             self.work += _PRECISE_WORK * len(born)
         self._measure()
+
+    def _follow(self, chosen: Integers) -> None:
+        self.nodes, self.kinds, self.depths = self.nodes[chosen], self.kinds[chosen], self.depths[chosen]
+        self._precise = None if self._precise is None else self._precise[chosen]
 
     def _measure(self) -> None:
         self.long, self.short = footprint.half_axes(self.projections)
         if self.long.max(initial=0) < _FLOAT64_SIZE:
             self._precise = None
 
-    def _children(self, chosen: Integers, alphabet: Alphabet) -> _Children:
-        gaps = footprint.child_gaps(self.projections[chosen], alphabet.transforms, self._grid)
-        rows, words = np.nonzero(gaps <= self._radius)
-        parents = chosen[rows]
-        born = _Children(
+    def _children(self, chosen: Integers) -> _Children:
+        everyone, kinds = np.arange(len(self)), self.kinds[chosen]
+        unsplit = _Children(everyone, np.full(len(self), -1), self.projections, self.log2_weights, self.gaps)
+        groups = [
+            self._born(chosen[kinds == kind], Kind(kind))
+            for kind in np.flatnonzero(np.bincount(kinds)).tolist()
+        ]
+        if len(groups) == 1 and len(chosen) == len(self):
+            return groups[0]
+        groups.append(unsplit.take(np.delete(everyone, chosen)))
+        together = _Children._make(map(np.concatenate, zip(*groups, strict=True)))
+        return together.take(np.argsort(together.parents, kind="stable"))
+
+    def _born(self, parents: Integers, kind: Kind) -> _Children:
+        rules, first = self._rules, self._rules.firsts[kind]
+        alphabet = slice(first, first + rules.counts[kind])
+        gaps = footprint.child_gaps(self.projections[parents], rules.transforms[alphabet], self.grid)
+        rows, columns = np.nonzero(gaps <= rules.radii[rules.kinds[alphabet]])
+        parents, words = parents[rows], first + columns
+        projections = self.projections.take(parents, axis=0) @ rules.transforms.take(words, axis=0)
+        return _Children(
             parents,
             words,
-            self.projections.take(parents, axis=0) @ alphabet.transforms.take(words, axis=0),
-            self.log2_weights[parents] + alphabet.log2_probabilities[words],
-            gaps[rows, words],
+            projections,
+            self.log2_weights[parents] + rules.log2_probabilities[words],
+            gaps[rows, columns],
         )
-        everyone = np.arange(len(self))
-        unsplit = _Children(everyone, np.full(len(self), -1), self.projections, self.log2_weights, self.gaps)
-        both = _Children._make(
-            map(np.concatenate, zip(born, unsplit.take(np.delete(everyone, chosen)), strict=True))
-        )
-        return both.take(np.argsort(both.parents, kind="stable"))
 
     def _thinned(self, children: _Children, budget: int) -> _Children:
         self.resampled = True

@@ -1,5 +1,7 @@
 """The tree of splits behind a plan, kept to find which digit of its address colours each piece."""
 
+import itertools
+
 import numpy as np
 
 from gpuifs.model.exact import Integers
@@ -24,6 +26,7 @@ class Lineage:
 
     def first_difference(self, nodes: Integers) -> int:
         """The first position at which the nodes' addresses are not all the same; 0 for a lone node."""
+        nodes = np.unique(nodes)
         if len(nodes) < 2:
             return 0
         parents, words, depths = self._tree()
@@ -42,7 +45,16 @@ class Lineage:
             nodes = np.where(below, parents[nodes], nodes)
         starts = np.cumsum(self._lengths) - self._lengths
         within = np.minimum(position - depths[parents[nodes]], self._lengths[words[nodes]] - 1)
-        return np.asarray(np.concatenate(self._addresses)[starts[words[nodes]] + within])
+        return np.asarray(np.array([*itertools.chain(*self._addresses)])[starts[words[nodes]] + within])
+
+    def spell(self, nodes: Integers) -> list[tuple[int, ...]]:
+        parents, words, _ = self._tree()
+        spellings: list[tuple[int, ...]] = [()] * len(nodes)
+        while nodes.any():
+            pairs = zip(nodes.tolist(), spellings, strict=True)
+            spellings = [self._addresses[words[node]] + rest if node else rest for node, rest in pairs]
+            nodes = parents[nodes]
+        return spellings
 
     def _tree(self) -> tuple[Integers, Integers, Integers]:
         depths, start = np.zeros(self._count, dtype=int), 1

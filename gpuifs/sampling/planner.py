@@ -13,31 +13,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpuifs.analysis.camera import Shot
-from gpuifs.errors import InputError
+from gpuifs.analysis.camera import Shot, require_float32
+from gpuifs.analysis.kinds import Kind
+from gpuifs.model import cells
 from gpuifs.model.exact import Floats, Integers
 from gpuifs.sampling import footprint
-from gpuifs.sampling.alphabet import alphabets
-from gpuifs.sampling.frontier import Frontier
+from gpuifs.sampling.alphabet import measure_rules
+from gpuifs.sampling.frontier import MAX_CHILDREN, Frontier
 from gpuifs.sampling.lineage import Lineage
 
 MAX_STEPS = 20_000
 DEFAULT_BUDGET = 4096
-FLOAT32_SIZE = 2.0**20
-"""The GPU places the points of a piece of this many pixels to about a tenth of a pixel."""
 
 _TARGET_HALF_AXIS = 24.0
 _POINT_LIKE = 1 / 64
-_MAX_CHILDREN = 1 << 17
 _MAX_REFINEMENTS = 256
 _NEGLIGIBLE_BITS = 80
 _PROBES = 24
+# A descent that has cost this much, about half a second, goes on with fewer pieces.
+_LONG_WORK = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     projections: Floats
     """For each piece, two rows that take (z, 1) in the attractor's unit frame to pixels."""
+    kinds: Integers
     weights: Floats
     """They sum to 1."""
     log2_mass: float
@@ -59,32 +60,38 @@ class Plan:
 class Planner:
     def __init__(self, shot: Shot, colored: bool = False) -> None:
         self._shot, self._colored = shot, colored
-        self._letters, self._words = alphabets(shot)
+        self._rules = measure_rules(shot)
         # Fixed by the first plan, so that all batches agree.
         self._color_position: int | None = None
 
     def plan(self, random: np.random.Generator, budget: int = DEFAULT_BUDGET) -> Plan:
         """About `budget` pieces, or fewer."""
-        lineage = Lineage(self._letters.addresses + self._words.addresses)
-        frontier = Frontier(self._shot, lineage, random)
+        frontier = Frontier(self._shot.roots, self._rules, self._shot.camera, random)
         bounded = np.isfinite(self._shot.attractor.radius)
         if not bounded:
             require_float32(frontier.long, "no ball is known to hold this attractor, since a map expands")
-        frontier.split(np.arange(1), self._letters, 0)
+        frontier.split(np.arange(len(frontier)))
         if bounded:
             self._approach(frontier, max(budget, DEFAULT_BUDGET) // 2)
-        self._refine(frontier, max(budget, 2 * len(frontier)))
+        # An intricate condensation set needs room of its own to be cut into cells.
+        room = int(min(8 * self._rules.counts[Kind.SET], 8 * budget))
+        self._refine(frontier, max(budget, 2 * len(frontier)) + room)
 
         log2_mass = float(np.logaddexp2.reduce(frontier.log2_weights))
-        probes = self._shot.attractor.cloud[:_PROBES]
-        in_view = footprint.share_in_view(frontier.projections, probes, self._shot.camera.grid)
+        in_view = np.zeros(len(frontier))
+        for kind in np.unique(frontier.kinds).tolist():
+            chosen = frontier.kinds == kind
+            in_view[chosen] = footprint.share_in_view(
+                frontier.projections[chosen], self._probes(kind), frontier.grid
+            )
         return Plan(
             projections=frontier.projections,
+            kinds=frontier.kinds,
             weights=np.exp2(frontier.log2_weights - log2_mass),
             log2_mass=log2_mass,
             in_view=in_view,
             nearness=footprint.nearness(frontier.gaps),
-            digits=self._digits(lineage, frontier.nodes, in_view),
+            digits=self._digits(frontier.lineage, frontier.nodes, in_view),
             resampled=frontier.resampled,
             work=frontier.work,
         )
@@ -104,14 +111,15 @@ class Planner:
             importance = frontier.measure_in_view() * oversized
             front = frontier.long[oversized & (importance >= 1e-3 * importance.max())].max()
             largest = np.flatnonzero(oversized & (frontier.long >= front / 4))
-            chosen = _highest(largest, frontier.long, _MAX_CHILDREN // len(self._words))
-            frontier.split(chosen, self._words, len(self._letters), budget)
+            frontier.split(
+                frontier.best(largest, frontier.long, MAX_CHILDREN),
+                budget if frontier.work < _LONG_WORK else budget // 4,
+            )
         require_float32(frontier.long, f"the maps here shrink too slowly to get there in {MAX_STEPS:,} steps")
 
     def _refine(self, frontier: Frontier, budget: int) -> None:
         for _ in range(_MAX_REFINEMENTS):
-            room = (budget - len(frontier)) // max(len(self._words) - 1, 1)
-            if not len(frontier) or room < 1:
+            if not 0 < len(frontier) < budget:
                 return
             shares = np.exp2(frontier.log2_weights - frontier.log2_weights.max())
             shares *= footprint.nearness(frontier.gaps)
@@ -120,28 +128,31 @@ class Planner:
             need = shares * np.sqrt(frontier.long) * (coarse & (frontier.long > _POINT_LIKE))
             if not need.any():
                 return
-            chosen = _highest(np.flatnonzero(need >= need.max() / 4), need, room)
-            frontier.split(chosen, self._words, len(self._letters))
+            chosen = frontier.best(np.flatnonzero(need >= need.max() / 4), need, budget - len(frontier))
+            if not len(chosen):
+                return
+            frontier.split(chosen)
 
-    def _digits(self, lineage: Lineage, nodes: Integers, in_view: Floats) -> Integers:
-        if not self._colored or not len(nodes):
+    def _probes(self, kind: int) -> Floats:
+        """A few points of what pieces of this kind are copies of."""
+        attractor = self._shot.attractor
+        if kind <= Kind.PART:
+            return attractor.cloud[:_PROBES]
+        inner = (cells.TRIANGLE if self._rules.counts[Kind.SET_CELL] == 4 else cells.SEGMENT)[
+            :, : attractor.space
+        ]
+        points = np.random.default_rng(0).dirichlet(np.ones(len(inner)), _PROBES) @ inner
+        if kind == Kind.SET_CELL:
+            return np.asarray(points)
+        parts = self._rules.transforms[
+            self._rules.firsts[Kind.SET] + np.arange(_PROBES) * self._rules.counts[Kind.SET] // _PROBES
+        ]
+        return np.asarray(np.einsum("nij,nj->ni", parts[:, :-1, :-1], points) + parts[:, :-1, -1])
+
+    def _digits(self, lineage: Lineage | None, nodes: Integers, in_view: Floats) -> Integers:
+        if not self._colored or not len(nodes) or lineage is None:
             return np.zeros(len(nodes), dtype=int)
         if self._color_position is None:
             # A piece whose ball touches the view may have no point in it, and then has no say.
             self._color_position = lineage.first_difference(nodes[in_view > 0] if in_view.any() else nodes)
         return lineage.digits(nodes, self._color_position)
-
-
-def _highest(candidates: Integers, scores: Floats, count: int) -> Integers:
-    if len(candidates) <= count:
-        return candidates
-    return np.sort(candidates[np.argsort(-scores[candidates], kind="stable")[:count]])
-
-
-def require_float32(half_axes: Floats, reason: str) -> None:
-    """Refuse pieces so large that the GPU would misplace their points."""
-    excess = half_axes.max(initial=0) / FLOAT32_SIZE
-    if excess > 1:
-        raise InputError(
-            f"this zoom is out of reach: {reason}; widen the view {excess * 1.05:.2g} times or more"
-        )

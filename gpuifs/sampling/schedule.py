@@ -14,7 +14,8 @@ _MIN_PIECES, _MAX_PIECES = 64, 1 << 13
 # Where plans are drawn by chance, their noise falls only with their number. This many points for each unit
 # of a plan's work splits the time about evenly between planning and plotting.
 _POINTS_PER_WORK = 200
-_MIN_PLANS, _MIN_POINTS_PER_PLAN = 4, 1 << 22
+# Two plans show how much the picture depends on the plan.
+_MIN_PLANS, _MIN_POINTS_PER_PLAN = 2, 1 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Batch:
     """The hits that the batch's whole weight is worth."""
     log2_mass: float
     """log2 of the measure that a render's worth of hits stands for."""
+    resampled: bool = False
 
 
 class Schedule:
@@ -61,7 +63,12 @@ class Schedule:
                 unit = plan.log2_mass if unit is None else unit
                 allocation = allocate(plan, self._shot, -(-samples // count), walkers, random)
                 yield Batch(
-                    index, count, allocation, samples / count * 2 ** min(plan.log2_mass - unit, 60), unit
+                    index,
+                    count,
+                    allocation,
+                    samples / count * 2 ** min(plan.log2_mass - unit, 60),
+                    unit,
+                    True,
                 )
 
     def _plan(self, samples: int, random: np.random.Generator) -> Plan:

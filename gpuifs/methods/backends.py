@@ -1,0 +1,82 @@
+"""The two back ends, behind one interface. Their arrays have row 0 at the bottom."""
+
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuifs.analysis.camera import Shot
+from gpuifs.analysis.construction import Construction
+from gpuifs.analysis.escape import AffineEscape, FormulaEscape
+from gpuifs.analysis.exposure import Tone
+from gpuifs.analysis.marks import Marks, Painted, Pieces
+from gpuifs.errors import require_choice, warn
+from gpuifs.gpu import escape as gpu_escape
+from gpuifs.gpu import painter
+from gpuifs.gpu.context import NoContext
+from gpuifs.gpu.device import current_device
+from gpuifs.gpu.game import gpu_game
+from gpuifs.gpu.tone import tone_map_array
+from gpuifs.model.effort import Effort, Progress, Tally
+from gpuifs.model.exact import Floats
+from gpuifs.reference import escape as reference_escape
+from gpuifs.reference import levels as reference_levels
+from gpuifs.reference.game import reference_game
+from gpuifs.reference.tone import tone_map
+from gpuifs.sampling.levels import LevelDescent
+
+
+class Game(Protocol):
+    def play(self, effort: Effort, progress: Progress = ...) -> Tally: ...
+
+    def sums(self) -> Floats: ...
+
+    def picture(self, tone: Tone, supersample: int) -> NDArray[np.uint8]: ...
+
+
+@dataclass(frozen=True)
+class Backend:
+    name: str
+    game: Callable[[Shot, Floats | None], AbstractContextManager[Game]]
+    escape_times: Callable[[AffineEscape | FormulaEscape, int, Progress], Floats]
+    level_pieces: Callable[[Construction], Iterable[Pieces]]
+    paint: Callable[[Iterable[Marks], tuple[int, int], int, Floats], Painted]
+    tone_map: Callable[[Floats, Tone, int], NDArray[np.uint8]]
+    samples_per_pixel: int
+    max_side: int = 1 << 30
+
+
+GPU = Backend(
+    "gpu",
+    gpu_game,
+    gpu_escape.escape_times,
+    lambda level: LevelDescent(level).pieces(),
+    painter.paint,
+    tone_map_array,
+    320,
+)
+CPU = Backend(
+    "cpu",
+    reference_game,
+    reference_escape.escape_times,
+    reference_levels.level_pieces,
+    reference_levels.paint,
+    tone_map,
+    20,
+)
+
+
+def choose_backend(name: str) -> Backend:
+    require_choice("backend", name, ("auto", GPU.name, CPU.name))
+    if name != CPU.name:
+        try:
+            with current_device() as device:
+                return replace(GPU, max_side=device.max_side)
+        except NoContext as error:
+            if name == GPU.name:
+                raise
+            warn(f"drawing with numpy, which is slower: {error}")
+    return CPU

@@ -1,0 +1,98 @@
+"""Levels: the images of a base shape under every n maps."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gpuifs.analysis.construction import Construction, construction_of, level_extent, level_of
+from gpuifs.analysis.exposure import Exposure, Tone, map_colors
+from gpuifs.analysis.grids import pooled
+from gpuifs.analysis.marks import Marks, Painted, marks_of
+from gpuifs.errors import InputError, warn
+from gpuifs.formats.lettering import write_labels
+from gpuifs.methods import sheet
+from gpuifs.methods.backends import CPU, Backend
+from gpuifs.methods.job import GRID_SHIFT, MISMATCH_LIMIT, Checked, Drawn, Job, tone_difference
+from gpuifs.model.colors import linear_from_srgb
+from gpuifs.model.exact import Floats
+
+TOLERANCE = 0.25
+"""Of a pixel's area. The reference counts grid points, which is this coarse along an edge."""
+_CHECK_FACTOR = 4
+_MAX_CHECK_PIXELS = 1 << 20
+
+
+def draw(job: Job) -> Drawn:
+    panels, colors, tone = _prepare(job)
+    raw = np.zeros(job.size[::-1], dtype=np.float32)
+    picture = np.tile(np.round(255 * tone.background).astype(np.uint8), (*raw.shape, 1))
+    inked = False
+    for done, panel in enumerate(panels, 1):
+        painted = _paint(job.backend, panel.construction, job.factor, colors)
+        raw[panel.pixels] = _shares(painted.area, job.factor)
+        picture[panel.pixels] = job.backend.tone_map(painted.sums, tone, job.factor)
+        inked = inked or bool(painted.sums[:, :, 0].any())
+        job.progress(done / len(panels))
+    if not inked:
+        warn("the view is empty: this level has no piece there; move or widen the view")
+    if labels := sheet.labels(job.scene, panels, colors, tone.background):
+        picture = write_labels(picture[::-1], labels)[::-1]
+    return Drawn(
+        raw,
+        picture,
+        drawing=functools.partial(sheet.drawing, job.size, panels, colors, tone.background, labels),
+    )
+
+
+def check(job: Job) -> Checked:
+    if job.size[0] * job.size[1] > _MAX_CHECK_PIXELS:
+        raise InputError(f"levels are compared at {_MAX_CHECK_PIXELS:,} pixels at most; lower --size")
+    panels, colors, tone = _prepare(replace(job, scene=job.scene.with_method(all_levels=False)))
+    level = panels[0].construction
+    level = replace(level, shot=replace(level.shot, camera=level.shot.camera.shifted(*GRID_SHIFT)))
+    ours, theirs = (_paint(backend, level, _CHECK_FACTOR, colors) for backend in (job.backend, CPU))
+    sums = ours.sums[::_CHECK_FACTOR, ::_CHECK_FACTOR]
+    tones = tone_difference(
+        lambda factor: job.backend.tone_map(sums, tone, factor),
+        lambda factor: CPU.tone_map(sums, tone, factor),
+        sums,
+    )
+    areas = _shares(ours.area, _CHECK_FACTOR), _shares(theirs.area, _CHECK_FACTOR)
+    inks = _shares(ours.sums[:, :, 0], _CHECK_FACTOR), _shares(theirs.sums[:, :, 0], _CHECK_FACTOR)
+    excesses = np.array([areas[0] - areas[1], inks[0] - inks[1]]) / TOLERANCE
+    excess = np.take_along_axis(excesses, np.abs(excesses).argmax(axis=0)[None], axis=0)[0]
+    # Of the pixels that have ink, since a curve has few.
+    mismatch = float((np.abs(excess) > 1).sum() / max(np.count_nonzero(inks[0] + inks[1]), 1))
+    pictures = CPU.tone_map(ours.sums, tone, _CHECK_FACTOR), CPU.tone_map(theirs.sums, tone, _CHECK_FACTOR)
+    return Checked(mismatch <= MISMATCH_LIMIT, tones, areas, pictures, excess, {"mismatch": mismatch})
+
+
+def _prepare(job: Job) -> tuple[list[sheet.Panel], Floats, Tone]:
+    scene, subject = job.scene, functools.partial(level_extent, job.scene)
+    shot = job.shot(subject=subject)
+    level = level_of(scene, shot.system)
+    if scene.method.all_levels:
+        size, corners = sheet.layout(job.size, level + 1, shot, subject(shot.system, shot.attractor))
+        shot = job.shot(size, subject)
+        panels = [sheet.Panel(construction_of(scene, shot, n), corner) for n, corner in enumerate(corners)]
+    else:
+        panels = [sheet.Panel(construction_of(scene, shot, level), (0, 0))]
+    tone = replace(job.tone(Exposure(1, 2)), flat=True)
+    colors = map_colors(shot.system, scene.look)
+    if scene.look.color == "density":
+        colors[:] = linear_from_srgb(tone.ramp[int(0.72 * len(tone.ramp))])
+    return panels, colors, tone
+
+
+def _paint(backend: Backend, construction: Construction, factor: int, colors: Floats) -> Painted:
+    def marks() -> Iterator[Marks]:
+        for pieces in backend.level_pieces(construction):
+            yield from marks_of(construction, pieces)
+
+    return backend.paint(marks(), construction.shot.camera.size, factor, colors)
+
+
+def _shares(subpixels: Floats, factor: int) -> Floats:
+    return pooled(np.minimum(subpixels, 1), factor) / factor**2

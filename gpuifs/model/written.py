@@ -1,0 +1,34 @@
+"""What maps and shapes have in common: they keep the fields that were written, and no others."""
+
+import dataclasses
+from typing import Any
+
+from gpuifs.model.colors import parse_color
+from gpuifs.model.expression import expression
+
+ROLE_KEYS = ("spin", "probability", "color")
+"""The keys that give a map its part in a system."""
+
+
+class Written:
+    """A mix-in for dataclasses whose fields default to None."""
+
+    def written(self) -> dict[str, Any]:
+        """The fields that were given."""
+        instance: Any = self
+        values = {
+            item.name: getattr(self, item.name) for item in dataclasses.fields(instance) if item.compare
+        }
+        return {key: value for key, value in values.items() if value is not None}
+
+    def __repr__(self) -> str:
+        return (
+            f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in self.written().items())})"
+        )
+
+
+def normalised_role(key: str, value: Any) -> Any:
+    if key == "color":
+        parse_color(value, key)
+        return value
+    return expression(value, key)

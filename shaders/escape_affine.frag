@@ -1,0 +1,118 @@
+#version 330 core
+// Escape time for affine maps: a depth-first search of the pieces that hold the pixel's centre.
+//
+// A piece is the image of the unit disc under a word of the maps: an ellipse. A child that misses the pixel
+// is pruned with all its descendants, and the search ends as soon as one branch reaches the cap. The slowest
+// map comes last and reuses its parent's place on the stack, so a long run of it costs no memory.
+
+#include "include/escape.glsl"
+
+uniform sampler2D maps;    // two texels each: the matrix by columns; the offset and the determinant
+uniform sampler2D starts;  // three texels each, as read in main
+uniform int map_count;
+uniform int start_count;
+uniform bool counts;
+uniform vec2 middle;
+
+// Scaled so that its matrix has length 1, which keeps any depth within float32.
+struct Piece {
+    vec4 matrix;
+    vec2 to_pixel;  // from its centre
+    float blur;
+    float time;
+    float determinant;  // carried along, since working it out from a thin matrix would lose every digit
+};
+
+vec4 texel(sampler2D table, int index) {
+    return texelFetch(table, ivec2(index % TABLE_WIDTH, index / TABLE_WIDTH), 0);
+}
+
+// A plain count thickens only the pieces that have no width.
+float blur_of(Piece piece) {
+    return counts && abs(piece.determinant) > SINGULAR ? 0.0 : piece.blur;
+}
+
+// d' (M M' + blur² I)^-1 d, which is at most 1 inside the thickened ellipse.
+float squared_distance(Piece piece) {
+    vec2 d = piece.to_pixel;
+    vec2 across = vec2(piece.matrix.w * d.x - piece.matrix.z * d.y, piece.matrix.x * d.y - piece.matrix.y * d.x);
+    float blur = blur_of(piece) * blur_of(piece);
+    return (dot(across, across) + blur * dot(d, d)) / (piece.determinant * piece.determinant + blur + blur * blur + 1e-37);
+}
+
+Piece child_of(Piece parent, int index) {
+    vec4 map = texel(maps, 2 * index);
+    vec4 rest = texel(maps, 2 * index + 1);
+    mat2 outer = mat2(parent.matrix.xy, parent.matrix.zw);
+    vec4 matrix = vec4(outer * map.xy, outer * map.zw);
+    float growth = inversesqrt(max(dot(matrix, matrix), 1e-12));
+    return Piece(
+        matrix * growth,
+        (parent.to_pixel - outer * rest.xy) * growth,
+        min(parent.blur * growth, 1e8),
+        parent.time + (counts ? 1.0 : log(growth)),
+        parent.determinant * rest.z * growth * growth
+    );
+}
+
+float best = 0.0;
+int steps = 0;
+
+// Gives whether every branch was followed.
+bool search(Piece piece, bool descend) {
+    float inside = squared_distance(piece);
+    if (inside > 1.0) return true;
+    Piece stack[STACK];
+    int resume[STACK];
+    int height = 0;
+    int next = 0;
+    bool complete = true;
+    while (steps < budget) {
+        // A piece that is all blur holds the pixel in every descendant.
+        best = max(best, blur_of(piece) > 2.0 ? cap : piece.time);
+        if (best >= cap) return true;
+        Piece child = piece;
+        bool found = false;
+        while (next < map_count && !found) {
+            child = child_of(piece, next++);
+            steps++;
+            float outside = squared_distance(child);
+            found = outside <= 1.0 && descend;
+            best = max(best, mix(piece.time, min(child.time, cap), smooth_fraction(inside, outside)));
+        }
+        if (found) {
+            if (next < map_count) {
+                complete = complete && height < STACK;
+                if (height < STACK) {
+                    stack[height] = piece;
+                    resume[height++] = next;
+                }
+            }
+            piece = child;
+            next = 0;
+        } else if (next < map_count) {
+            return false;
+        } else if (height == 0) {
+            return complete;
+        } else {
+            piece = stack[--height];
+            next = resume[height];
+        }
+        inside = squared_distance(piece);
+    }
+    return false;
+}
+
+void main() {
+    vec2 from_middle = gl_FragCoord.xy * pixel_from_fragment - middle;
+    bool complete = true;
+    int index = 0;
+    for (; index < start_count && best < cap; index++) {
+        int at = 3 * index;
+        vec4 place = texel(starts, at + 1);  // the way to the view's middle; 1 / size; time
+        vec4 more = texel(starts, at + 2);   // determinant; blur; whether to descend
+        Piece start = Piece(texel(starts, at), place.xy + from_middle * place.z, more.y, place.w, more.x);
+        complete = search(start, more.z > 0.0) && complete;
+    }
+    report(best, complete && index == start_count);
+}

@@ -1,0 +1,21 @@
+// What both escape-time searches share.
+//
+// A search may take `budget` steps. If it has not ended by then, or the driver ends its loop, or its stack
+// overflows, it gives minus one minus the time found so far, so that nothing is cut short unseen.
+
+uniform float cap;
+uniform int budget;
+uniform vec2 pixel_from_fragment;  // the scale of a subpixel along each axis
+
+out float time;
+
+// How far a branch got toward its next step, from the squared distances, in radii of the disc, of its last
+// point inside and its first outside. It runs from 0 to 1 between the two edges, so times are continuous.
+float smooth_fraction(float inside, float outside) {
+    float depth = -log2(clamp(inside, 1e-30, 1.0));
+    return min(depth / (depth + log2(clamp(outside, 1.0, 1e30)) + 1e-20), 0.9999);
+}
+
+void report(float best, bool complete) {
+    time = best >= cap ? cap : complete ? best : -1.0 - best;
+}
