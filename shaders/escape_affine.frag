@@ -27,9 +27,10 @@ vec4 texel(sampler2D table, int index) {
     return texelFetch(table, ivec2(index % TABLE_WIDTH, index / TABLE_WIDTH), 0);
 }
 
-// A plain count thickens only the pieces that have no width.
+// A plain count thickens only the pieces that have no width. Thin ones get the most, since an ellipse tapers.
 float blur_of(Piece piece) {
-    return counts && abs(piece.determinant) > SINGULAR ? 0.0 : piece.blur;
+    return counts && abs(piece.determinant) > SINGULAR ? 0.0
+        : piece.blur * (1.0 + THIN_EXTRA * max(1.0 - 16.0 * abs(piece.determinant), 0.0));
 }
 
 // d' (M M' + blur² I)^-1 d, which is at most 1 inside the thickened ellipse.
@@ -106,7 +107,7 @@ bool search(Piece piece, bool descend) {
 void main() {
     vec2 from_middle = gl_FragCoord.xy * pixel_from_fragment - middle;
     bool complete = true;
-    int index = 0;
+    int index = is_wanted() ? 0 : start_count;
     for (; index < start_count && best < cap; index++) {
         int at = 3 * index;
         vec4 place = texel(starts, at + 1);  // the way to the view's middle; 1 / size; time

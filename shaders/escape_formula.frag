@@ -16,7 +16,7 @@ float squared_distance(vec2 point) {
 
 void main() {
     vec2 point = world_from_pixel * vec3(gl_FragCoord.xy * pixel_from_fragment, 1.0);
-    float inside = squared_distance(point);
+    float inside = is_wanted() ? squared_distance(point) : 2.0;
     bool ended = inside > 1.0;
     float depth = 1.0;
     float best = 0.0;

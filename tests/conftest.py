@@ -2,6 +2,7 @@ import pytest
 from hypothesis import settings
 
 from gpuifs.cli import run
+from gpuifs.gpu import device
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -21,3 +22,16 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return command
+
+
+@pytest.fixture
+def edit_shaders(monkeypatch):
+    """Plants a fault in the shaders' text."""
+
+    def edited(old, new):
+        source = device.shader_source
+        monkeypatch.setattr(device, "shader_source", lambda *arguments: source(*arguments).replace(old, new))
+        with device.current_device() as current:
+            monkeypatch.setattr(current, "_programs", {})
+
+    return edited

@@ -103,6 +103,28 @@ def rational_descent_picture(rows, box, center, width, side, samples):
     return histogram(points(), side)
 
 
+def breadth_first_count(rows, x, y, radius, cap):
+    """The points on the longest branch of inverse maps that stays in the disc, for each (x, y)."""
+    counts, owners, points = np.zeros(x.size, dtype=int), np.arange(x.size), np.array([x.ravel(), y.ravel()])
+    inverses = [(np.linalg.inv(np.reshape(row[:4], (2, 2))), np.reshape(row[4:6], (2, 1))) for row in rows]
+    for step in range(1, cap + 1):
+        inside = np.hypot(*points) <= radius
+        owners, points = owners[inside], points[:, inside]
+        counts[owners] = step
+        if step < cap:
+            owners, points = (
+                np.tile(owners, len(rows)),
+                np.hstack([matrix @ (points - offset) for matrix, offset in inverses]),
+            )
+    return counts.reshape(x.shape)
+
+
+def pixel_centers(center, width, side):
+    """x and y, with row 0 at the top."""
+    steps = ((np.arange(side) + 0.5) / side - 0.5) * width
+    return np.meshgrid(center[0] + steps, center[1] - steps)
+
+
 def pascal(side):
     """Where Pascal's triangle is odd, with its corner at the bottom left."""
     return (np.arange(side)[::-1, None] & np.arange(side)) == 0

@@ -120,6 +120,7 @@ def test_progress_rises_to_one():
         {"walkers": 1.5},
         {"backend": "gl"},
         {"supersample": 9},
+        {"progress": True},
     ],
     ids=str,
 )

@@ -5,9 +5,8 @@ from dataclasses import replace
 import pytest
 
 import gpuifs
-from gpuifs import verification
 from gpuifs.analysis.camera import frame
-from gpuifs.gpu import device
+from gpuifs.methods import backends
 from tests.oracles import FERN, random_system, scene_of, turn
 
 SLOW = scene_of([[*turn(0.99, 25), 0.1, 0, 0.5], [*turn(0.985, 25), -0.1, 0.05, 0.5]])
@@ -60,22 +59,12 @@ def plant(monkeypatch):
     """Gives the GPU a shot that differs from the reference's."""
 
     def planted(change):
-        game = verification.gpu_game
-        monkeypatch.setattr(verification, "gpu_game", lambda shot, colors: game(change(shot), colors))
+        game = backends.GPU.game
+        monkeypatch.setattr(
+            backends, "GPU", replace(backends.GPU, game=lambda shot, colors: game(change(shot), colors))
+        )
 
     return planted
-
-
-@pytest.fixture
-def edit_shaders(monkeypatch):
-    def edited(old, new):
-        source = device.shader_source
-        monkeypatch.setattr(device, "shader_source", lambda *arguments: source(*arguments).replace(old, new))
-        with device.current_device() as current:
-            monkeypatch.setattr(current, "_kernels", {})
-            monkeypatch.setattr(current, "_passes", {})
-
-    return edited
 
 
 def with_rows(rows):
@@ -108,10 +97,7 @@ def test_a_half_pixel_shift_fails(plant, shift, view):
     ("scene", "sampler"), [(SLOW, "strata"), (scene_of(FERN), "plain")], ids=["strata", "plain"]
 )
 def test_no_warm_up_fails(edit_shaders, scene, sampler):
-    edit_shaders(
-        "walkers[thread] = wander(walkers[thread], steps,",
-        "walkers[thread] = wander(walkers[thread], steps >> 20,",
-    )
+    edit_shaders("wander(walker, steps,", "wander(walker, steps >> 20,")
     assert not compare(scene, side=32, samples=1 << 19, sampler=sampler).raw_passed
 
 
@@ -131,3 +117,16 @@ def test_a_wrong_tone_curve_fails(edit_shaders):
     assert result.raw_passed
     assert not result.tone_passed
     assert not result
+
+
+@pytest.mark.parametrize("rare", [0.02, 1e-12])
+def test_a_view_reached_only_by_a_rare_map_passes(rare):
+    rows = [[0.5, 0, 0, 0.5, e, f, p] for e, f, p in ((0, 0, 0.5 - rare), (0.5, 0, 0.5), (0, 0.5, rare))]
+    result = compare(scene_of(rows, address="(23)", zoom=1e6), side=32)
+    assert result
+    assert result.total_variation < 0.05
+
+
+def test_a_pass_that_noise_makes_worthless_says_so():
+    with pytest.warns(gpuifs.GpuifsWarning, match="says little"):
+        compare(gpuifs.load("square"), side=256, samples=1 << 15)

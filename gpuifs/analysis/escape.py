@@ -22,6 +22,8 @@ from gpuifs.model.scene import Scene, scope_of
 MAX_ITERATIONS = 20_000
 BLUR = 0.45
 """Pixels by which a piece is thickened, so that one with no width still covers pixels' centres."""
+THIN_EXTRA = 0.75
+"""The share by which the blur of a very thin piece is larger."""
 SINGULAR = 1e-12
 """A piece counts as having no width below this ratio of its axes."""
 

@@ -54,10 +54,15 @@ def meter(density: NDArray[np.float32]) -> Exposure:
     if not len(used):
         return Exposure(1.0, 2.0)
     values = ((2 * used + 1) << (_DROPPED_BITS - 1)).astype(np.uint32).view(np.float32).astype(float)
+
     # Counting pixels would follow the faint noise, and counting mass a few hot spots. This is between.
-    weights = counts[used] * values**0.5
-    ranks = (np.cumsum(weights) - weights / 2) / weights.sum()
-    faint, typical, dense = np.exp(np.interp([0.12, 0.5, 0.985], ranks, np.log(values)))
+    def quantile(share: float, power: float) -> float:
+        weights = counts[used] * values**power
+        return float(
+            np.exp(np.interp(share, (np.cumsum(weights) - weights / 2) / weights.sum(), np.log(values)))
+        )
+
+    faint, typical, dense = quantile(0.14, 0.25), quantile(0.5, 0.5), quantile(0.985, 0.5)
     # An even density would sit at the palette's pale end, so there is always some headroom.
     white = max(dense, 2.5 * typical)
     return Exposure(float(min(faint / 2, white / 24)), float(white))

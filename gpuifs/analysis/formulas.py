@@ -25,9 +25,9 @@ def analyse_formulas(system: System) -> Attractor:
         start = random.uniform(-size, size, (_WALKERS, system.space))
         warm_up, blamed = _warm_up(system, start, random)
         cloud = _cloud(system, start, warm_up, random)
-        if len(cloud) >= _WALKERS // 4:
+        if cloud is None or len(cloud) >= _WALKERS // 4:
             break
-    else:
+    if cloud is None or len(cloud) < _WALKERS // 4:
         raise NoAttractor(
             f"the system has no attractor: walkers fly off, or leave the domain of {map_names(blamed)}, "
             "wherever they start; check the formulas and their parameters"
@@ -99,8 +99,8 @@ def _warm_up(system: System, start: Floats, random: np.random.Generator) -> tupl
     )
 
 
-def _cloud(system: System, start: Floats, warm_up: int, random: np.random.Generator) -> Floats:
-    """Empty if the walkers are still drifting outward."""
+def _cloud(system: System, start: Floats, warm_up: int, random: np.random.Generator) -> Floats | None:
+    """None if the walkers are still drifting outward."""
     points, ages, snapshots = start, np.zeros(len(start)), []
     for step in range(2 * warm_up + 64):
         points = _step(system, points, random.choice(len(system), len(points), p=system.probabilities))
@@ -112,7 +112,7 @@ def _cloud(system: System, start: Floats, warm_up: int, random: np.random.Genera
             snapshots.append(points[ages >= warm_up])
     cloud = np.concatenate(snapshots)
     drifting = len(cloud) and np.median(np.abs(cloud)) > 1.8 * early + 1e-9 and (ages >= warm_up).all()
-    return cloud[:0] if drifting else cloud
+    return None if drifting else cloud
 
 
 def _check_inverses(system: System, points: Floats) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuifs.analysis import outline
 from gpuifs.analysis.construction import Construction
@@ -56,8 +57,9 @@ class Painted(NamedTuple):
     """Subpixels, with row 0 at the bottom. Where marks overlap, values add up beyond 1."""
 
     area: Floats
-    sums: Floats
-    """The ink, then the linear colour times the ink."""
+    ink: Floats
+    picture: NDArray[np.uint8]
+    """Whole pixels, in sRGB."""
 
 
 def line_width(size: tuple[int, int], dimension: int = 1) -> float:

@@ -49,6 +49,7 @@ def _show(report: dict[str, Any]) -> None:
     _show_speed(report["speed"])
     _show_noise(report["noise"], report["flam3"])
     _show_zoom(report["zoom"])
+    _show_constructions(report["constructions"])
 
 
 def _show_speed(speed: dict[str, Any]) -> None:
@@ -94,6 +95,17 @@ def _show_zoom(zoom: dict[str, Any]) -> None:
         process = f"{view['process_seconds']:.2f} s ({_times(view['process_times_whole'])})"
         alone = f"{view['seconds']:.2f} s ({_times(view['times_whole'])})"
         rows.append([view["name"], process, alone, f"{1000 * view['planning_seconds']:.1f} ms"])
+    terminal.print_table(rows)
+
+
+def _show_constructions(others: dict[str, Any]) -> None:
+    width, height = others["size"]
+    print(f"\nOther constructions at {width}x{height}; the chaos game with {count(others['samples'])} points")
+    rows = [["", "GPU", "numpy", ""]]
+    for race in others["races"]:
+        gpu, numpy = race["gpu_seconds"], race["numpy_seconds"]
+        rows.append([race["name"], f"{gpu:.2f} s", f"{numpy:.2f} s", _times(numpy / gpu)])
+    rows += [[run["name"], f"{run['seconds']:.2f} s", "", "whole process"] for run in others["processes"]]
     terminal.print_table(rows)
 
 

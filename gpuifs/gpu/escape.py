@@ -5,10 +5,12 @@ from typing import Any
 
 import moderngl
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuifs.analysis.escape import (
     BLUR,
     SINGULAR,
+    THIN_EXTRA,
     AffineEscape,
     FormulaEscape,
     plane_pieces,
@@ -36,33 +38,47 @@ Search = Callable[[moderngl.Framebuffer, Box, int], None]
 """Draws one box of subpixels, with a budget."""
 
 
-def escape_times(escape: AffineEscape | FormulaEscape, factor: int, progress: Progress) -> Floats:
-    """At the centre of each subpixel of the camera's grid, with row 0 at the bottom."""
+def escape_times(
+    escape: AffineEscape | FormulaEscape, factor: int, wanted: NDArray[np.bool_], progress: Progress
+) -> Floats:
+    """At the centre of each subpixel of the wanted pixels of the camera's grid, with row 0 at the bottom."""
     camera = escape.shot.camera
     grid = camera.finer(factor).grid
-    shared = {"cap": escape.cap, "pixel_from_fragment": (1 / factor, 1 if camera.band else 1 / factor)}
+    shared = {
+        "wanted": 2,
+        "cap": escape.cap,
+        "pixel_from_fragment": (1 / factor, 1 if camera.band else 1 / factor),
+    }
     with current_device() as device, Resources(device) as resources:
         if isinstance(escape, AffineEscape):
             searches = [_affine_search(device, resources, escape, factor, shared)]
         else:
             searches = [_formula_search(device, escape, rows, shared) for rows in escape.world_from_pixel]
         target = resources.target(resources.texture(grid, 1, "f4"))
-        times = _run(device, target, searches[0], progress)
+        resources.texture(camera.grid, 1, "f1", wanted.astype(np.uint8)).use(2)
+        tiles = [
+            (left, bottom, right, top)
+            for left, bottom, right, top in _tiles(grid, FIRST_TILE)
+            if wanted[bottom // factor : top // factor + 1, left // factor : right // factor + 1].any()
+        ]
+        times = _run(device, target, tiles, searches[0], progress)
         for search in searches[1:]:
-            np.maximum(times, _run(device, target, search, progress), out=times)
+            np.maximum(times, _run(device, target, tiles, search, progress), out=times)
         return times
 
 
-def _run(device: Device, target: moderngl.Framebuffer, search: Search, progress: Progress) -> Floats:
+def _run(
+    device: Device, target: moderngl.Framebuffer, first_tiles: list[Box], search: Search, progress: Progress
+) -> Floats:
     def sweep(tiles: list[Box], budget: int, start: float) -> Floats:
         for index, tile in enumerate(tiles):
             search(target, tile, budget)
             device.context.finish()
-            progress(start + (index + 1) / len(tiles) / 2)
+            progress(start + (index + 1) / len(tiles) * (0.2 if start else 0.8))
         return read_floats(target, 1)[:, :, 0]
 
     target.clear()
-    times = sweep(list(_tiles(target.size, FIRST_TILE)), FIRST_BUDGET, 0.0)
+    times = sweep(first_tiles, FIRST_BUDGET, 0.0)
     if times.min() < 0:
         again = [
             (x0, y0, x1, y1)
@@ -70,7 +86,7 @@ def _run(device: Device, target: moderngl.Framebuffer, search: Search, progress:
             if times[y0:y1, x0:x1].min() < 0
         ]
         affordable = _SECOND_STEPS_IN_ALL // int((times < 0).sum())
-        times = sweep(again, int(np.clip(affordable, 2 * FIRST_BUDGET, SECOND_BUDGET)), 0.5)
+        times = sweep(again, int(np.clip(affordable, 2 * FIRST_BUDGET, SECOND_BUDGET)), 0.8)
     device.check("searching")
     if (cut := times < 0).any():
         warn(
@@ -121,7 +137,12 @@ def _affine_search(
     levels = (escape.cap - times[starts.searched > 0].min(initial=escape.cap)) / (
         1 if escape.counts else max(-np.log(second + 1e-9), 1e-9)
     )
-    defines = (("STACK", _stack_size(levels + 2)), ("TABLE_WIDTH", _TABLE_WIDTH), ("SINGULAR", SINGULAR))
+    defines = (
+        ("STACK", _stack_size(levels + 2)),
+        ("TABLE_WIDTH", _TABLE_WIDTH),
+        ("SINGULAR", SINGULAR),
+        ("THIN_EXTRA", THIN_EXTRA),
+    )
     shader = Shader("escape_affine.frag", defines)
 
     def search(target: moderngl.Framebuffer, tile: Box, budget: int) -> None:

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 import moderngl
 import numpy as np
 
+from gpuifs.analysis.exposure import Tone
 from gpuifs.analysis.marks import Marks, Painted
 from gpuifs.gpu.device import Device, Resources, current_device, read_floats, set_uniforms
 from gpuifs.gpu.source import Shader
+from gpuifs.gpu.tone import tone_map
 from gpuifs.model.exact import Floats
 
 # These keep one draw to tens of milliseconds.
@@ -16,16 +18,18 @@ _SUBPIXELS_PER_DRAW = 1 << 26
 _RECTANGLE = np.array([[0, 0], [1, 0], [1, 1], [0, 0], [1, 1], [0, 1]])
 
 
-def paint(all_marks: Iterable[Marks], size: tuple[int, int], factor: int, colors: Floats) -> Painted:
+def paint(
+    all_marks: Iterable[Marks], size: tuple[int, int], factor: int, colors: Floats, tone: Tone
+) -> Painted:
     fine = (size[0] * factor, size[1] * factor)
     with current_device() as device, Resources(device) as resources:
-        target = resources.target(resources.texture(fine, 4, "f4"), resources.texture(fine, 1, "f4"))
+        sums = resources.texture(fine, 4, "f4")
+        target = resources.target(sums, resources.texture(fine, 1, "f4"))
         target.clear()
         for marks in all_marks:
             _draw(device, target, marks, factor, colors)
-        painted = Painted(read_floats(target, 1, attachment=1)[:, :, 0], read_floats(target, 4))
-        device.check("painting")
-        return painted
+        area, ink = (read_floats(target, 1, attachment)[:, :, 0] for attachment in (1, 0))
+        return Painted(area, ink, tone_map(device, sums, tone, factor))
 
 
 def _draw(device: Device, target: moderngl.Framebuffer, marks: Marks, factor: int, colors: Floats) -> None:

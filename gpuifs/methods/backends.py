@@ -41,9 +41,9 @@ class Game(Protocol):
 class Backend:
     name: str
     game: Callable[[Shot, Floats | None], AbstractContextManager[Game]]
-    escape_times: Callable[[AffineEscape | FormulaEscape, int, Progress], Floats]
+    escape_times: Callable[[AffineEscape | FormulaEscape, int, NDArray[np.bool_], Progress], Floats]
     level_pieces: Callable[[Construction], Iterable[Pieces]]
-    paint: Callable[[Iterable[Marks], tuple[int, int], int, Floats], Painted]
+    paint: Callable[[Iterable[Marks], tuple[int, int], int, Floats, Tone], Painted]
     tone_map: Callable[[Floats, Tone, int], NDArray[np.uint8]]
     samples_per_pixel: int
     max_side: int = 1 << 30

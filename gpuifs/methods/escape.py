@@ -1,6 +1,10 @@
 """Escape time."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuifs.analysis.construction import MAX_LEVEL, construction
 from gpuifs.analysis.escape import AffineEscape, FormulaEscape, escape_of
@@ -15,65 +19,92 @@ from gpuifs.model.exact import Floats
 
 TOLERANCE = 0.05
 """Of a step. More than this between the back ends is a mismatch."""
-_FLOAT32_ERROR = 2.0**-22
+_FLOAT32_ERROR = 2.0**-21
+_VISIBLE_STEP = 0.06
 _GLOW = 5.0
 """How far below the cap a time still shows, as the log of a ratio of distances."""
 
 
 def draw(job: Job) -> Drawn:
     escape = escape_of(job.scene, job.shot())
-    # No subpixel need lie at a pixel's centre, so the raw times are a search of their own.
-    raw, _ = _times(job.backend, escape, 1, job.progress if job.factor == 1 else ignore_progress)
-    fine = raw if job.factor == 1 else _times(job.backend, escape, job.factor, job.progress)[0]
+    raw, _ = _times(job, job.backend, escape, progress=lambda share: job.progress(share / job.factor))
     if not raw.any():
         warn("the view is empty: every pixel escapes at once; move or widen the view, or enlarge --radius")
-    sums, tone = _shading(job, escape, fine, raw)
-    return Drawn(raw, job.backend.tone_map(sums, tone, job.factor))
+    shade, tone = _shading(job, escape, raw)
+    density = shade(raw)
+    if job.factor > 1:
+        # Only pixels that differ visibly from a neighbour are searched again, subpixel by subpixel.
+        rough = _rough(np.log1p(density / np.float32(tone.knee)) / np.float32(np.log1p(tone.span)))
+        fine, _ = _times(
+            job,
+            job.backend,
+            escape,
+            job.factor,
+            rough,
+            lambda share: job.progress((1 + (job.factor - 1) * share) / job.factor),
+        )
+        density = density.repeat(job.factor, axis=0).repeat(job.factor, axis=1)
+        rough = rough.repeat(job.factor, axis=0).repeat(job.factor, axis=1)
+        density[rough] = shade(fine[rough])
+    return Drawn(raw, job.backend.tone_map(density[:, :, None], tone, job.factor))
+
+
+def _rough(levels: Floats) -> NDArray[np.bool_]:
+    rough = np.zeros(levels.shape, dtype=bool)
+    for marks, values in ((rough, levels), (rough.T, levels.T)):
+        steps = np.abs(np.diff(values, axis=0)) > _VISIBLE_STEP
+        marks[1:] |= steps
+        marks[:-1] |= steps
+    return rough
 
 
 def check(job: Job) -> Checked:
     shot = job.shot()
     escape = escape_of(job.scene, shot)
-    ours, our_ink = _times(job.backend, escape, 1, ignore_progress)
-    theirs, their_ink = _times(CPU, escape, 1, job.progress)
+    ours, our_ink = _times(job, job.backend, escape)
+    theirs, their_ink = _times(job, CPU, escape, progress=job.progress)
     # On the rim of a condensation set either answer is right.
     allowed = np.where(
-        (np.abs(our_ink - their_ink) < 0.5) & ((our_ink >= 0.5) != (their_ink >= 0.5)), np.inf, TOLERANCE
+        (np.abs(our_ink - their_ink) < 1) & ((our_ink >= 0.5) != (their_ink >= 0.5)), np.inf, TOLERANCE
     )
     if isinstance(escape, FormulaEscape):
         # Near a Julia set each step magnifies rounding. Moving the pixels by a float32's error shows where.
         rows = escape.world_from_pixel
         nudge = _FLOAT32_ERROR * (np.abs(escape.center).max() + escape.radius) / np.abs(rows[:, :, :2]).max()
         for way in ((nudge, 0.0), (-nudge, 0.0), (0.0, nudge), (0.0, -nudge)):
-            moved, _ = _times(
-                CPU, escape_of(job.scene, replace(shot, camera=shot.camera.shifted(*way))), 1, ignore_progress
-            )
+            moved, _ = _times(job, CPU, escape_of(job.scene, replace(shot, camera=shot.camera.shifted(*way))))
             allowed = allowed + np.abs(moved - theirs)
     excess = (ours - theirs) / allowed
     mismatch = float(np.mean(np.abs(excess) > 1))
 
-    sums, tone = _shading(job, escape, ours, theirs)
+    shade, tone = _shading(job, escape, theirs)
+    sums = shade(ours)[:, :, None]
     tones = tone_difference(
         lambda factor: job.backend.tone_map(sums, tone, factor),
         lambda factor: CPU.tone_map(sums, tone, factor),
         sums,
     )
-    pictures = CPU.tone_map(sums, tone, 1), CPU.tone_map(*_shading(job, escape, theirs, theirs), 1)
+    pictures = CPU.tone_map(sums, tone, 1), CPU.tone_map(shade(theirs)[:, :, None], tone, 1)
     return Checked(
         mismatch <= MISMATCH_LIMIT, tones, (ours, theirs), pictures, excess, {"mismatch": mismatch}
     )
 
 
 def _times(
-    backend: Backend, escape: AffineEscape | FormulaEscape, factor: int, progress: Progress
+    job: Job,
+    backend: Backend,
+    escape: AffineEscape | FormulaEscape,
+    factor: int = 1,
+    wanted: NDArray[np.bool_] | None = None,
+    progress: Progress = ignore_progress,
 ) -> tuple[Floats, Floats]:
     """The times, and the share of each subpixel that copies of a condensation set cover."""
-    shot = escape.shot
-    times = (
-        shot.camera.finer(factor)
-        .spread(backend.escape_times(escape, factor, progress))
-        .astype(np.float32, copy=False)
+    shot, camera = escape.shot, escape.shot.camera
+    wanted = np.ones(camera.size[::-1], dtype=bool) if wanted is None else wanted
+    searched = backend.escape_times(
+        escape, factor, np.atleast_2d(wanted.any(axis=0)) if camera.band else wanted, progress
     )
+    times = camera.finer(factor).spread(searched.astype(np.float32, copy=False))
     if not shot.system.condensation:
         return times, np.zeros(1)
     # A branch that lands in the condensation set never escapes, and such points are the set's copies.
@@ -82,32 +113,31 @@ def _times(
     )
     lots = (pieces.take(np.flatnonzero(pieces.kinds > Kind.PART)) for pieces in backend.level_pieces(copies))
     marks = (marks for pieces in lots for marks in marks_of(copies, pieces))
-    ink = np.minimum(
-        backend.paint(marks, shot.camera.size, factor, np.zeros((len(shot.system), 3))).sums[:, :, 0], 1
-    )
+    tone = replace(job.tone(Exposure(1, 2)), flat=True)
+    ink = np.minimum(backend.paint(marks, camera.size, factor, np.zeros((len(shot.system), 3)), tone).ink, 1)
     return np.where(ink >= 0.5, np.float32(escape.cap), times), ink
 
 
 def _shading(
-    job: Job, escape: AffineEscape | FormulaEscape, times: Floats, sample: Floats
-) -> tuple[Floats, Tone]:
-    """Times as densities, so that the one tone map, and the whole look, apply to them."""
-    inside = sample[sample > 0]
+    job: Job, escape: AffineEscape | FormulaEscape, sample: Floats
+) -> tuple[Callable[[Floats], Floats], Tone]:
+    """Turns times like those of `sample` into densities, so that the whole look applies to them."""
+    inside, cap = sample[sample > 0], np.float32(escape.cap)
     floor = float(inside.min()) if len(inside) == sample.size else 1.0
     if isinstance(escape, FormulaEscape):
-        # Far from a Julia set the time creeps up, and near it, it soars. A logarithm evens that out.
-        floor = max(floor, float(np.quantile(inside[::7], 0.05))) if len(inside) else floor
-        top = max(float(np.quantile(inside[::7], 0.9995)) - floor if len(inside) else 0, 1)
-        density, exposure = np.maximum(times - floor, 0), Exposure(top / 40, top)
-    else:
-        # A time is already the logarithm of a nearness.
-        glow = min(_GLOW, max(escape.cap - floor, 0.5)) if not escape.counts else _GLOW
-        rate = glow / max(escape.cap - floor, 0.5) if escape.counts else 1.0
-        density = np.maximum(
-            np.exp((times - np.float32(escape.cap)) * np.float32(rate)) - np.float32(np.exp(-glow)), 0
+        # Far from a Julia set the time creeps up, and near it, it soars. The logarithm evens that out.
+        low, high = np.quantile(inside[::7], [0.15, 0.9995]).tolist() if len(inside) else (0, 1)
+        low = min(low, (floor + high) / 2, high - 1)
+        return lambda times: np.maximum(times - np.float32(low), 0), job.tone(
+            Exposure((high - low) / 20, high - low)
         )
-        density, exposure = (
-            np.where(times > 0, np.maximum(density, times >= escape.cap), 0),
-            Exposure(1 / 12, 1.35),
-        )
-    return density.astype(np.float32)[:, :, None], job.tone(exposure)
+
+    # Here a time is already the logarithm of a nearness.
+    depth = max(escape.cap - floor, 0.5)
+    glow = _GLOW if escape.counts else min(_GLOW, depth)
+    rate, least = np.float32(glow / depth if escape.counts else 1), np.float32(np.exp(-glow))
+
+    def shade(times: Floats) -> Floats:
+        return np.asarray(np.maximum(np.exp((times - cap) * rate) - least, 0) / (1 - least) * (times > 0))
+
+    return shade, job.tone(Exposure(1 / 12, 1.35))

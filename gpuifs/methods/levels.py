@@ -30,10 +30,10 @@ def draw(job: Job) -> Drawn:
     picture = np.tile(np.round(255 * tone.background).astype(np.uint8), (*raw.shape, 1))
     inked = False
     for done, panel in enumerate(panels, 1):
-        painted = _paint(job.backend, panel.construction, job.factor, colors)
+        painted = _paint(job.backend, panel.construction, job.factor, colors, tone)
         raw[panel.pixels] = _shares(painted.area, job.factor)
-        picture[panel.pixels] = job.backend.tone_map(painted.sums, tone, job.factor)
-        inked = inked or bool(painted.sums[:, :, 0].any())
+        picture[panel.pixels] = painted.picture
+        inked = inked or bool(painted.ink.any())
         job.progress(done / len(panels))
     if not inked:
         warn("the view is empty: this level has no piece there; move or widen the view")
@@ -52,20 +52,20 @@ def check(job: Job) -> Checked:
     panels, colors, tone = _prepare(replace(job, scene=job.scene.with_method(all_levels=False)))
     level = panels[0].construction
     level = replace(level, shot=replace(level.shot, camera=level.shot.camera.shifted(*GRID_SHIFT)))
-    ours, theirs = (_paint(backend, level, _CHECK_FACTOR, colors) for backend in (job.backend, CPU))
-    sums = ours.sums[::_CHECK_FACTOR, ::_CHECK_FACTOR]
+    ours, theirs = (_paint(backend, level, _CHECK_FACTOR, colors, tone) for backend in (job.backend, CPU))
+    sums = ours.ink[::_CHECK_FACTOR, ::_CHECK_FACTOR, None] * np.append(1, colors[0])
     tones = tone_difference(
         lambda factor: job.backend.tone_map(sums, tone, factor),
         lambda factor: CPU.tone_map(sums, tone, factor),
         sums,
     )
     areas = _shares(ours.area, _CHECK_FACTOR), _shares(theirs.area, _CHECK_FACTOR)
-    inks = _shares(ours.sums[:, :, 0], _CHECK_FACTOR), _shares(theirs.sums[:, :, 0], _CHECK_FACTOR)
+    inks = _shares(ours.ink, _CHECK_FACTOR), _shares(theirs.ink, _CHECK_FACTOR)
     excesses = np.array([areas[0] - areas[1], inks[0] - inks[1]]) / TOLERANCE
     excess = np.take_along_axis(excesses, np.abs(excesses).argmax(axis=0)[None], axis=0)[0]
     # Of the pixels that have ink, since a curve has few.
     mismatch = float((np.abs(excess) > 1).sum() / max(np.count_nonzero(inks[0] + inks[1]), 1))
-    pictures = CPU.tone_map(ours.sums, tone, _CHECK_FACTOR), CPU.tone_map(theirs.sums, tone, _CHECK_FACTOR)
+    pictures = ours.picture, theirs.picture
     return Checked(mismatch <= MISMATCH_LIMIT, tones, areas, pictures, excess, {"mismatch": mismatch})
 
 
@@ -86,12 +86,12 @@ def _prepare(job: Job) -> tuple[list[sheet.Panel], Floats, Tone]:
     return panels, colors, tone
 
 
-def _paint(backend: Backend, construction: Construction, factor: int, colors: Floats) -> Painted:
+def _paint(backend: Backend, construction: Construction, factor: int, colors: Floats, tone: Tone) -> Painted:
     def marks() -> Iterator[Marks]:
         for pieces in backend.level_pieces(construction):
             yield from marks_of(construction, pieces)
 
-    return backend.paint(marks(), construction.shot.camera.size, factor, colors)
+    return backend.paint(marks(), construction.shot.camera.size, factor, colors, tone)
 
 
 def _shares(subpixels: Floats, factor: int) -> Floats:

@@ -5,7 +5,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.escape import BLUR, SINGULAR, AffineEscape, FormulaEscape, plane_pieces, start_times
+from gpuifs.analysis.escape import (
+    BLUR,
+    SINGULAR,
+    THIN_EXTRA,
+    AffineEscape,
+    FormulaEscape,
+    plane_pieces,
+    start_times,
+)
 from gpuifs.analysis.kinds import Kind
 from gpuifs.errors import warn
 from gpuifs.model.effort import Progress
@@ -20,20 +28,20 @@ Children = Callable[[Floats], Iterator[Floats]]
 """A state has one column a branch. Its first two rows are the time and the squared distance in radii."""
 
 
-def escape_times(escape: AffineEscape | FormulaEscape, factor: int, progress: Progress) -> Floats:
-    """At the centre of each subpixel of the camera's grid, with row 0 at the bottom."""
+def escape_times(
+    escape: AffineEscape | FormulaEscape, factor: int, wanted: NDArray[np.bool_], progress: Progress
+) -> Floats:
+    """At the centre of each subpixel of the wanted pixels of the camera's grid, with row 0 at the bottom."""
     width, height = escape.shot.camera.finer(factor).grid
+    rows_per_pixel = height // len(wanted)
     starts, children = _affine(escape) if isinstance(escape, AffineEscape) else _formulas(escape)
     times = np.zeros(width * height)
-    for first in range(0, len(times), _PAIRS_AT_ONCE):
-        pixels = np.arange(first, min(first + _PAIRS_AT_ONCE, len(times)))
-        x, y = (
-            (pixels % width + 0.5) / factor,
-            (pixels // width + 0.5) / (1 if escape.shot.camera.band else factor),
-        )
-        for state in starts(x, y):
+    everywhere = np.flatnonzero(wanted.repeat(rows_per_pixel, axis=0).repeat(factor, axis=1))
+    for first in range(0, len(everywhere), _PAIRS_AT_ONCE):
+        pixels = everywhere[first : first + _PAIRS_AT_ONCE]
+        for state in starts((pixels % width + 0.5) / factor, (pixels // width + 0.5) / rows_per_pixel):
             _search(times, pixels, state, children, escape.cap)
-        progress(first / len(times))
+        progress(first / len(everywhere))
     return times.reshape(height, width)
 
 
@@ -67,7 +75,9 @@ def _affine(escape: AffineEscape) -> tuple[Callable[[Floats, Floats], Iterator[F
     def state(time: Floats, *rest: Floats) -> Floats:
         a, b, c, d, determinant, x, y = rest
         size = a * a + b * b + c * c + d * d
-        blur = np.where((np.abs(determinant) > SINGULAR * size) & escape.counts, 0, BLUR**2)
+        width = np.abs(determinant) / (size + 1e-300)
+        thickened = BLUR * (1 + THIN_EXTRA * np.maximum(1 - 16 * width, 0))
+        blur = np.where((width > SINGULAR) & escape.counts, 0, thickened**2)
         # (x, y) against the ellipse whose squared axes are the piece's plus the blur's.
         distance = ((d * x - b * y) ** 2 + (a * y - c * x) ** 2 + blur * (x * x + y * y)) / (
             determinant**2 + blur * size + blur**2 + 1e-300

@@ -7,12 +7,14 @@ from numpy.typing import NDArray
 
 from gpuifs.analysis import marks as marking
 from gpuifs.analysis.construction import Construction
+from gpuifs.analysis.exposure import Tone
 from gpuifs.analysis.grids import pooled
 from gpuifs.analysis.kinds import Kind
 from gpuifs.analysis.marks import Marks, Painted
 from gpuifs.errors import warn
 from gpuifs.model.exact import Floats
 from gpuifs.reference.descent import Pieces, Split, descend, figure_splits
+from gpuifs.reference.tone import tone_map
 
 POINTS_PER_SIDE = 2
 """Of a subpixel."""
@@ -59,7 +61,9 @@ def level_pieces(construction: Construction) -> Iterator[marking.Pieces]:
     )
 
 
-def paint(all_marks: Iterable[Marks], size: tuple[int, int], factor: int, colors: Floats) -> Painted:
+def paint(
+    all_marks: Iterable[Marks], size: tuple[int, int], factor: int, colors: Floats, tone: Tone
+) -> Painted:
     scale = factor * POINTS_PER_SIDE
     width, height = size[0] * scale, size[1] * scale
     area = np.zeros(height * width, dtype=np.float32)
@@ -84,7 +88,8 @@ def paint(all_marks: Iterable[Marks], size: tuple[int, int], factor: int, colors
     paints = np.vstack([np.column_stack([np.ones(len(colors)), colors]), np.zeros(4)]).astype(np.float32)
     channels = [pooled(channel[ink].reshape(height, width), POINTS_PER_SIDE) for channel in paints.T]
     covered = pooled(np.minimum(area, 1).reshape(height, width), POINTS_PER_SIDE)
-    return Painted(covered / POINTS_PER_SIDE**2, np.stack(channels, axis=2) / POINTS_PER_SIDE**2)
+    sums = np.stack(channels, axis=2) / POINTS_PER_SIDE**2
+    return Painted(covered / POINTS_PER_SIDE**2, sums[:, :, 0], tone_map(sums, tone, factor))
 
 
 def _points_near(

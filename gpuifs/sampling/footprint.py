@@ -11,7 +11,7 @@ from gpuifs.model.exact import Floats
 # Lengths reach 2^850 pixels. They are scaled by this before they are squared.
 _SQUARABLE = 2.0**-430
 # Rounding in float64, relative to the terms that were added, must never cull a piece that is in view.
-_ROUNDING = 2.0**-44
+ROUNDING = 2.0**-44
 
 
 def half_axes(projections: Floats) -> tuple[Floats, Floats]:
@@ -23,15 +23,15 @@ def half_axes(projections: Floats) -> tuple[Floats, Floats]:
     return (turning + mirroring) / (2 * _SQUARABLE), np.abs(turning - mirroring) / (2 * _SQUARABLE)
 
 
-def child_gaps(parents: Floats, words: Floats, grid: tuple[int, int]) -> Floats:
+def child_gaps(parents: Floats, words: Floats, grid: tuple[int, int], error: Floats | float = 0) -> Floats:
     """For each parent and word, a radius up to which the child's ellipse surely misses the grid.
 
     Three axes can separate them: x, y, and the one across the parent, which matters when it is a long
-    slanted sliver.
+    slanted sliver. `error` is how many pixels off the parents may be already.
     """
     half, columns = np.array(grid) / 2, parents.shape[-1]
     rows = parents.transpose(1, 0, 2) * _SQUARABLE
-    slack = _ROUNDING * (np.abs(rows) @ np.ones(columns))
+    slack = ROUNDING * (np.abs(rows) @ np.ones(columns)) + error * _SQUARABLE
     reach = slack + ((half + 2.0**-10) * _SQUARABLE)[:, None]
     rows[:, :, -1] -= (half * _SQUARABLE)[:, None]
     moments = np.einsum("inc,jnc->ijn", rows[:, :, :-1], rows[:, :, :-1])

@@ -92,6 +92,8 @@ class Frontier:
         self.work += _STEP_WORK + len(children.words)
         if budget is not None and self._precise is not None:
             budget //= 2
+        if budget is not None and len(children.words) > budget and rules.has_slivers:
+            children = self._truly_near(children)
         if budget is not None and len(children.words) > budget:
             children = self._thinned(children, budget)
         self._follow(children.parents)
@@ -150,6 +152,17 @@ class Frontier:
             self.log2_weights[parents] + rules.log2_probabilities[words],
             gaps[rows, columns],
         )
+
+    def _truly_near(self, children: _Children) -> _Children:
+        """A sliver of a wide parent has not yet been tested across its own length.
+
+        Most then miss the view. Left in, they would look important and crowd out the pieces that are there.
+        """
+        parents = self.projections[children.parents]
+        slack = np.abs(parents).sum(axis=(1, 2)) * footprint.ROUNDING
+        gaps = footprint.child_gaps(children.projections, np.eye(3)[None], self.grid, slack)[:, 0]
+        kinds = np.where(children.words < 0, self.kinds[children.parents], self._rules.kinds[children.words])
+        return children._replace(gaps=gaps).take(np.flatnonzero(gaps <= self._rules.radii[kinds]))
 
     def _thinned(self, children: _Children, budget: int) -> _Children:
         self.resampled = True

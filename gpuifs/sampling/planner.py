@@ -113,7 +113,7 @@ class Planner:
             largest = np.flatnonzero(oversized & (frontier.long >= front / 4))
             frontier.split(
                 frontier.best(largest, frontier.long, MAX_CHILDREN),
-                budget if frontier.work < _LONG_WORK else budget // 4,
+                budget if frontier.work < _LONG_WORK else budget // 2,
             )
         require_float32(frontier.long, f"the maps here shrink too slowly to get there in {MAX_STEPS:,} steps")
 

@@ -7,7 +7,13 @@ uniform float cap;
 uniform int budget;
 uniform vec2 pixel_from_fragment;  // the scale of a subpixel along each axis
 
+uniform sampler2D wanted;  // for each whole pixel, whether to search its subpixels
+
 out float time;
+
+bool is_wanted() {
+    return texelFetch(wanted, ivec2(gl_FragCoord.xy * pixel_from_fragment), 0).r > 0.0;
+}
 
 // How far a branch got toward its next step, from the squared distances, in radii of the disc, of its last
 // point inside and its first outside. It runs from 0 to 1 between the two edges, so times are continuous.

@@ -47,6 +47,9 @@ def test_affinity_dimension():
         ("dragon", (-1 / 3, -1 / 3), (7 / 6, 2 / 3)),
         ("koch", (0, 0), (1, math.sqrt(3) / 6)),
         ("cantor", (0,), (1,)),
+        ("tree", (-0.804738, 0), (0.804738, 1.804738)),
+        ("staircase", (0, 0), (1, 1)),
+        ("koch-snowflake", (-0.5, -(3**-0.5)), (0.5, 3**-0.5)),
     ],
 )
 def test_bounds(name, low, high):
@@ -116,6 +119,14 @@ def test_a_ball_is_found_though_a_map_barely_shrinks_or_stretches(rows):
     points = np.hstack([[x, y, np.ones_like(x)] for x, y in orbit(rows, 100, warm_up=400)])
     reach = np.hypot(*np.linalg.solve(attractor.world_from_unit.astype(float), points)[:2]).max()
     assert reach <= attractor.radius < 20 * reach
+
+
+def test_a_slow_contraction_is_not_called_divergent():
+    assert np.argwhere(
+        gpuifs.render(Scene([Affine(scale=0.999999, offset=(1, 0))]), (3, 3), samples=10).raw
+    ).tolist() == [[1, 1]]
+    with pytest.warns(GpuifsWarning, match="shrink too slowly"):
+        assert gpuifs.info(gpuifs.load("cantor").with_parameters(r=0.999999))["contracts"] == "always"
 
 
 def test_the_unit_frame_stays_on_the_attractor_of_a_glide_reflection():

@@ -10,9 +10,10 @@ import pytest
 from PIL import Image
 
 import gpuifs
-from gpuifs import rendering, verification
+from gpuifs import verification
 from gpuifs.cli import terminal
 from gpuifs.cli.values import count_from
+from gpuifs.gpu import device
 
 SMALL = ("--size", "48x32", "--samples", "100k")
 
@@ -73,13 +74,28 @@ def test_counts(text):
         ("cantor --set r=2", "no attractor"),
         ("fern -o nowhere/a.png", "does not exist"),
         ("fern -o /proc/a.png", "/proc/a.png"),
-        ("fern -o a.bmp", "end the name with .png or .npy"),
+        ("fern -o a.bmp", "end the name with one of .png, .npy, .svg"),
+        ("fern -o a.svg --method chaos", "use --method levels"),
+        ("fern --method escpe", "--method: unknown method 'escpe'; did you mean 'escape'"),
+        ("fern --method chaos --level 3", "--level: this belongs to --method levels"),
+        ("fern --level -1", "--level: level must be a whole number"),
+        ("fern --base sqare", "--base: unknown shape 'sqare'; did you mean 'square'"),
+        ("fern --base polygon:0,0;1,1;2,2", "--base: the polygon has no area"),
+        ("fern --base missing.png", "missing.png: no silhouette can be read"),
+        ("fern --iterations 0", "--iterations: iterations must be"),
+        ("fern --method escape --color map", "drawn with a palette"),
+        ("fern --rotate pi/3", "looks like radians"),
+        ("julia --level 2", "levels need affine maps"),
+        ("julia --address 1", "needs affine maps"),
+        ("julia --zoom 1e6", "float32"),
+        ("fern --samples 1e400", "far too large"),
         ("fern --sise 3", "--size"),
         ("", "Missing argument"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_2_before_any_rendering(cli, monkeypatch, arguments, message):
-    monkeypatch.setattr(rendering, "_choose", None)
+    monkeypatch.setattr(device.Device, "dispatch", None)
+    monkeypatch.setattr(device.Device, "program", None)
     status, output, messages = cli("render", *arguments.split())
     assert (status, output, messages.count("\n")) == (2, "", 1)
     assert message in messages

@@ -1,4 +1,5 @@
 import functools
+import warnings
 from dataclasses import replace
 from fractions import Fraction
 
@@ -138,3 +139,31 @@ def test_the_mean_of_many_seeds_converges_and_a_planted_bias_shows(monkeypatch):
     sample = frontier.systematic_sample
     monkeypatch.setattr(frontier, "systematic_sample", lambda chances, random: sample(chances**1.05, random))
     assert chi_square_of_the_mean() > 6
+
+
+def test_a_picture_that_depends_on_the_seed_says_so():
+    with pytest.warns(GpuifsWarning, match="would change with the seed"):
+        raw(gpuifs.load("self-affine").with_view(address="(123)", zoom=1e40), 512, 4e6)
+
+
+def test_slivers_that_miss_the_view_do_not_crowd_out_the_pieces_in_it():
+    rows = [
+        [0.35, 0.35, 0.35, 0.35, -0.6, 0.8, 0.15],
+        [*turn(0.33, 60), -0.9, 0.1, 0.1],
+        [*turn(0.33, 0), 0.7, 0, 0.1],
+    ]
+    rows.append([0.8660254, 0.5, -0.5, 0.8660254, 0, 0, 0.65])
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*would change with the seed")
+        assert raw(scene_of(rows, address="(2)", zoom=1e12), 64, 1e6).any()
+
+
+def test_an_address_through_a_map_that_is_never_picked_is_explained():
+    with pytest.warns(GpuifsWarning, match="uses map 3, which the game never picks"):
+        raw(
+            scene_of(
+                [[0.5, 0, 0, 0.5, e, f, p] for e, f, p in ((0, 0, 1), (0.5, 0, 1), (0, 0.5, 0))], address="3"
+            ),
+            16,
+            1e4,
+        )

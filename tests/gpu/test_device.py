@@ -2,6 +2,8 @@ import os
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
 
 import moderngl
 import numpy as np
@@ -15,14 +17,32 @@ from tests.oracles import random_system, raw
 FERN = gpuifs.load("fern")
 
 
-@pytest.mark.parametrize("path", sorted(source.FOLDER.glob("*.*")), ids=lambda path: path.name)
-def test_a_second_compiler_accepts_each_shader(path, tmp_path):
+def test_a_second_compiler_accepts_every_shader_in_use(monkeypatch):
     assert shutil.which("glslangValidator"), "install glslang-tools"
-    text = source.shader_source(path.name, device.SHADER_CONSTANTS)
-    assert text.startswith("#version 430" if path.suffix == ".comp" else "#version 330 core")
-    (tmp_path / path.name).write_text(text)
-    done = subprocess.run(["glslangValidator", path.name], capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout
+    texts = {}
+    monkeypatch.setattr(
+        device,
+        "shader_source",
+        lambda shader, constants: texts.setdefault(shader, source.shader_source(shader, constants)),
+    )
+    with device.current_device() as current:
+        monkeypatch.setattr(current, "_programs", {})
+    bent = gpuifs.Formula(x="x/2 + y^2/9", y="y/2", inverse=("2*x - 8*y^2/9", "2*y"))
+    mixed = gpuifs.Scene([bent, gpuifs.Affine(scale=0.4, offset=(1, 1))])
+    tree = gpuifs.load("tree")
+    for scene in (FERN, tree, gpuifs.load("julia"), replace(mixed, condensation=tree.condensation)):
+        for color in ("density", "map"):
+            for sampler in ("strata", "plain"):
+                raw(scene.with_look(color=color), 8, 1e4, sampler=sampler)
+    for scene in (tree, gpuifs.load("julia"), mixed):
+        raw(scene.with_method("escape"), 8, 1)
+
+    assert {shader.name for shader in texts} == {path.name for path in source.FOLDER.glob("*.*")}
+    for shader, text in texts.items():
+        assert text.startswith("#version 430" if shader.name.endswith(".comp") else "#version 330 core")
+        Path(shader.name).write_text(text)
+        done = subprocess.run(["glslangValidator", shader.name], capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout
 
 
 def test_another_system_compiles_nothing(monkeypatch):
@@ -33,7 +53,7 @@ def test_another_system_compiles_nothing(monkeypatch):
 
 def test_rendering_in_a_loop_leaks_nothing(monkeypatch):
     made = []
-    for name in ("buffer", "texture", "framebuffer"):
+    for name in ("buffer", "texture", "framebuffer", "vertex_array"):
         create = getattr(moderngl.Context, name)
         monkeypatch.setattr(
             moderngl.Context, name, lambda *a, create=create, **k: made.append(create(*a, **k)) or made[-1]
@@ -44,7 +64,8 @@ def test_rendering_in_a_loop_leaks_nothing(monkeypatch):
 
     raw(FERN, 16, 1e4)
     made.clear()
-    raw(FERN, 16, 1e4)
+    for method in ("chaos", "escape", "levels"):
+        raw(FERN.with_method(method), 16, 1e4)
     with pytest.raises(KeyboardInterrupt):
         raw(FERN, 16, 1e4, progress=interrupt)
     assert len(made) > 10
@@ -75,15 +96,15 @@ def test_a_forked_process_is_refused_and_not_left_hanging(monkeypatch):
 
 def test_the_device_s_limit_is_respected(monkeypatch):
     with device.current_device() as current:
-        monkeypatch.setattr(current, "max_side", 100)
-    assert raw(FERN, 80, 1e4).shape == (80, 80)
-    with pytest.raises(InputError, match="more than the 100"):
-        raw(FERN, 101, 1e4)
+        monkeypatch.setattr(current, "max_side", 300)
+    assert raw(FERN, 200, 1e4).shape == (200, 200)
+    with pytest.raises(InputError, match="more than the 300"):
+        raw(FERN, 301, 1e4)
 
 
 def test_opengl_errors_are_raised():
     with device.current_device() as current:
-        current.dispatch("warm_up.comp", 1 << 31 - 1, key=(0, 0), steps=0)
+        current.dispatch(source.Shader("warm_up.comp"), 1 << 31 - 1, key=(0, 0), steps=0)
         with pytest.raises(RenderError, match="GL_INVALID_VALUE"):
             current.check("testing")
 

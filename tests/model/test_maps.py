@@ -23,6 +23,70 @@ def test_maps_compose_as_functions_do():
     assert (shift @ double @ shift)([1, 1]).tolist() == [5, 2]
 
 
+H = "sqrt(3)/6"
+KOCH_WAYS = {
+    "coefficients": [
+        Affine(row.replace("H", H).split())
+        for row in ("1/3 0 0 1/3 0 0", "1/6 -H H 1/6 1/3 0", "1/6 H -H 1/6 1/2 H", "1/3 0 0 1/3 2/3 0")
+    ],
+    "matrix": [
+        Affine(matrix=[[a, f"-({b})"], [b, a]], offset=offset)
+        for a, b, offset in (
+            ("1/3", 0, (0, 0)),
+            ("1/6", H, ("1/3", 0)),
+            ("1/6", f"-{H}", ("1/2", H)),
+            ("1/3", 0, ("2/3", 0)),
+        )
+    ],
+    "ratio, angle and fixed point": [
+        Affine(scale="1/3", rotate_radians=angle, about=point)
+        for angle, point in (
+            (0, (0, 0)),
+            ("pi/3", ("5/14", "sqrt(3)/14")),
+            ("-pi/3", ("9/14", "sqrt(3)/14")),
+            (0, (1, 0)),
+        )
+    ],
+    "steps": [
+        Affine(steps=[Affine(scale=(1, "1/3")), Affine(scale=("1/3", 1))]),
+        Affine(steps=[Affine(scale="1/3"), Affine(reflect=0), Affine(reflect=30), Affine(offset=("1/3", 0))]),
+        Affine(
+            steps=[
+                Affine(scale="1/3", about=(1, 0)),
+                Affine(offset=("-1/3", 0)),
+                Affine(rotate=-60, about=("2/3", 0)),
+            ]
+        ),
+        Affine(steps=[Affine(shear=(2, 0)), Affine(shear=(-2, 0)), Affine(scale="1/3", about=(1, 0))]),
+    ],
+    "images of points": [
+        Affine(points=[(0, 0), (1, 0), ("1/2", "sqrt(3)/2")], images=images)
+        for images in (
+            [(0, 0), ("1/3", 0), ("1/6", H)],
+            [("1/3", 0), ("1/2", H), ("1/6", H)],
+            [("1/2", H), ("2/3", 0), ("5/6", H)],
+            [("2/3", 0), (1, 0), ("5/6", H)],
+        )
+    ],
+}
+
+
+@pytest.mark.parametrize("way", KOCH_WAYS)
+def test_every_way_gives_the_koch_maps_in_python_and_in_a_file(way):
+    gpuifs.save(Scene(KOCH_WAYS[way]), "koch.toml")
+    expected = system_of(gpuifs.load("koch")).transforms
+    for scene in (Scene(KOCH_WAYS[way]), gpuifs.load("koch.toml")):
+        assert abs(system_of(scene).transforms - expected).max() < 1e-70
+
+
+def test_shear_reflect_and_points_in_other_dimensions():
+    assert Affine(shear=(2, 0))([1, 1]).tolist() == [3, 1]
+    assert Affine(reflect=45, about=(1, 0))([2, 0]).tolist() == [1, 1]
+    assert Affine(points=[0, 2], images=[1, 5])([1]).tolist() == [3]
+    corners = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]
+    assert Affine(points=corners, images=corners[::-1])([1, 0, 0]).tolist() == [0, 1, 0]
+
+
 def test_spin_makes_turned_copies_that_share_the_probability():
     system = system_of(
         Scene([Affine(scale=0.5, offset=(1, 0), spin=4, probability=0.8), Affine(scale=0.1, probability=0.2)])
@@ -65,6 +129,13 @@ def test_other_probabilities_are_mended_with_a_warning(weights, message, first):
     ("make", "message"),
     [
         (lambda: Affine(), "needs coefficients"),
+        (lambda: Affine(rotate="pi/3"), "looks like radians"),
+        (lambda: Affine(rotate=1, rotate_radians=1), "keep one"),
+        (lambda: Affine(points=[0, 1]), "both points and their images"),
+        (
+            lambda: Affine(points=[(0, 0), (1, "sqrt(2)"), ("sqrt(2)", 2)], images=[(0, 0)] * 3)([0, 0]),
+            "in a line",
+        ),
         (lambda: Affine([1, 2, 3]), "2, 6 or 12 numbers"),
         (lambda: Affine([1, 2], scale=2), "both coefficients and scale"),
         (lambda: Affine(matrix=[[1, 2], [3]]), "square"),
