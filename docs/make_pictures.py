@@ -25,4 +25,11 @@ if __name__ == "__main__":
         (520, 520),
         3,
     )
-    sheet("presets.webp", [gpuifs.load(name) for name in gpuifs.presets()], (260, 260), 6)
+    sheet("presets.webp", [gpuifs.load(name) for name in gpuifs.presets()], (240, 240), 7)
+    gasket = gpuifs.load("polygon-gasket")
+    sheet(
+        "methods.webp",
+        [gasket, gasket.with_method("escape"), gasket.with_method("levels", level=2, labels=True)],
+        (480, 480),
+        3,
+    )

@@ -129,7 +129,7 @@ def _shading(
         low, high = np.quantile(inside[::7], [0.15, 0.9995]).tolist() if len(inside) else (0, 1)
         low = min(low, (floor + high) / 2, high - 1)
         return lambda times: np.maximum(times - np.float32(low), 0), job.tone(
-            Exposure((high - low) / 20, high - low)
+            Exposure((high - low) / 4, 1.3 * (high - low))
         )
 
     # Here a time is already the logarithm of a nearness.
