@@ -8,6 +8,7 @@ flat in vec2 c;
 flat in vec4 ink;
 
 uniform float half_width;
+uniform bool is_speck;
 
 layout(location = 0) out vec4 sums;
 layout(location = 1) out float area;
@@ -24,20 +25,26 @@ float area_below(vec2 start, vec2 end) {
     return (xs.y - xs.x) * (high - low > 1e-6 ? summed / (high - low) : within.x);
 }
 
+float stroke_ink(vec2 start, vec2 end) {
+    vec2 side = end - start;
+    vec2 from = gl_FragCoord.xy - start;
+    float gap = length(from - side * clamp(dot(from, side) / max(dot(side, side), 1e-12), 0.0, 1.0));
+    return clamp(half_width + 0.5 - gap, 0.0, 1.0);
+}
+
+// A speck is the parallelogram with these three corners. For a triangle, the fourth repeats the third.
+float covered_share() {
+    vec2 origin = gl_FragCoord.xy - 0.5;
+    vec2 p = a - origin, q = b - origin, r = c - origin;
+    vec2 s = is_speck ? p + r - q : r;
+    float share = abs(area_below(p, q) + area_below(q, r) + area_below(r, s) + area_below(s, p));
+    // The edges cancel outside the shape, but for rounding.
+    return share < 2e-7 ? 0.0 : share;
+}
+
 void main() {
-    float covered;
-    if (half_width > 0.0) {
-        vec2 side = b - a;
-        vec2 from = gl_FragCoord.xy - a;
-        float gap = length(from - side * clamp(dot(from, side) / max(dot(side, side), 1e-12), 0.0, 1.0));
-        covered = clamp(half_width + 0.5 - gap, 0.0, 1.0);
-        area = 0.0;
-    } else {
-        vec2 origin = gl_FragCoord.xy - 0.5;
-        covered = abs(area_below(a - origin, b - origin) + area_below(b - origin, c - origin) + area_below(c - origin, a - origin));
-        // The three edges cancel outside the triangle, but for rounding.
-        if (covered < 2e-7) covered = 0.0;
-        area = covered * ink.a;
-    }
-    sums = covered * vec4(1.0, ink.rgb);
+    float covered = half_width > 0.0 && !is_speck ? 0.0 : covered_share();
+    float inked = is_speck ? stroke_ink((a + c) / 2.0, (a + c) / 2.0) : half_width > 0.0 ? stroke_ink(a, b) : covered;
+    area = covered * ink.a;
+    sums = inked * vec4(1.0, ink.rgb);
 }

@@ -12,7 +12,8 @@ in vec2 offset;
 in vec4 paint;   // linear colour, and the factor on the area
 
 uniform vec2 size;
-uniform float half_width;  // of a stroke; 0 for triangles
+uniform float half_width;  // of a stroke or a speck's dot; 0 for triangles
+uniform bool is_speck;
 
 flat out vec2 a;
 flat out vec2 b;
@@ -33,6 +34,12 @@ void main() {
     mat2 axes = mat2(along, vec2(-along.y, along.x));
     vec2 low = min(min(a * axes, b * axes), c * axes);
     vec2 high = max(max(a * axes, b * axes), c * axes);
+    if (is_speck) {
+        vec2 fourth = (a + c - b) * axes;
+        vec2 middle = (a + c) / 2.0 * axes;
+        low = min(min(low, fourth) + half_width, middle);
+        high = max(max(high, fourth) - half_width, middle);
+    }
     float margin = half_width + 0.51 * (abs(along.x) + abs(along.y));
     gl_Position = vec4(axes * mix(low - margin, high + margin, corner) / size * 2.0 - 1.0, 0.0, 1.0);
 }

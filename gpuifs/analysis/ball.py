@@ -70,7 +70,10 @@ def _frames(letters: Floats, points: Floats) -> list[Floats]:
     for shape, center in itertools.product([np.eye(space), rounding / rounding.max()], [middle, steadiest]):
         reach = np.linalg.norm(np.linalg.solve(shape, (points - center).T), axis=0).max()
         frame = np.eye(space + 1)
-        frame[:-1, :-1], frame[:-1, -1] = shape * max(reach, 1e-9), center
+        frame[:-1, :-1], frame[:-1, -1] = (
+            shape * (max(reach, 1e-9) if letters[:, :-1, -1].any() else 1),
+            center,
+        )
         frames.append(frame)
     return frames
 

@@ -152,7 +152,8 @@ def _aim(
             if not any(region) or (
                 attractor.is_point and extent == attractor.extent and len(system.copies) == 1
             ):
-                region = [_size_around_point(attractor)] * space
+                # A point has no size of its own to frame.
+                region = [2 * abs(attractor.world_from_unit[:-1, :-1]).max()] * space
     middle = (low + high) / 2 if point is None else turn @ point
     scale = min(pixels / length for pixels, length in zip(size, region, strict=False) if length)
     scale *= _positive(view, "zoom", scope)
@@ -193,15 +194,6 @@ def _positive(view: View, key: str, scope: Scope) -> Exact:
     if value <= 0:
         raise InputError(f"{key} must be above 0, not {quoted(written)}", written.place)
     return value
-
-
-def _size_around_point(attractor: Attractor) -> Exact:
-    """A point has no size of its own to frame."""
-    return (
-        exact.rationals(2).item()
-        if attractor.is_point
-        else 2 * abs(attractor.world_from_unit[:-1, :-1]).max()
-    )
 
 
 def _follow(address: str | None, system: System, bits: int) -> tuple[ExactArray | None, ExactArray | None]:

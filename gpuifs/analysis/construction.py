@@ -36,8 +36,10 @@ class Construction:
     condensation: Figure | None
     radius: float
     """Of a ball about 0 that holds every level up to this one."""
-    areas: Floats
-    """Of each level up to this one, were its pieces not to overlap."""
+    boxes: Floats
+    """For each level up to this one, the homogeneous matrix from [−½, ½]ⁿ onto the box round it."""
+    fills: Floats
+    """The share of that box that the level covers, taking its pieces not to overlap."""
     stop_size: float
     """A piece whose long half axis is below this many pixels is not split, but drawn as a speck."""
 
@@ -72,13 +74,19 @@ def construction(shot: Shot, level: int, base: Figure | None, outlined: bool) ->
 
     base_area, set_area = (0.0 if outlined else _area(shape) for shape in figures)
     shrinkage = np.abs(np.linalg.det(system.matrices[system.moving])).sum()
-    areas, room = [base_area], float(np.prod(np.ptp(hulls[-1], axis=0))) if len(hulls[-1]) else 0.0
-    for _ in range(level):
-        areas.append(min(set_area + shrinkage * areas[-1], max(room, base_area)))
+    boxes, fills, area = np.tile(np.eye(system.space + 1), (level + 1, 1, 1)), np.zeros(level + 1), base_area
+    for step in range(level + 1):
+        hull = hulls[min(step, len(hulls) - 1)]
+        boxes[step, :-1] = np.column_stack(
+            [np.diag(np.ptp(hull, axis=0)), (hull.min(axis=0) + hull.max(axis=0)) / 2]
+        )
+        room = float(np.prod(np.ptp(hull, axis=0)))
+        fills[step] = min(area / room, 1) if room else 0
+        area = set_area + shrinkage * fills[step] * room
     if outlined and system.space == 2:
         figures = [shape and shape.outline() for shape in figures]
     return Construction(
-        shot, level, figures[0], figures[1], radius, np.array(areas), _STOP_SIZE / max(radius / 1.3, 1)
+        shot, level, figures[0], figures[1], radius, boxes, fills, _STOP_SIZE / max(radius / 1.3, 1)
     )
 
 

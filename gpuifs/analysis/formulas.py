@@ -32,7 +32,12 @@ def analyse_formulas(system: System) -> Attractor:
             f"the system has no attractor: walkers fly off, or leave the domain of {map_names(blamed)}, "
             "wherever they start; check the formulas and their parameters"
         )
-    _check_inverses(system, cloud[:_WALKERS])
+    sample = cloud[:_WALKERS]
+    _check_inverses(system, sample, allowed=0.01)
+    # Escape time also uses them beside the attractor, where a few points may cross a branch cut.
+    _check_inverses(
+        system, sample + random.normal(0, 0.02 * (np.ptp(sample) + 1e-3), sample.shape), allowed=0.5
+    )
 
     axes = np.concatenate([np.eye(system.space), -np.eye(system.space)])
     bulk, whole = outline.bulk_reach(cloud, axes), (axes @ cloud.T).max(axis=1)
@@ -115,7 +120,7 @@ def _cloud(system: System, start: Floats, warm_up: int, random: np.random.Genera
     return None if drifting else cloud
 
 
-def _check_inverses(system: System, points: Floats) -> None:
+def _check_inverses(system: System, points: Floats, allowed: float) -> None:
     size = np.abs(points).max() + 1e-9
     for number, formula in enumerate(system.formulas, 1):
         if formula is None or formula.inverse is None:
@@ -123,7 +128,7 @@ def _check_inverses(system: System, points: Floats) -> None:
         images = np.column_stack(formula.forward(list(points.T)))
         returned = np.column_stack(formula.inverse(list(images.T)))
         wrong = ~(np.abs(returned - points).max(axis=1) < 1e-5 * size) & ~np.isnan(images[:, 0])
-        if wrong.mean() > 0.01:
+        if wrong.mean() > allowed:
             start, image, end = (
                 ", ".join(f"{x:.4g}" for x in row[wrong.argmax()]) for row in (points, images, returned)
             )

@@ -20,7 +20,7 @@ from gpuifs.model.figure import Figure
 
 _THIN = 0.6
 _COARSE_BELOW = 6.0
-_SPECK = np.array([[[-0.9, -0.52], [0.9, -0.52], [0, 1.04]]])
+_DOT = 1.4
 _SQUARE = np.array([[[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5]], [[-0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]]])
 
 
@@ -50,7 +50,12 @@ class Marks:
     area_gains: Floats
     """What a triangle's own area is multiplied by."""
     width: float = 0.0
-    """Of a stroke, in pixels."""
+    """Of a stroke, in pixels. With it a triangle is a speck: its area is that of the parallelogram on its
+    first two sides, and its ink a dot of this width at that parallelogram's middle."""
+
+    @property
+    def is_speck(self) -> bool:
+        return self.width > 0 and self.primitives.shape[1] == 3
 
 
 class Painted(NamedTuple):
@@ -64,14 +69,14 @@ class Painted(NamedTuple):
 
 def line_width(size: tuple[int, int], dimension: int = 1) -> float:
     """In pixels; it grows with the picture, so that a print looks like its preview. A point is wider."""
-    return max(1.0, min(size) / 640) * (1 if dimension else 3)
+    return max(1.5, min(size) / 480) * (1 if dimension else 3)
 
 
 def marks_of(construction: Construction, pieces: Pieces) -> Iterator[Marks]:
     for kind in np.unique(pieces.kinds).tolist():
         group = pieces.take(np.flatnonzero(pieces.kinds == kind))
         if kind <= Kind.PART:
-            yield _specks(construction, group)
+            yield from _specks(construction, group)
             continue
         shape = figure_of(construction, kind)
         group = group._replace(projections=in_plane(construction, group.projections))
@@ -140,16 +145,13 @@ def _bars(intervals: Floats, filled: bool) -> Floats:
     return np.array([[[x, -0.5], [x, 0.5]] for x in intervals[:, 0]])
 
 
-def _specks(construction: Construction, pieces: Pieces) -> Marks:
-    """A dot of about a pixel, with the area that the rest of the piece's levels would cover."""
-    projections = in_plane(construction, pieces.projections)
-    linear = projections[:, :, :2]
-    scales = np.abs(linear[:, 0, 0] * linear[:, 1, 1] - linear[:, 0, 1] * linear[:, 1, 0])
-    areas = scales * construction.areas[construction.level - pieces.depths] * pieces.counts
-    band = construction.shot.camera.band
-    dot = _SQUARE * (1, band[1] - band[0]) if band else _SPECK
-    placed = projections.copy()
-    placed[:, :, :2] = np.eye(2)
-    return Marks(
-        dot, placed, pieces.digits, areas / (np.abs(np.linalg.det(dot[:, 1:] - dot[:, :1])).sum() / 2)
-    )
+def _specks(construction: Construction, pieces: Pieces) -> Iterator[Marks]:
+    """Each is the box round the rest of the piece's levels, as full as they would make it."""
+    rest = construction.level - pieces.depths
+    boxes = in_plane(construction, pieces.projections @ construction.boxes[rest])
+    gains = construction.fills[rest] * pieces.counts
+    if construction.shot.camera.band is None:
+        yield Marks(_SQUARE[:1], boxes, pieces.digits, gains, _DOT)
+        return
+    yield Marks(_SQUARE, boxes, pieces.digits, gains)
+    yield Marks(cells.SEGMENT[None, :, ::-1], boxes, pieces.digits, 0 * gains, 1.0)

@@ -62,17 +62,23 @@ def write_drawing(file: BinaryIO, drawing: Drawing, title: str) -> None:
                 )
             else:
                 _add(panel, "path", fill=hex_color(color), d=path)
-    for text, (x, y), size, color, halo in drawing.labels:
-        style = {
-            "font_family": "sans-serif",
-            "font_size": f"{size:.1f}",
-            "text_anchor": "middle",
-            "fill": hex_color(color),
-        }
-        rim = {"stroke": hex_color(halo), "stroke_width": f"{size / 4:.1f}", "paint_order": "stroke"}
-        _add(root, "text", x=f"{x:.1f}", y=f"{height - y + 0.35 * size:.1f}", **style, **rim).text = text
+    for label in drawing.labels:
+        _add_label(root, label, label.middle[0], height - label.middle[1])
     ElementTree.indent(root)
     ElementTree.ElementTree(root).write(file, encoding="utf-8", xml_declaration=True)
+
+
+def _add_label(root: ElementTree.Element, label: Label, x: float, y: float) -> None:
+    if label.backing is not None:
+        across, up = label.patch_size
+        box = {"x": x - across / 2, "y": y - up / 2, "width": across, "height": up}
+        _add(
+            root, "rect", **{key: f"{value:.1f}" for key, value in box.items()}, fill=hex_color(label.backing)
+        )
+    style = {"font_family": "sans-serif", "font_size": f"{label.height:.1f}", "text_anchor": "middle"}
+    _add(
+        root, "text", x=f"{x:.1f}", y=f"{y + 0.35 * label.height:.1f}", fill=hex_color(label.color), **style
+    ).text = label.text
 
 
 def _add(parent: ElementTree.Element, tag: str, **attributes: object) -> ElementTree.Element:

@@ -30,7 +30,8 @@ from gpuifs.sampling.starts import find_starts
 # before a watchdog does, and the steps stay under the 65,535 loop turns that llvmpipe allows.
 FIRST_TILE, FIRST_BUDGET = 256, 512
 SECOND_TILE, SECOND_BUDGET = 32, 24_000
-_SECOND_STEPS_IN_ALL = 1 << 33
+# What the second sweep may cost, on hardware and on a software renderer: some seconds either way.
+_SECOND_STEPS, _SECOND_STEPS_IN_SOFTWARE = 1 << 34, 1 << 29
 _TABLE_WIDTH = 1024
 _MAX_STACK, _MAX_BRANCHES = 128, 32
 
@@ -85,14 +86,15 @@ def _run(
             for x0, y0, x1, y1 in _tiles(target.size, SECOND_TILE)
             if times[y0:y1, x0:x1].min() < 0
         ]
-        affordable = _SECOND_STEPS_IN_ALL // int((times < 0).sum())
-        times = sweep(again, int(np.clip(affordable, 2 * FIRST_BUDGET, SECOND_BUDGET)), 0.8)
+        steps = _SECOND_STEPS_IN_SOFTWARE if device.is_software else _SECOND_STEPS
+        budget = min(steps // int((times < 0).sum()), SECOND_BUDGET)
+        times = sweep(again, budget, 0.8) if budget > 2 * FIRST_BUDGET else times
     device.check("searching")
     if (cut := times < 0).any():
         warn(
-            f"the search was cut short at {cut.mean():.2%} of the pixels, where too many branches "
-            "stay in the disc, "
-            "so their times may be too low; lower --iterations or --radius, or use --method chaos"
+            f"the search was cut short at {cut.mean():.2%} of the pixels, whose times may be too low: "
+            "too many branches "
+            "stay in the disc; give a small --iterations or --radius, or use --method chaos"
         )
         times[cut] = -1 - times[cut]
     return times

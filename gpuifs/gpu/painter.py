@@ -43,7 +43,9 @@ def _draw(device: Device, target: moderngl.Framebuffer, marks: Marks, factor: in
     subpixels = np.minimum(np.square(np.abs(columns[:, :4]).max(axis=1) * spread), np.prod(target.size))
     costs = np.cumsum(count / _PRIMITIVES_PER_DRAW + subpixels / _SUBPIXELS_PER_DRAW).astype(int)
     program = device.program(Shader("mark.vert"), Shader("mark.frag"))
-    set_uniforms(program, {"size": target.size, "half_width": marks.width * factor / 2})
+    set_uniforms(
+        program, {"size": target.size, "half_width": marks.width * factor / 2, "is_speck": marks.is_speck}
+    )
     for lot in np.split(instances, np.flatnonzero(np.diff(costs)) + 1):
         with Resources(device) as resources, device.drawing(target, (0, 0, *target.size), add=True):
             content = [

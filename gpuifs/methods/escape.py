@@ -13,7 +13,7 @@ from gpuifs.analysis.kinds import Kind
 from gpuifs.analysis.marks import marks_of
 from gpuifs.errors import warn
 from gpuifs.methods.backends import CPU, Backend
-from gpuifs.methods.job import MISMATCH_LIMIT, Checked, Drawn, Job, tone_difference
+from gpuifs.methods.job import Checked, Drawn, Job, mismatch_of, tone_difference
 from gpuifs.model.effort import Progress, ignore_progress
 from gpuifs.model.exact import Floats
 
@@ -30,6 +30,11 @@ def draw(job: Job) -> Drawn:
     raw, _ = _times(job, job.backend, escape, progress=lambda share: job.progress(share / job.factor))
     if not raw.any():
         warn("the view is empty: every pixel escapes at once; move or widen the view, or enlarge --radius")
+    elif raw.min() >= escape.cap:
+        warn(
+            "no pixel escapes: each has a branch that stays in the disc; widen the view, raise "
+            "--iterations, or use --method chaos"
+        )
     shade, tone = _shading(job, escape, raw)
     density = shade(raw)
     if job.factor > 1:
@@ -75,7 +80,7 @@ def check(job: Job) -> Checked:
             moved, _ = _times(job, CPU, escape_of(job.scene, replace(shot, camera=shot.camera.shifted(*way))))
             allowed = allowed + np.abs(moved - theirs)
     excess = (ours - theirs) / allowed
-    mismatch = float(np.mean(np.abs(excess) > 1))
+    passed, figures = mismatch_of(excess, excess.size)
 
     shade, tone = _shading(job, escape, theirs)
     sums = shade(ours)[:, :, None]
@@ -85,9 +90,7 @@ def check(job: Job) -> Checked:
         sums,
     )
     pictures = CPU.tone_map(sums, tone, 1), CPU.tone_map(shade(theirs)[:, :, None], tone, 1)
-    return Checked(
-        mismatch <= MISMATCH_LIMIT, tones, (ours, theirs), pictures, excess, {"mismatch": mismatch}
-    )
+    return Checked(passed, tones, (ours, theirs), pictures, excess, figures)
 
 
 def _times(

@@ -22,6 +22,7 @@ from gpuifs.model.system import System
 GRID_SHIFT = (0.0731, 0.0467)
 MISMATCH_LIMIT = 0.002
 """The share of pixels on which a method with no noise may differ: those on the edge of a decision."""
+_FEW_PIXELS = 4
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,12 @@ class Checked:
     excess: Floats
     """How much more the GPU has in each pixel, from −1 to 1, where 1 is clearly too much."""
     figures: dict[str, float] = field(default_factory=dict)
+
+
+def mismatch_of(excess: Floats, among: int) -> tuple[bool, dict[str, float]]:
+    """Whether few enough pixels are clearly off, and their share. A handful pass in any picture."""
+    off = int((np.abs(excess) > 1).sum())
+    return off <= max(MISMATCH_LIMIT * among, _FEW_PIXELS), {"mismatch": off / max(among, 1)}
 
 
 def tone_difference(

@@ -14,7 +14,7 @@ from gpuifs.errors import InputError, warn
 from gpuifs.formats.lettering import write_labels
 from gpuifs.methods import sheet
 from gpuifs.methods.backends import CPU, Backend
-from gpuifs.methods.job import GRID_SHIFT, MISMATCH_LIMIT, Checked, Drawn, Job, tone_difference
+from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, mismatch_of, tone_difference
 from gpuifs.model.colors import linear_from_srgb
 from gpuifs.model.exact import Floats
 
@@ -36,7 +36,7 @@ def draw(job: Job) -> Drawn:
         inked = inked or bool(painted.ink.any())
         job.progress(done / len(panels))
     if not inked:
-        warn("the view is empty: this level has no piece there; move or widen the view")
+        warn("the view is empty: this level has no piece there; raise --level, or move or widen the view")
     if labels := sheet.labels(job.scene, panels, colors, tone.background):
         picture = write_labels(picture[::-1], labels)[::-1]
     return Drawn(
@@ -64,9 +64,9 @@ def check(job: Job) -> Checked:
     excesses = np.array([areas[0] - areas[1], inks[0] - inks[1]]) / TOLERANCE
     excess = np.take_along_axis(excesses, np.abs(excesses).argmax(axis=0)[None], axis=0)[0]
     # Of the pixels that have ink, since a curve has few.
-    mismatch = float((np.abs(excess) > 1).sum() / max(np.count_nonzero(inks[0] + inks[1]), 1))
+    passed, figures = mismatch_of(excess, int(np.count_nonzero(inks[0] + inks[1])))
     pictures = ours.picture, theirs.picture
-    return Checked(mismatch <= MISMATCH_LIMIT, tones, areas, pictures, excess, {"mismatch": mismatch})
+    return Checked(passed, tones, areas, pictures, excess, figures)
 
 
 def _prepare(job: Job) -> tuple[list[sheet.Panel], Floats, Tone]:

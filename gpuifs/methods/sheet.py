@@ -11,7 +11,7 @@ from gpuifs.analysis.kinds import Kind
 from gpuifs.analysis.marks import Pieces, figure_of, in_plane, line_width
 from gpuifs.errors import InputError, warn
 from gpuifs.formats import svg
-from gpuifs.formats.lettering import Label
+from gpuifs.formats.lettering import LETTER_WIDTH, Label
 from gpuifs.model import exact
 from gpuifs.model.colors import is_light, srgb_from_linear
 from gpuifs.model.exact import Floats
@@ -22,7 +22,6 @@ from gpuifs.sampling.levels import LevelDescent
 MAX_PANELS = 36
 MAX_SVG_POINTS = 1_000_000
 _LEAST_TYPE = 7.0
-_LETTER_WIDTH = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +76,13 @@ def labels(scene: Scene, panels: list[Panel], colors: Floats, background: Floats
             shape, text = figure_of(construction, kind), ("." if len(system) > 9 else "").join(numbers)
             projection = in_plane(construction, pieces.projections[index : index + 1])[0]
             middle, room = _room(shape, projection)
-            height = min(room / math.hypot(_LETTER_WIDTH * len(text), 1), min(size) / 10)
+            height = min(
+                room / math.hypot(LETTER_WIDTH * len(text), 1), max(size) / (12 if shape.rings else 24)
+            )
+            if band := construction.shot.camera.band:
+                height = min(height, 0.8 * (band[1] - band[0]))
+            elif not shape.dimension:
+                middle[1] += 0.6 * height + line_width(size, 0)
             too_small |= height < _LEAST_TYPE
             if height >= _LEAST_TYPE and np.all((middle > 0) & (middle < size)):
                 behind = srgb_from_linear(colors[pieces.digits[index]]) if shape.rings else background
@@ -87,7 +92,7 @@ def labels(scene: Scene, panels: list[Panel], colors: Floats, background: Floats
                         tuple(middle + panel.corner),
                         height,
                         np.full(3, float(not is_light(behind))),
-                        behind,
+                        None if shape.rings else behind,
                     )
                 )
     if too_small:

@@ -70,8 +70,17 @@ def expression(value: Any, key: str) -> Expression:
 def angle_in_degrees(value: Any, key: str) -> Expression:
     """An angle such as pi/3 is surely meant in radians, and would silently be a turn of one degree."""
     angle = expression(value, key)
-    converted = any(step.kind == "function" or step.text in ("90", "180", "360") for step in angle.program)
-    if angle.names & {"pi", "tau"} and not converted:
+    # How many factors of an angle in radians each value on the stack has.
+    powers: list[int] = []
+    for step in angle.program:
+        given = [powers.pop() for _ in range(step.arity)][::-1]
+        if step.text in ("pi", "tau", "acos", "arg", "asin", "atan", "atan2", "radians"):
+            powers.append(1)
+        elif step.text in ("*", "/"):
+            powers.append(given[0] + given[1] * (1 if step.text == "*" else -1))
+        else:
+            powers.append(max(given) if step.text in ("+", "-", "negate") else 0)
+    if powers[0] > 0:
         message = f'{key} is in degrees, but {quoted(angle)} looks like radians; write "degrees({angle})"'
         raise InputError(message, angle.place, key)
     return angle
@@ -80,8 +89,10 @@ def angle_in_degrees(value: Any, key: str) -> Expression:
 def whole_value(number: Number, key: str, scope: "Scope", low: int, high: int) -> int:
     written, value = expression(number, key), scope.value(number)
     if value.denominator != 1 or not low <= value <= high:
+        comes_to = f", which is {gmpy2.mpfr(value):.6g}" if written.names else ""
         raise InputError(
-            f"{key} must be a whole number from {low} to {high:,}, not {quoted(written)}", written.place
+            f"{key} must be a whole number from {low} to {high:,}, not {quoted(written)}{comes_to}",
+            written.place,
         )
     return int(value)
 

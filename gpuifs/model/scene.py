@@ -10,7 +10,7 @@ from gpuifs.model.expression import Number, Scope, expression, is_sequence
 from gpuifs.model.formula import Formula
 from gpuifs.model.look import Look
 from gpuifs.model.maps import Affine
-from gpuifs.model.method import Method
+from gpuifs.model.method import METHOD_KEYS, Method
 from gpuifs.model.shapes import Shape
 from gpuifs.model.syntax import NAME
 from gpuifs.model.system import System, evaluate
@@ -92,9 +92,13 @@ class Scene:
         return replace(self, look=replace(self.look, **changes))
 
     def with_method(self, name: str | None = None, **changes: Any) -> "Scene":
-        """A copy with another method, or with some fields of `Method` changed."""
+        """A copy with some fields of `Method` changed. Without a name, a field of one method chooses it."""
         _require_fields(Method, changes)
-        return replace(self, method=replace(self.method, name=name or self.method.name, **changes))
+        # A base may be a condensation set, which every method draws.
+        implied = (method for method, keys in METHOD_KEYS.items() if changes.keys() & set(keys) - {"base"})
+        return replace(
+            self, method=replace(self.method, name=name or next(implied, self.method.name), **changes)
+        )
 
     def _check_maps_agree(self) -> None:
         space, weighted = self.space, self.maps[0].probability is not None

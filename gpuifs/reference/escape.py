@@ -59,7 +59,7 @@ def _search(times: Floats, pixels: Integers, state: Floats, children: Children, 
         for child in children(state):
             left = child[1] > 1
             # The fraction runs from 0 at the edge of this step's region to 1 at the edge of the next.
-            depth = -np.log(np.maximum(state[1, left], 1e-30))
+            depth = 2 - 2 * np.sqrt(state[1, left])
             fraction = np.minimum(depth / (depth + np.log(np.minimum(child[1, left], 1e30))), 0.9999)
             gain = np.minimum(child[0, left], cap) - state[0, left]
             np.maximum.at(times, pixels[left], state[0, left] + gain * fraction)

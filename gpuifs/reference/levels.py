@@ -1,6 +1,8 @@
 """Levels in numpy: a plain descent, and marks painted by testing a grid of points against each."""
 
+import itertools
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +58,7 @@ def level_pieces(construction: Construction) -> Iterator[marking.Pieces]:
         pieces.projections,
         pieces.kinds,
         pieces.depths,
-        np.where(digits < 0, np.maximum(own, 0), digits),
+        np.where(digits < 0, np.where(own < 0, system.restart or 0, own), digits),
         counts,
     )
 
@@ -68,7 +70,7 @@ def paint(
     width, height = size[0] * scale, size[1] * scale
     area = np.zeros(height * width, dtype=np.float32)
     ink = np.full(height * width, -1, dtype=np.int16)
-    for marks in all_marks:
+    for marks in itertools.chain.from_iterable(map(_without_specks, all_marks)):
         for primitive in marks.primitives:
             corners = scale * (
                 marks.projections @ np.vstack([primitive.T, np.ones(len(primitive))])
@@ -90,6 +92,14 @@ def paint(
     covered = pooled(np.minimum(area, 1).reshape(height, width), POINTS_PER_SIDE)
     sums = np.stack(channels, axis=2) / POINTS_PER_SIDE**2
     return Painted(covered / POINTS_PER_SIDE**2, sums[:, :, 0], tone_map(sums, tone, factor))
+
+
+def _without_specks(marks: Marks) -> list[Marks]:
+    if not marks.is_speck:
+        return [marks]
+    a, b, c = marks.primitives[0]
+    halves, dot = np.array([[a, b, c], [a, c, a + c - b]]), np.array([[a + c, a + c]]) / 2
+    return [replace(marks, primitives=halves, width=0), replace(marks, primitives=dot)]
 
 
 def _points_near(

@@ -150,7 +150,9 @@ class LevelDescent:
         )
         seen |= frontier.long > frontier.view_radius
         position = frontier.lineage.first_difference(frontier.nodes[seen] if seen.any() else frontier.nodes)
-        return frontier.lineage.digits(frontier.nodes, position)
+        # Level 0 has no address. Where it is the condensation set, it takes that set's colour.
+        unnamed = self._construction.shot.system.restart or 0
+        return np.where(frontier.depths > 0, frontier.lineage.digits(frontier.nodes, position), unnamed)
 
     @staticmethod
     def _pieces(frontier: Frontier, digits: Integers) -> Pieces:

@@ -66,7 +66,10 @@ class Planner:
 
     def plan(self, random: np.random.Generator, budget: int = DEFAULT_BUDGET) -> Plan:
         """About `budget` pieces, or fewer."""
-        frontier = Frontier(self._shot.roots, self._rules, self._shot.camera, random)
+        roots = self._shot.roots
+        if self._shot.attractor.is_point:
+            roots[:, :, :-1] *= 0
+        frontier = Frontier(roots, self._rules, self._shot.camera, random)
         bounded = np.isfinite(self._shot.attractor.radius)
         if not bounded:
             require_float32(frontier.long, "no ball is known to hold this attractor, since a map expands")

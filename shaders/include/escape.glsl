@@ -18,8 +18,8 @@ bool is_wanted() {
 // How far a branch got toward its next step, from the squared distances, in radii of the disc, of its last
 // point inside and its first outside. It runs from 0 to 1 between the two edges, so times are continuous.
 float smooth_fraction(float inside, float outside) {
-    float depth = -log2(clamp(inside, 1e-30, 1.0));
-    return min(depth / (depth + log2(clamp(outside, 1.0, 1e30)) + 1e-20), 0.9999);
+    float depth = 2.0 - 2.0 * sqrt(min(inside, 1.0));
+    return min(depth / (depth + log(clamp(outside, 1.0, 1e30)) + 1e-20), 0.9999);
 }
 
 void report(float best, bool complete) {

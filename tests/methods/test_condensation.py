@@ -65,7 +65,7 @@ def test_any_shape_agrees_with_the_reference(shape, method):
     scene = Scene(maps, condensation=shape).with_method(method, level=4)
     assert gpuifs.compare(scene, (64, 64), samples=1 << 20)
     assert gpuifs.compare(
-        scene.with_view(address="(1)", zoom=1e9).with_method(level=39), (64, 64), samples=1 << 20
+        scene.with_view(address="(1)", zoom=1e9).with_method(method, level=39), (64, 64), samples=1 << 20
     )
 
 

@@ -162,3 +162,8 @@ def test_deep_views_agree_with_the_reference(name, address):
 def test_a_half_pixel_shift_fails(edit_shaders, name, code):
     edit_shaders(code, code + "0.5 + ")
     assert not gpuifs.compare(gpuifs.load(name).with_method("escape"), (96, 96))
+
+
+def test_a_picture_in_which_nothing_escapes_says_so():
+    with pytest.warns(GpuifsWarning, match="no pixel escapes"):
+        times(gpuifs.load("square").with_view(zoom=10), 16)

@@ -175,3 +175,8 @@ def test_a_mistake_is_given_its_line(old, new, message):
 def test_formulas_with_no_attractor_are_refused(text):
     with pytest.raises(InputError, match="no attractor"):
         gpuifs.render(Scene([Formula(x=text)]), (8, 8))
+
+
+def test_an_inverse_that_is_right_only_on_the_attractor_is_refused():
+    with pytest.raises(InputError, match="does not undo it"):
+        gpuifs.render(Scene([Formula(z="z/3", inverse="3*abs(z)"), Formula(z="(z + 2)/3")]), (8, 8))

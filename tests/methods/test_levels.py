@@ -97,9 +97,26 @@ def test_pieces_below_a_pixel_keep_their_area():
     assert draw(GASKET.with_view(width=2), 64, level=20, base="square").raw.mean() * 4 == pytest.approx(
         0.75**20, rel=0.01
     )
-    assert (
-        draw(gpuifs.load("square").with_view(center=(0.5, 0.5), width=0.7), 100, level=30).raw.mean() > 0.97
+
+
+@pytest.mark.parametrize("backend", ["gpu", "cpu"])
+def test_a_tiling_stays_whole_below_a_pixel(backend):
+    assert draw(gpuifs.load("square").with_view(**UNIT_SQUARE), 100, backend, level=30).raw == pytest.approx(
+        1, abs=1e-3
     )
+
+
+@pytest.mark.parametrize("backend", ["gpu", "cpu"])
+def test_one_map_has_levels_too(backend):
+    scene = Scene([Affine(scale=0.5, offset=(0.5, 0.5))]).with_view(**UNIT_SQUARE)
+    assert (
+        draw(scene, 4, backend, level=2, base="square").raw.round(4).tolist()
+        == [[0, 0, 0, 1]] + [[0] * 4] * 3
+    )
+
+
+def test_a_level_chooses_its_method():
+    assert GASKET.with_method(level=3).method.name == "levels"
 
 
 def test_a_deep_view_shows_a_deep_level():

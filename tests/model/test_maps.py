@@ -79,6 +79,11 @@ def test_every_way_gives_the_koch_maps_in_python_and_in_a_file(way):
         assert abs(system_of(scene).transforms - expected).max() < 1e-70
 
 
+@pytest.mark.parametrize("angle", ["degrees(pi/2)", "180/pi * acos(0)", "90 * sin(pi/2)"])
+def test_an_angle_converted_to_degrees_is_taken(angle):
+    assert Affine(rotate=angle)([1, 0]) == pytest.approx([0, 1])
+
+
 def test_shear_reflect_and_points_in_other_dimensions():
     assert Affine(shear=(2, 0))([1, 1]).tolist() == [3, 1]
     assert Affine(reflect=45, about=(1, 0))([2, 0]).tolist() == [1, 1]
@@ -130,6 +135,7 @@ def test_other_probabilities_are_mended_with_a_warning(weights, message, first):
     [
         (lambda: Affine(), "needs coefficients"),
         (lambda: Affine(rotate="pi/3"), "looks like radians"),
+        (lambda: Affine(reflect="-2 * atan(1/2)"), "looks like radians"),
         (lambda: Affine(rotate=1, rotate_radians=1), "keep one"),
         (lambda: Affine(points=[0, 1]), "both points and their images"),
         (
