@@ -41,9 +41,23 @@ float squared_distance(Piece piece) {
     return (dot(across, across) + blur * dot(d, d)) / (piece.determinant * piece.determinant + blur + blur * blur + 1e-37);
 }
 
+#ifdef FEW_MAPS
+// Choosing among uniforms is quicker than fetching, where there are at most four maps.
+uniform vec4 few_maps[8];
+
+vec4 map_part(int index, int part) {
+    vec4 low = index == 0 ? few_maps[part] : few_maps[2 + part];
+    return index < 2 ? low : index == 2 ? few_maps[4 + part] : few_maps[6 + part];
+}
+#else
+vec4 map_part(int index, int part) {
+    return texel(maps, 2 * index + part);
+}
+#endif
+
 Piece child_of(Piece parent, int index) {
-    vec4 map = texel(maps, 2 * index);
-    vec4 rest = texel(maps, 2 * index + 1);
+    vec4 map = map_part(index, 0);
+    vec4 rest = map_part(index, 1);
     mat2 outer = mat2(parent.matrix.xy, parent.matrix.zw);
     vec4 matrix = vec4(outer * map.xy, outer * map.zw);
     float growth = inversesqrt(max(dot(matrix, matrix), 1e-12));

@@ -115,9 +115,8 @@ def _affine_search(
     flat = plane_pieces(letters[:, :-1])
     determinants = np.linalg.det(flat[:, :, :2])
     determinants[np.abs(determinants) <= SINGULAR * norms(letters) ** 2] = 0
-    maps = _table(
-        resources, np.column_stack([flat.swapaxes(1, 2).reshape(-1, 6), determinants, 0 * determinants])
-    )
+    map_rows = np.column_stack([flat.swapaxes(1, 2).reshape(-1, 6), determinants, 0 * determinants])
+    maps, few_maps = _table(resources, map_rows), np.resize(map_rows, (4, 8)).astype(np.float32).tobytes()
 
     pieces, times = plane_pieces(starts.projections), start_times(escape, starts.projections, starts.depths)
     sizes = np.maximum(np.hypot.reduce(pieces[:, :, :2].reshape(-1, 4), axis=1), 1e-6)
@@ -145,7 +144,7 @@ def _affine_search(
         ("SINGULAR", SINGULAR),
         ("THIN_EXTRA", THIN_EXTRA),
     )
-    shader = Shader("escape_affine.frag", defines)
+    shader = Shader("escape_affine.frag", defines + (("FEW_MAPS", 1),) * (len(letters) <= 4))
 
     def search(target: moderngl.Framebuffer, tile: Box, budget: int) -> None:
         # Only the starts that may reach the tile, taken with a pixel to spare.
@@ -167,6 +166,7 @@ def _affine_search(
                     target,
                     tile,
                     maps=0,
+                    few_maps=few_maps,
                     starts=1,
                     counts=escape.counts,
                     middle=tuple(middle),

@@ -34,7 +34,7 @@ def test_a_second_compiler_accepts_every_shader_in_use(monkeypatch):
         for color in ("density", "map"):
             for sampler in ("strata", "plain"):
                 raw(scene.with_look(color=color), 8, 1e4, sampler=sampler)
-    for scene in (tree, gpuifs.load("julia"), mixed):
+    for scene in (tree, gpuifs.load("box"), gpuifs.load("julia"), mixed):
         raw(scene.with_method("escape"), 8, 1)
 
     assert {shader.name for shader in texts} == {path.name for path in source.FOLDER.glob("*.*")}
