@@ -9,7 +9,6 @@
 
 uniform sampler2D maps;    // two texels each: the matrix by columns; the offset and the determinant
 uniform sampler2D starts;  // three texels each, as read in main
-uniform int map_count;
 uniform int start_count;
 uniform bool counts;
 uniform vec2 middle;
@@ -42,14 +41,17 @@ float squared_distance(Piece piece) {
 }
 
 #ifdef FEW_MAPS
-// Choosing among uniforms is quicker than fetching, where there are at most four maps.
-uniform vec4 few_maps[8];
+// A load inside the loop is what costs, so up to four maps are copied to locals and picked by selects.
+const int map_count = FEW_MAPS;
+vec4 few_maps[8];
 
 vec4 map_part(int index, int part) {
     vec4 low = index == 0 ? few_maps[part] : few_maps[2 + part];
     return index < 2 ? low : index == 2 ? few_maps[4 + part] : few_maps[6 + part];
 }
 #else
+uniform int map_count;
+
 vec4 map_part(int index, int part) {
     return texel(maps, 2 * index + part);
 }
@@ -73,52 +75,76 @@ Piece child_of(Piece parent, int index) {
 float best = 0.0;
 int steps = 0;
 
+// Children are tested a lot at a time. A piece's `agenda` has the lot's number above LOT bits, which mark
+// the children in that lot that hold the pixel and are still to be searched.
+const int LOT = 16;
+const int MARKS = (1 << LOT) - 1;
+
+int test_children(Piece piece, int lot) {
+    float inside = squared_distance(piece);
+    int marks = 0;
+#ifdef FEW_MAPS
+    const int count = FEW_MAPS;
+    lot = 0;
+#else
+    int count = min(LOT, map_count - lot * LOT);
+#endif
+    for (int place = 0; place < count; place++) {
+        Piece child = child_of(piece, lot * LOT + place);
+        float outside = squared_distance(child);
+        marks |= int(outside <= 1.0) << place;
+        best = max(best, mix(piece.time, min(child.time, cap), smooth_fraction(inside, outside)));
+    }
+    steps += count;
+    return lot << LOT | marks;
+}
+
+bool has_work(int agenda) {
+    return (agenda & MARKS) != 0 || ((agenda >> LOT) + 1) * LOT < map_count;
+}
+
 // Gives whether every branch was followed.
 bool search(Piece piece, bool descend) {
-    float inside = squared_distance(piece);
-    if (inside > 1.0) return true;
+    if (squared_distance(piece) > 1.0) return true;
     Piece stack[STACK];
-    int resume[STACK];
+    int agendas[STACK];
     int height = 0;
-    int next = 0;
+    int lot = 0;
     bool complete = true;
     while (steps < budget) {
         // A piece that is all blur holds the pixel in every descendant.
         best = max(best, blur_of(piece) > 2.0 ? cap : piece.time);
         if (best >= cap) return true;
-        Piece child = piece;
-        bool found = false;
-        while (next < map_count && !found) {
-            child = child_of(piece, next++);
-            steps++;
-            float outside = squared_distance(child);
-            found = outside <= 1.0 && descend;
-            best = max(best, mix(piece.time, min(child.time, cap), smooth_fraction(inside, outside)));
-        }
-        if (found) {
-            if (next < map_count) {
-                complete = complete && height < STACK;
-                if (height < STACK) {
-                    stack[height] = piece;
-                    resume[height++] = next;
-                }
-            }
-            piece = child;
-            next = 0;
-        } else if (next < map_count) {
-            return false;
-        } else if (height == 0) {
-            return complete;
-        } else {
+        int agenda = test_children(piece, lot) & (descend ? ~0 : ~MARKS);
+        if (!has_work(agenda)) {
+            if (height == 0) return complete;
             piece = stack[--height];
-            next = resume[height];
+            agenda = agendas[height];
         }
-        inside = squared_distance(piece);
+        lot = agenda >> LOT;
+        int mark = agenda & -agenda & MARKS;
+        if (mark == 0) {
+            lot++;
+            continue;
+        }
+        if (has_work(agenda - mark)) {
+            complete = complete && height < STACK;
+            if (height < STACK) {
+                stack[height] = piece;
+                agendas[height++] = agenda - mark;
+            }
+        }
+        // A power of two's exponent is the place of its bit.
+        piece = child_of(piece, lot * LOT + (floatBitsToInt(float(mark)) >> 23) - 127);
+        lot = 0;
     }
     return false;
 }
 
 void main() {
+#ifdef FEW_MAPS
+    for (int part = 0; part < 8; part++) few_maps[part] = texelFetch(maps, ivec2(part % (2 * FEW_MAPS), 0), 0);
+#endif
     vec2 from_middle = gl_FragCoord.xy * pixel_from_fragment - middle;
     bool complete = true;
     int index = is_wanted() ? 0 : start_count;

@@ -116,7 +116,7 @@ def _affine_search(
     determinants = np.linalg.det(flat[:, :, :2])
     determinants[np.abs(determinants) <= SINGULAR * norms(letters) ** 2] = 0
     map_rows = np.column_stack([flat.swapaxes(1, 2).reshape(-1, 6), determinants, 0 * determinants])
-    maps, few_maps = _table(resources, map_rows), np.resize(map_rows, (4, 8)).astype(np.float32).tobytes()
+    maps = _table(resources, map_rows)
 
     pieces, times = plane_pieces(starts.projections), start_times(escape, starts.projections, starts.depths)
     sizes = np.maximum(np.hypot.reduce(pieces[:, :, :2].reshape(-1, 4), axis=1), 1e-6)
@@ -144,7 +144,7 @@ def _affine_search(
         ("SINGULAR", SINGULAR),
         ("THIN_EXTRA", THIN_EXTRA),
     )
-    shader = Shader("escape_affine.frag", defines + (("FEW_MAPS", 1),) * (len(letters) <= 4))
+    shader = Shader("escape_affine.frag", defines + (("FEW_MAPS", len(letters)),) * (len(letters) <= 4))
 
     def search(target: moderngl.Framebuffer, tile: Box, budget: int) -> None:
         # Only the starts that may reach the tile, taken with a pixel to spare.
@@ -166,7 +166,6 @@ def _affine_search(
                     target,
                     tile,
                     maps=0,
-                    few_maps=few_maps,
                     starts=1,
                     counts=escape.counts,
                     middle=tuple(middle),

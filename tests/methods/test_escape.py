@@ -167,3 +167,14 @@ def test_a_half_pixel_shift_fails(edit_shaders, name, code):
 def test_a_picture_in_which_nothing_escapes_says_so():
     with pytest.warns(GpuifsWarning, match="no pixel escapes"):
         times(gpuifs.load("square").with_view(zoom=10), 16)
+
+
+def test_many_maps_are_counted_right():
+    rows = [[*turn(0.2, 50 * n), np.cos(n) * n / 40, np.sin(n) * n / 40, 1] for n in range(40)]
+    expected = breadth_first_count(rows, *pixel_centers((0, 0), 3, 96), 1.5, 4)
+    assert (
+        np.mean(
+            np.floor(times(scene_of(rows, center=(0, 0), width=3), 96, radius=1.5, iterations=4)) == expected
+        )
+        >= 0.998
+    )
