@@ -191,7 +191,7 @@ def _warm_up(letters: Floats, words: Words, owners: Integers) -> int:
 
 
 def _blame(picked: Integers, stretches: Floats) -> str:
-    at_fault = stretches >= min(1 - 1e-6, stretches.max())
+    at_fault = stretches >= min(1 - 1e-6, float(stretches.max()))
     numbers = [int(index) + 1 for index in picked[at_fault]]
     does, it = ("does", "it") if len(numbers) == 1 else ("do", "them")
     return (

@@ -139,7 +139,7 @@ def _affine_search(
         1 if escape.counts else max(-np.log(second + 1e-9), 1e-9)
     )
     defines = (
-        ("STACK", _stack_size(levels + 2)),
+        ("STACK", _stack_size(float(levels) + 2)),
         ("TABLE_WIDTH", _TABLE_WIDTH),
         ("SINGULAR", SINGULAR),
         ("THIN_EXTRA", THIN_EXTRA),

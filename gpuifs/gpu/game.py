@@ -40,12 +40,12 @@ class GpuGame:
             walkers = Walkers(device, resources, self._shot, walker_count(device, attractor, effort), random)
             played = self._samplers[name].play(walkers, effort.samples, random, progress)
         density = self._canvas.read(1)[:, :, 0]
-        in_view = max(density.sum() / effort.samples, played.points_aimed / max(played.points, 1))
+        in_view = max(float(density.sum()) / effort.samples, played.points_aimed / max(played.points, 1))
         return Tally(
             density,
             played.log2_mass - np.log2(effort.samples),
             played.points,
-            float(in_view),
+            in_view,
             played.unsteadiness,
         )
 

@@ -76,7 +76,7 @@ def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.rand
     pieces[:, :6] = plane_columns(projections)
     pieces[:, 6] = FULL_WEIGHT * weights / layer_weights[digits] / np.maximum(counts, JOB_POINTS)
 
-    table_size = int(max(counts.max(), min(largest, 1 << (walkers.bit_length() - 1))))
+    table_size = max(int(counts.max()), min(largest, 1 << (walkers.bit_length() - 1)))
     jobs = _jobs(counts, digits, sections[kept], table_size, random)
     layers = []
     for digit in np.unique(digits).tolist():

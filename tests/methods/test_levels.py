@@ -193,6 +193,11 @@ def test_a_half_pixel_shift_fails(edit_shaders):
     assert not gpuifs.compare(gpuifs.load("koch").with_method("levels"), (96, 96))
 
 
+def test_a_small_loss_everywhere_fails(edit_shaders):
+    edit_shaders("area = covered * ink.a", "area = 0.96 * covered * ink.a")
+    assert not gpuifs.compare(gpuifs.load("square").with_method("levels"), (96, 96))
+
+
 def svg_of(scene, side=400, **method):
     draw(scene, side, **method).save("a.svg")
     return ElementTree.parse("a.svg").getroot()
