@@ -66,9 +66,9 @@ def check(job: Job) -> Checked:
     excess = np.take_along_axis(excesses, np.abs(excesses).argmax(axis=0)[None], axis=0)[0]
     # Of the pixels that have ink, since a curve has few.
     passed, figures = mismatch_of(excess, int(np.count_nonzero(inks[0] + inks[1])))
-    # A small loss everywhere shows only in the total. The reference's grid may be off by a little at each edge.
+    # A small loss everywhere shows only in the total. The reference is a little off at each edge.
     totals = [float(area.sum(dtype=float)) for area in areas]
-    edges = np.count_nonzero((areas[0] > 0) & (areas[0] < 0.9))
+    edges = int(np.count_nonzero((areas[0] > 0) & (areas[0] < 0.9)))
     passed = passed and abs(totals[0] - totals[1]) <= _TOTAL_TOLERANCE * totals[1] + edges / 16 + 1
     pictures = ours.picture, theirs.picture
     return Checked(passed, tones, areas, pictures, excess, figures)
