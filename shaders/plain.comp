@@ -3,12 +3,13 @@
 
 #include "include/walker.glsl"
 #include "include/counts.glsl"
+#include "include/projection.glsl"
 
 layout(local_size_x = GROUP_SIZE) in;
 
 uniform uvec2 key;
 uniform uint point_count;
-uniform mat3x2 pixel_from_point;
+uniform Projection projection;
 #ifdef COLORED
 uniform uint last_word;  // hits are counted one colour at a time, so each goes through this map last
 #endif
@@ -30,7 +31,7 @@ void main() {
 #ifdef FORMULAS
         if (plotted.age < settled_age) continue;
 #endif
-        count_hits(cell_at(pixel_from_point * vec3(plotted.point, 1.0)), 1u);
+        count_hits(cell_of(projection, plotted.point), 1u);
     }
     walkers[thread] = walker;
 }

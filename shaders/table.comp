@@ -13,7 +13,7 @@
 #include "include/walker.glsl"
 
 layout(local_size_x = GROUP_SIZE) in;
-layout(std430, binding = 3) writeonly buffer Table { vec2 table[]; };
+layout(std430, binding = 3) writeonly buffer Table { Point table[]; };
 
 uniform uvec2 key;
 uniform uint steps;
@@ -38,7 +38,7 @@ uint scrambled_number(uint index) {
     return bitfieldReverse(x);
 }
 
-vec2 attractor_point(uint number, Walker walker, inout Random random) {
+Point attractor_point(uint number, Walker walker, inout Random random) {
     uint address[DIGITS];
     uint rests[DIGITS];
     for (int digit = 0; digit < DIGITS; digit++) {
@@ -47,13 +47,13 @@ vec2 attractor_point(uint number, Walker walker, inout Random random) {
         address[digit] = word;
         rests[digit] = number;
     }
-    vec2 point = walker.point;
+    Point point = walker.point;
     for (int digit = DIGITS - 1; digit >= 0; digit--) {
 #ifdef CONDENSED
         if (words[address[digit]].kind == RESTART) point = condensation_point(rests[digit], random);
 #endif
         point = apply_matrix(address[digit], point);
-        if (is_far(point)) point = vec2(0.0);
+        if (is_far(point)) point = Point(0.0);
     }
     return point;
 }

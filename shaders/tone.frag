@@ -5,10 +5,10 @@
 // maps' colours, and says how fully the ink covers the background. A pixel is the mean of its subpixels in
 // linear light, which is what anti-aliases the edges.
 
+#include "include/palette.glsl"
 #include "include/srgb.glsl"
 
 uniform sampler2D sums;  // density, then the maps' linear colours times density
-uniform sampler2D ramp;  // the palette, in sRGB
 uniform int supersample;
 uniform bool by_map;
 uniform float knee;
@@ -19,14 +19,6 @@ uniform vec3 background;
 uniform vec3 highlight;
 
 out vec4 color;
-
-vec3 palette(float level) {
-    int last = textureSize(ramp, 0).x - 1;
-    float place = level * float(last);
-    int below = min(int(place), last - 1);
-    vec3 low = texelFetch(ramp, ivec2(below, 0), 0).rgb;
-    return mix(low, texelFetch(ramp, ivec2(below + 1, 0), 0).rgb, place - float(below));
-}
 
 vec3 shade(vec4 sum) {
     if (sum.r <= 0.0) return background;

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import gpuifs
-from gpuifs.analysis.camera import frame
+from gpuifs.analysis.framing import frame
 from gpuifs.methods import backends
 from tests.oracles import FERN, random_system, scene_of, turn
 

@@ -111,6 +111,10 @@ def _base(scene: Scene, system: System, attractor: Attractor, bits: int) -> Figu
     if system.condensation:
         return system.condensation
     low, high = attractor.extent(exact.identity(system.space + 1)[:-1])
+    if system.space == 3:
+        # A flat attractor's box is kept a little thick, so that it is still a solid.
+        slack = ((high - low).max() or 1) / 10**6
+        return figure.box(low, np.maximum(high, low + slack))
     if system.space == 1:
         return figure.lines([np.array([low, high])]).on_the_line()
     if (high - low).min() <= (high - low).max() / 10**9:

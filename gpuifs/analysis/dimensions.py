@@ -31,14 +31,19 @@ def affinity_dimension(matrices: Floats) -> float | None:
     before, after = (np.linalg.svd(products, compute_uv=False) for products in (shorter, longer))
     if after.max() >= 1 - 1e-7:
         return None
+
+    def grows(exponent: float) -> bool:
+        return bool(singular_value_function(after, exponent).sum() > singular_value_function(before, exponent).sum())
+
     low, high = 0.0, 64.0
     for _ in range(40):
         middle = (low + high) / 2
-        low, high = (middle, high) if _phi_sum(after, middle) > _phi_sum(before, middle) else (low, middle)
+        low, high = (middle, high) if grows(middle) else (low, middle)
     return low
 
 
-def _phi_sum(stretches: Floats, exponent: float) -> float:
+def singular_value_function(stretches: Floats, exponent: float) -> Floats:
+    """φˢ: how many small cells cover a set of dimension s, once it is stretched by these, longest first."""
     space = stretches.shape[1]
     powers = np.clip(exponent - np.arange(space), 0, 1) if exponent <= space else exponent / space
-    return float(np.prod(stretches**powers, axis=1).sum())
+    return np.asarray(np.prod(stretches**powers, axis=1))

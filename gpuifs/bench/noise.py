@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import gpuifs
-from gpuifs.analysis.camera import frame
+from gpuifs.analysis.framing import frame
 from gpuifs.analysis.grids import total_variation
 from gpuifs.bench import flam3
 from gpuifs.bench.processes import time_render

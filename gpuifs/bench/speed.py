@@ -3,7 +3,7 @@
 from typing import Any
 
 import gpuifs
-from gpuifs.analysis.camera import frame
+from gpuifs.analysis.framing import frame
 from gpuifs.bench import flam3
 from gpuifs.bench.processes import median_seconds, time_gpuifs, time_render
 from gpuifs.gpu.game import gpu_game

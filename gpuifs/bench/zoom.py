@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import gpuifs
-from gpuifs.analysis.camera import frame
+from gpuifs.analysis.framing import frame
 from gpuifs.bench.processes import median_seconds, time_render
 from gpuifs.sampling.planner import Planner
 

@@ -50,7 +50,7 @@ class MethodOptions:
         text(
             "SHAPE",
             "Levels: square, triangle, segment, point, disc, polygon:6, star:5, 'polygon:X,Y;X,Y;...', "
-            "'polyline:X,Y;...', or a picture's file.",
+            "'polyline:X,Y;...', or a picture's file. In 3D, cube or tetrahedron.",
         ),
     ] = None
     outline: Annotated[bool | None, flag("outline", "Levels: draw outlines.")] = None
@@ -61,7 +61,7 @@ class MethodOptions:
 @dataclasses.dataclass
 class ViewOptions:
     center: Annotated[
-        str | None, text("X,Y", "The picture's centre, kept exactly as typed. y points up.")
+        str | None, text("X,Y[,Z]", "The picture's centre, kept exactly as typed. y points up.")
     ] = None
     width: Annotated[str | None, text("W", "The picture's width, in the system's units.")] = None
     address: Annotated[
@@ -69,10 +69,15 @@ class ViewOptions:
     ] = None
     zoom: Annotated[str | None, text("Z", "Magnify the view.")] = None
     rotate: Annotated[str | None, text("DEG", "Turn the picture counter-clockwise.")] = None
+    azimuth: Annotated[str | None, text("DEG", "3D: orbit toward +x. At 0 the camera looks along -z.")] = None
+    elevation: Annotated[str | None, text("DEG", "3D: orbit upward. At 90 the camera looks down.")] = None
+    distance: Annotated[str | None, text("D", "3D: from the camera to the centre.")] = None
+    fov: Annotated[str | None, text("DEG", "3D: the field of view. 0 is orthographic. Default: 30.")] = None
 
 
 @dataclasses.dataclass
 class LookOptions:
+    style: Annotated[str | None, text("glow|solid", "3D: the projected density, or a lit surface.")] = None
     color: Annotated[
         str | None, text("density|map", "A palette over log density, or each piece in its map's colour.")
     ] = None

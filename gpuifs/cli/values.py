@@ -16,7 +16,7 @@ from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.shapes import KINDS, Shape
 
 _SHAPE_SYNONYMS = {"circle": "disc", "disk": "disc", "line": "segment", "interval": "segment"}
-_TEXT_OPTIONS = ("method", "address", "color", "palette", "background")
+_TEXT_OPTIONS = ("method", "address", "style", "color", "palette", "background")
 _SUFFIXES = {"k": "e3", "m": "e6", "g": "e9", "b": "e9", "t": "e12"}
 
 

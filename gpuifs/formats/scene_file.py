@@ -34,7 +34,7 @@ _TOP_KEYS = (
     "view",
     "look",
 )
-_TEXT_KEYS = ("color", "palette", "background", "address", "shape", "name", "bitmap")
+_TEXT_KEYS = ("style", "color", "palette", "background", "address", "shape", "name", "bitmap")
 _FORMULA_KEYS = {"x", "y", "z", "inverse"}
 _TOML_NUMBER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 _Built = TypeVar("_Built")

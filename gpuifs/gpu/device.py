@@ -14,7 +14,7 @@ from gpuifs.errors import InputError, RenderError
 from gpuifs.gpu.context import NoContext, is_software, open_context
 from gpuifs.gpu.source import Shader, shader_source
 from gpuifs.model.effort import MAX_SIDE
-from gpuifs.sampling.allocation import JOB_POINTS
+from gpuifs.sampling.jobs import JOB_POINTS
 
 GROUP_SIZE = 64
 GUIDE_BITS = 12
@@ -129,6 +129,15 @@ def read_floats(target: moderngl.Framebuffer, channels: int, attachment: int = 0
     width, height = target.size
     values = np.empty((height, width, channels), dtype=np.float32)
     target.read_into(values, (0, 0, width, height), channels, attachment, dtype="f4")
+    return values
+
+
+def read_integers(
+    target: moderngl.Framebuffer, size: tuple[int, int], attachment: int = 0, dtype: str = "u4"
+) -> NDArray[Any]:
+    """The bottom left corner of one channel."""
+    values = np.empty(size[::-1], dtype=dtype)
+    target.read_into(values, (0, 0, *size), 1, attachment, dtype=dtype)
     return values
 
 

@@ -15,16 +15,13 @@ from gpuifs.model import cells
 from gpuifs.model.exact import Floats
 
 _RESTART, _FIRST_FORMULA = 1, 2
-_WORD = np.dtype(
-    [
-        ("matrix", "f4", (2, 2)),
-        ("offset", "f4", 2),
-        ("range", "u4", 2),
-        ("stretch", "u4", 2),
-        ("kind", "u4"),
-        ("unused", "u4"),
-    ]
-)
+_CHOICE = [("range", "u4", 2), ("stretch", "u4", 2), ("kind", "u4", ())]
+_WORD = np.dtype([("matrix", "f4", (2, 2)), ("offset", "f4", 2), *_CHOICE, ("unused", "u4")])
+_WORD_IN_SPACE = np.dtype([("rows", "f4", (3, 4)), *_CHOICE, ("unused", "u4", 3)])
+
+
+def space_defines(shot: Shot) -> tuple[tuple[str, float], ...]:
+    return (("IN_SPACE", 1),) * (shot.system.space == 3)
 
 
 class Moves:
@@ -32,7 +29,7 @@ class Moves:
 
     def __init__(self, device: Device, resources: Resources, shot: Shot, words: Words) -> None:
         self._device, system = device, shot.system
-        self._defines: list[tuple[str, float]] = []
+        self._defines = list(space_defines(shot))
         self._uniforms: dict[str, Any] = {}
         self._generated = ""
         routines = list(dict.fromkeys(formula.forward for formula in system.formulas if formula))
@@ -81,9 +78,12 @@ def _table(transforms: Floats, probabilities: Floats) -> NDArray[Any]:
     edges = np.round(sums / sums[-1] * (2**32 - count)).astype(np.int64) + np.arange(count + 1)
     space = transforms.shape[-1] - 1
     transforms = np.clip(transforms, -(2.0**80), 2.0**80)
-    table = np.zeros(count, dtype=_WORD)
-    table["matrix"][:, :space, :space] = transforms[:, :-1, :-1].swapaxes(1, 2)
-    table["offset"][:, :space] = transforms[:, :-1, -1]
+    table = np.zeros(count, dtype=_WORD_IN_SPACE if space == 3 else _WORD)
+    if space == 3:
+        table["rows"] = transforms[:, :-1]
+    else:
+        table["matrix"][:, :space, :space] = transforms[:, :-1, :-1].swapaxes(1, 2)
+        table["offset"][:, :space] = transforms[:, :-1, -1]
     table["range"] = np.column_stack([edges[:-1], edges[1:] - 1])
     stretch = np.uint64(2**64 - 1) // np.diff(edges).astype(np.uint64)
     table["stretch"] = np.column_stack([stretch >> 32, stretch & 0xFFFFFFFF])

@@ -15,8 +15,7 @@ from gpuifs.gpu.moves import Moves
 from gpuifs.gpu.sampler import Played
 from gpuifs.gpu.walkers import MAX_STEPS, STEPS_PER_DISPATCH, Walkers, random_key
 from gpuifs.model.effort import Progress
-from gpuifs.sampling.allocation import plane_columns
-from gpuifs.sampling.footprint import half_axes
+from gpuifs.sampling.jobs import plane_columns, space_rows
 
 MAX_COUNT = (1 << 32) - 1
 
@@ -31,12 +30,12 @@ class Plain:
                 [(index,) for index in range(len(letters))], letters, attractor.probabilities
             )
             roots = shot.roots.astype(float)
-            require_float32(half_axes(roots)[0], "the plain sampler works in float32")
+            require_float32(np.linalg.norm(roots[:, :, :-1], ord=2, axis=(1, 2)), "the plain sampler works in float32")
         else:
             self._letters = attractor.words
             roots = (shot.camera.pixel_from_world @ shot.system.copies).astype(float)
             require_float32_formulas(shot)
-        self._roots = plane_columns(roots)
+        self._roots = space_rows(roots, shot.camera.lens) if shot.camera.lens else plane_columns(roots)
 
     def play(self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress) -> Played:
         attractor = self._shot.attractor
@@ -58,7 +57,7 @@ class Plain:
                         (("COLORED", 1),) * self._colored,
                         key=random_key(random),
                         point_count=points,
-                        pixel_from_point=tuple(root),
+                        projection=tuple(root),
                         last_word=word,
                     )
                     left, done, unfolded = left - points, done + points, unfolded + points

@@ -1,11 +1,14 @@
 """The default sampler: a stratified table of points, plotted through the pieces that the view needs."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.grids import pooled, total_variation
 from gpuifs.gpu.canvas import Canvas
 from gpuifs.gpu.device import Device, Resources
+from gpuifs.gpu.moves import space_defines
 from gpuifs.gpu.sampler import Played
 from gpuifs.gpu.source import Shader
 from gpuifs.gpu.table import Table
@@ -16,6 +19,16 @@ from gpuifs.sampling.schedule import Batch, Schedule
 
 # 2^24 points at most.
 JOBS_PER_DISPATCH = 512
+
+
+def plot(
+    device: Device, shader: Shader, jobs: range, random: np.random.Generator, **uniforms: int
+) -> Iterator[int]:
+    """Run jobs of those that are bound, and give the number of the next one after each dispatch."""
+    for first in jobs[::JOBS_PER_DISPATCH]:
+        groups = min(JOBS_PER_DISPATCH, jobs.stop - first)
+        device.dispatch(shader, groups, first_job=first, dither_key=int(random.integers(1 << 32)), **uniforms)
+        yield first + groups
 
 
 class Strata:
@@ -58,9 +71,6 @@ class Strata:
         resources.buffer(allocation.jobs).bind_to_storage_buffer(5)
         self._canvas.bind()
         for layer in allocation.layers:
-            for first in layer.jobs[::JOBS_PER_DISPATCH]:
-                groups = min(JOBS_PER_DISPATCH, layer.jobs.stop - first)
-                dither_key = int(random.integers(1 << 32))
-                self._device.dispatch(Shader("plot.comp"), groups, first_job=first, dither_key=dither_key)
-                progress((batch.index + (first + groups) / len(allocation.jobs)) / batch.count)
+            for done in plot(self._device, Shader("plot.comp", space_defines(self._shot)), layer.jobs, random):
+                progress((batch.index + done / len(allocation.jobs)) / batch.count)
             self._canvas.fold(layer.box, batch.value * layer.share_per_count, layer.digit)

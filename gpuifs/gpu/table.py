@@ -6,8 +6,6 @@ from gpuifs.analysis.camera import Shot
 from gpuifs.gpu.device import GROUP_SIZE, Resources
 from gpuifs.gpu.walkers import Walkers, random_key
 
-_BYTES_PER_POINT = 8
-
 
 def batch_bits(batch: int) -> int:
     """Pascal's matrix modulo 2 times the bits of the batch number.
@@ -23,6 +21,7 @@ class Table:
     def __init__(self, walkers: Walkers, shot: Shot, random: np.random.Generator) -> None:
         self._walkers = walkers
         self._sections = 3 if shot.system.condensation else 1
+        self._point_bytes = 16 if shot.system.space == 3 else 8
         # One scramble serves all batches, or they would not fill in each other's gaps.
         self._scramble_key = random_key(random)
         # Walkers that forget slowly move further between the points that they give.
@@ -30,7 +29,7 @@ class Table:
 
     def fill(self, resources: Resources, size: int, batch: int, random: np.random.Generator) -> None:
         """Make a batch's table and leave it bound."""
-        resources.zeroed_buffer(self._sections * size * _BYTES_PER_POINT).bind_to_storage_buffer(3)
+        resources.zeroed_buffer(self._sections * size * self._point_bytes).bind_to_storage_buffer(3)
         filled = 0
         for threads in self._walkers.take(size):
             self._walkers.moves.dispatch(

@@ -10,14 +10,18 @@ from gpuifs.gpu.source import Shader
 from gpuifs.model.exact import Floats
 
 
+def color_row(resources: Resources, colors: Floats) -> moderngl.Texture:
+    texels = np.column_stack([colors, np.ones(len(colors))]).astype(np.float32)
+    return resources.texture((len(texels), 1), 4, "f4", texels.tobytes())
+
+
 def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: int) -> NDArray[np.uint8]:
     """sRGB pixels, with row 0 at the bottom."""
     width, height = (side // supersample for side in sums.size)
     pixels = np.empty((height, width, 4), dtype=np.uint8)
     with Resources(device) as resources:
         target = resources.target(resources.texture((width, height), 4, "f1"))
-        ramp = np.column_stack([tone.ramp, np.ones(len(tone.ramp))]).astype(np.float32)
-        resources.texture((len(ramp), 1), 4, "f4", ramp.tobytes()).use(1)
+        color_row(resources, tone.ramp).use(1)
         sums.use(0)
         device.draw(
             Shader("tone.frag", (("FLAT_INK", 1),) * tone.flat),

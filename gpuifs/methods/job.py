@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.analysis.attractor import Attractor
-from gpuifs.analysis.camera import Extent, Shot, frame
+from gpuifs.analysis.camera import Extent, Shot
+from gpuifs.analysis.framing import frame
 from gpuifs.analysis.exposure import Exposure, Tone, tone_of
 from gpuifs.errors import warn
 from gpuifs.formats.svg import Drawing

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpuifs.analysis.camera import Extent, Shot, extent_of_copies
+from gpuifs.analysis.camera import Extent, Shot
+from gpuifs.analysis.framing import extent_of_copies
 from gpuifs.analysis.construction import Construction
 from gpuifs.analysis.kinds import Kind
 from gpuifs.analysis.marks import Pieces, figure_of, in_plane, line_width

@@ -97,6 +97,16 @@ def whole_value(number: Number, key: str, scope: "Scope", low: int, high: int) -
     return int(value)
 
 
+def positive_value(number: Number | None, key: str, scope: "Scope") -> Exact:
+    """The value of a field that must be above 0; 0 if it is left out."""
+    if number is None:
+        return 0
+    written = expression(number, key)
+    if (value := scope.value(written)) <= 0:
+        raise InputError(f"{key} must be above 0, not {quoted(written)}", written.place)
+    return value
+
+
 def is_sequence(value: object) -> bool:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
@@ -167,6 +177,10 @@ class Scope:
             angle = arithmetic.radians(gmpy2.mpq(degrees) % 360)
             cos, sin = arithmetic.cos(angle), arithmetic.sin(angle)
         return np.array([[cos, -sin], [sin, cos]], dtype=object)
+
+    def root(self, value: Exact) -> Exact:
+        with precision(self.bits + _GUARD_BITS):
+            return arithmetic.checked(arithmetic.FUNCTIONS["sqrt"][1](value))
 
     def _apply(self, step: syntax.Instruction, arguments: list[Exact]) -> Exact:
         if step.kind == "number":

@@ -15,7 +15,9 @@ from gpuifs.model.exact import ExactArray, Floats
 @dataclass(frozen=True, eq=False)
 class Figure:
     corners: ExactArray
-    """Of its cells: three each for an area, else two. A point is a segment of no length."""
+    """Of its cells: three each for an area, else two. A point is a segment of no length.
+
+    A solid is the triangles of its surface, and its one path is its corners."""
     paths: list[ExactArray]
     """The polylines that draw it with a pen."""
     rings: list[ExactArray]
@@ -76,6 +78,18 @@ def polygon(ring: ExactArray, coarse: Figure | None = None) -> Figure:
     if not figure.sizes.any():
         raise InputError("the polygon has no area; for a line, use a polyline")
     return figure
+
+
+def box(low: ExactArray, high: ExactArray) -> Figure:
+    corners = np.array(list(itertools.product(*zip(low, high, strict=True))))
+    faces = np.array([[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]])
+    return Figure(corners[faces[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)], [corners], [])
+
+
+def tetrahedron(corners: ExactArray) -> Figure:
+    if exact.solve(corners[1:] - corners[0], exact.identity(3)) is None:
+        raise InputError("the tetrahedron's points lie in a plane; move one of them")
+    return Figure(np.array(list(itertools.combinations(corners, 3))), [corners], [])
 
 
 def silhouette(mask: np.ndarray, coarse_side: int = 24) -> Figure:

@@ -8,6 +8,7 @@ from gpuifs.model.expression import Number, Scope, expression
 from gpuifs.model.palettes import palette_ramp
 
 COLOR_MODES = ("density", "map")
+STYLES = ("glow", "solid")
 _RANGES = {"exposure": (-40, 40), "brightness": (0.01, 100), "gamma": (0.05, 20)}
 
 
@@ -18,8 +19,13 @@ class Look:
 
     `exposure` is in stops from the automatic one, and acts before the logarithm. `gamma` above 1 lifts
     the faint parts, and `brightness` multiplies the result.
+
+    In 3D, `style` is "glow", the projected density, or "solid", the nearest surface under a light. Left out,
+    it is "solid" unless the attractor is flat. A solid's `color` is "map" unless "density" asks for the
+    palette, which then runs from far to near.
     """
 
+    style: str | None = None
     color: str | None = None
     palette: str = "aurora"
     background: str = "black"
@@ -28,6 +34,8 @@ class Look:
     gamma: Number = 1
 
     def __post_init__(self) -> None:
+        if self.style is not None:
+            require_choice("style", self.style, STYLES)
         if self.color is not None:
             require_choice("color", self.color, COLOR_MODES)
         if not isinstance(self.palette, str):

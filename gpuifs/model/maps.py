@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuifs.errors import InputError
+from gpuifs.errors import InputError, located
 from gpuifs.model import exact
 from gpuifs.model.exact import DEFAULT_BITS, ExactArray, Floats
 from gpuifs.model.expression import (
@@ -26,7 +26,8 @@ Vector: TypeAlias = Sequence[Number] | Floats
 
 _SPACE_OF_COEFFICIENTS = {2: 1, 6: 2, 12: 3}
 _FORMS = {"coefficients": "coefficients", "steps": "steps", "points": "points", "images": "points"}
-_PLANE_KEYS = ("shear", "reflect", "rotate", "rotate_radians", "spin")
+_AXIS_OF = {"rotate": "axis", "rotate_radians": "axis", "spin": "spin_axis"}
+_NAMED_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,6 +44,9 @@ class Affine(Written):
     angle of the mirror's line. Angles are counter-clockwise and in degrees, but for `rotate_radians`.
 
     `spin=n` stands for n copies of the map, turned about the origin, that share its probability.
+
+    In space, `rotate` needs an `axis` and `spin` a `spin_axis`: a vector, or "x", "y" or "z". A turn is
+    counter-clockwise as seen from the axis's tip. `reflect` is then a vector square to the mirror.
     """
 
     coefficients: Vector | None = None
@@ -53,12 +57,14 @@ class Affine(Written):
     scale: Number | Vector | None = None
     matrix: Sequence[Vector] | Floats | None = None
     shear: Vector | None = None
-    reflect: Number | None = None
+    reflect: Number | Vector | None = None
     rotate: Number | None = None
     rotate_radians: Number | None = None
+    axis: str | Vector | None = None
     about: Number | Vector | None = None
     offset: Number | Vector | None = None
     spin: Number | None = None
+    spin_axis: str | Vector | None = None
     probability: Number | None = None
     color: str | None = None
     place: str = field(default="", compare=False)
@@ -78,9 +84,15 @@ class Affine(Written):
             raise InputError(f"a map has both {forms[0]} and {forms[1]}; keep one of them", key=forms[1])
         if (self.points is None) != (self.images is None):
             raise InputError("a map needs both points and their images", key=forms[0])
-        if len(set(self._spaces().values())) > 1:
-            sizes = ", ".join(f"{key} is {space}D" for key, space in self._spaces().items())
-            raise InputError(f"the parts of a map must have one dimension, but {sizes}")
+        for axis, turn in (("axis", "rotate"), ("spin_axis", "spin")):
+            if axis in given and axis not in map(_AXIS_OF.get, given):
+                raise InputError(f"{axis} says what {turn} turns about, but the map has no {turn}", key=axis)
+        spaces = self._spaces()
+        if len(set(spaces.values())) > 1:
+            sizes = ", ".join(f"{key} is {space}D" for key, space in spaces.items())
+            lacking = [_AXIS_OF[key] for key in _AXIS_OF if spaces.get(key) == 2 and 3 in spaces.values()]
+            way_out = f'; a turn in space needs {lacking[0]} = "z", or any vector' if lacking else ""
+            raise InputError(f"the parts of a map must have one dimension, but {sizes}{way_out}")
 
     def __matmul__(self, inner: "Affine") -> "Affine":
         if not isinstance(inner, Affine):
@@ -121,12 +133,15 @@ class Affine(Written):
             linear = linear * scope.array(self.scale if is_sequence(self.scale) else [self.scale])
         if self.shear is not None:
             linear = scope.array([[1, self.shear[0]], [self.shear[1], 1]]) @ linear
-        if self.reflect is not None:
-            linear = scope.rotation(2 * scope.value(self.reflect)) * np.array([1, -1], dtype=object) @ linear
+        if is_sequence(self.reflect):
+            normal = _direction(self.reflect, "reflect", scope)
+            linear = linear - 2 * np.outer(normal, normal) @ linear / (normal @ normal)
+        elif self.reflect is not None:
+            linear = scope.rotation(2 * scope.array([self.reflect])[0]) * np.array([1, -1], dtype=object) @ linear
         if self.rotate is not None:
-            linear = scope.rotation(scope.value(self.rotate)) @ linear
+            linear = _turn(scope.value(self.rotate), self.axis, scope) @ linear
         if self.rotate_radians is not None:
-            linear = scope.rotation(scope.value(self.rotate_radians) * scope.value("degrees(1)")) @ linear
+            linear = _turn(scope.value(self.rotate_radians) * scope.value("degrees(1)"), self.axis, scope) @ linear
         about, offset = (scope.array(part or [0] * space) for part in (self.about, self.offset))
         return exact.homogeneous(linear, about - linear @ about + offset)
 
@@ -152,7 +167,9 @@ class Affine(Written):
                 spaces |= {f"step {n}": step.space for n, step in enumerate(value, 1) if step.space}
             elif key == "coefficients":
                 spaces[key] = _SPACE_OF_COEFFICIENTS[len(value)]
-            elif key in _PLANE_KEYS:
+            elif key in _AXIS_OF:
+                spaces[key] = 2 if getattr(self, _AXIS_OF[key]) is None else 3
+            elif key == "reflect" and not is_sequence(value):
                 spaces[key] = 2
             elif key in ("points", "images"):
                 spaces[key] = len(value) - 1
@@ -161,13 +178,33 @@ class Affine(Written):
         return spaces
 
 
-def spun(transform: ExactArray, spin: Number | None, scope: Scope) -> list[ExactArray]:
+def spun(transform: ExactArray, spin: Number | None, axis: str | Vector | None, scope: Scope) -> list[ExactArray]:
     """The homogeneous matrices that a map stands for: itself, or `spin` turned copies."""
     if spin is None:
         return [transform]
     count = whole_value(spin, "spin", scope, 1, MAX_MAPS)
-    turns = map(scope.rotation, exact.rationals(range(count)) * 360 / count)
-    return [exact.homogeneous(turn, exact.rationals([0, 0])) @ transform for turn in turns]
+    turns = [_turn(angle, axis, scope) for angle in exact.rationals(range(count)) * 360 / count]
+    return [exact.homogeneous(turn, 0 * turn[0]) @ transform for turn in turns]
+
+
+def _turn(degrees: exact.Exact, axis: str | Vector | None, scope: Scope) -> ExactArray:
+    """Of the plane, or of space by Rodrigues' formula."""
+    turn = scope.rotation(degrees)
+    if axis is None:
+        return turn
+    (cos, _), (sin, _) = turn
+    direction = _direction(axis, "axis", scope)
+    x, y, z = unit = direction / scope.root(direction @ direction)
+    across = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]], dtype=object)
+    return np.asarray(exact.identity(3) * cos + across * sin + np.outer(unit, unit) * (1 - cos))
+
+
+def _direction(written: Any, key: str, scope: Scope) -> ExactArray:
+    direction = scope.array(written)
+    if not direction.any():
+        with located(written[0].place):
+            raise InputError(f"{key} is the zero vector, which has no direction; write one such as [0, 1, 0]")
+    return direction
 
 
 def _normalised(key: str, value: Any) -> Any:
@@ -190,6 +227,8 @@ def _normalised(key: str, value: Any) -> Any:
         return tuple(vector(point, key, [len(value) - 1]) for point in value)
     if key == "shear":
         return vector(value, key, [2])
+    if key in _AXIS_OF.values() or (key == "reflect" and is_sequence(value)):
+        return vector(_NAMED_AXES.get(str(value).lower(), value), key, [3])
     if key in ROLE_KEYS:
         return normalised_role(key, value)
     if key in ("rotate", "reflect"):

@@ -31,6 +31,8 @@ KINDS = {
     "star": ("sides", "inner", *_ROUND),
     "polyline": ("points",),
     "picture": ("bitmap",),
+    "cube": (),
+    "tetrahedron": ("points",),
 }
 """Each kind, and the keys that it takes."""
 _POINT_COUNTS = {
@@ -39,22 +41,25 @@ _POINT_COUNTS = {
     "point": (1, MAX_POINTS),
     "polygon": (3, MAX_POINTS),
     "polyline": (2, MAX_POINTS),
+    "tetrahedron": (4, 4),
 }
+_SOLIDS = ("cube", "tetrahedron")
 _DEFAULT_POINTS: dict[str, Any] = {
     "square": [(0, 0), (1, 0), (1, 1), (0, 1)],
     "triangle": [(0, 0), (1, 0), ("1/2", "sqrt(3)/2")],
     "segment": [(0, 0), (1, 0)],
     "point": [(0, 0)],
+    "tetrahedron": [(0, 0, 0), (1, 0, 0), ("1/2", 0, "sqrt(3)/2"), ("1/2", "sqrt(2/3)", "sqrt(3)/6")],
 }
 
 
 @dataclass(frozen=True, repr=False)
 class Shape(Written):
-    """A square, triangle, segment, point, disc, polygon, star, polyline or picture.
+    """A square, triangle, segment, point, disc, polygon, star, polyline or picture; in 3D a cube or tetrahedron.
 
-    Left alone, each fits the unit square. A polygon has `points`, or is regular with `sides`. A star's inner
-    corners are at `inner` times its radius. A picture's `bitmap` is rows of text in which # is filled.
-    `transform` then moves the shape. `probability` and `color` are for a condensation set.
+    Left alone, each fits the unit square or cube. A polygon has `points`, or is regular with `sides`. A
+    star's inner corners are at `inner` times its radius. A picture's `bitmap` is rows of text in which # is
+    filled. `transform` then moves the shape. `probability` and `color` are for a condensation set.
     """
 
     shape: str
@@ -89,12 +94,15 @@ class Shape(Written):
 
     def figure(self, scope: Scope, space: int) -> Figure:
         with located(self.place):
-            flat = self._flat_figure(scope)
-            if len(flat.corners) > MAX_CELLS:
+            if (self.shape in _SOLIDS) != (space == 3):
+                fitting = " or ".join(_SOLIDS) if space == 3 else "a flat shape, such as square"
+                raise InputError(f"a {self.shape} does not fit a {space}D system; use {fitting}")
+            bare = self._solid_figure(scope) if space == 3 else self._flat_figure(scope)
+            if len(bare.corners) > MAX_CELLS:
                 raise InputError(
                     f"the {self.shape} is too intricate: it takes over {MAX_CELLS:,} triangles; simplify it"
                 )
-            placed = flat if space == 2 else flat.on_the_line()
+            placed = bare.on_the_line() if space == 1 else bare
             if self.transform is None:
                 return placed
             if self.transform.space not in (None, space):
@@ -102,6 +110,11 @@ class Shape(Written):
                     f"the shape's transform is {self.transform.space}D, but the maps are {space}D"
                 )
             return placed.moved(self.transform.transform(scope, space))
+
+    def _solid_figure(self, scope: Scope) -> Figure:
+        if self.shape == "cube":
+            return figure.box(scope.array([0, 0, 0]), scope.array([1, 1, 1]))
+        return figure.tetrahedron(scope.array(self.points or _DEFAULT_POINTS[self.shape]))
 
     def _flat_figure(self, scope: Scope) -> Figure:
         if self.bitmap is not None:
@@ -138,10 +151,11 @@ class Shape(Written):
     def _normalised(self, key: str, value: Any) -> Any:
         if key == "points":
             least, most = _POINT_COUNTS[self.shape]
+            form, lengths = ("[x, y, z]", [3]) if self.shape in _SOLIDS else ("[x, y]", [1, 2])
             if not is_sequence(value) or not least <= len(value) <= most:
                 count = least if least == most else f"{least} to {most}"
-                raise InputError(f"a {self.shape} needs a list of {count} points, each [x, y]", key=key)
-            return tuple(vector(point, key, (1, 2)) for point in value)
+                raise InputError(f"a {self.shape} needs a list of {count} points, each {form}", key=key)
+            return tuple(vector(point, key, lengths) for point in value)
         if key == "bitmap":
             rows = list(value) if is_sequence(value) and all(isinstance(row, str) for row in value) else []
             if "#" not in "".join(rows) or max(len(rows), *map(len, rows)) > MAX_BITMAP_SIDE:

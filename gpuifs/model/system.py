@@ -89,7 +89,7 @@ def evaluate(
         unmoved = np.all(stacked == exact.identity(space + 1), axis=(1, 2))
         restart = next((int(index) for index in np.flatnonzero(unmoved) if not formulas[index]), None)
     if restart is not None and space == 3:
-        raise InputError("a condensation set needs a 1D or 2D system")
+        raise InputError("a condensation set needs a 1D or 2D system; leave it out")
     figure = shape.figure(scope, space) if shape and restart is not None else None
 
     linear, notes = stacked[:, :-1, :-1].astype(float), list[str]()
@@ -115,10 +115,9 @@ def evaluate(
 
 
 def _transforms(part: Affine | Formula | Shape, scope: Scope, space: int) -> list[ExactArray]:
-    transform = (
-        _bounded(part.transform(scope, space)) if isinstance(part, Affine) else exact.identity(space + 1)
-    )
-    return spun(transform, None if isinstance(part, Shape) else part.spin, scope)
+    if isinstance(part, Affine):
+        return spun(_bounded(part.transform(scope, space)), part.spin, part.spin_axis, scope)
+    return spun(exact.identity(space + 1), part.spin if isinstance(part, Formula) else None, None, scope)
 
 
 def _placements(copies: Sequence[Affine], scope: Scope, space: int) -> ExactArray:

@@ -1,4 +1,4 @@
-"""Which part of the plane a picture shows."""
+"""Which part of the plane or of space a picture shows."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,6 +8,10 @@ from gpuifs.model.address import address_parts
 from gpuifs.model.expression import Expression, Number, angle_in_degrees, expression, vector
 from gpuifs.model.maps import Vector
 
+SPACE_KEYS = ("azimuth", "elevation", "distance", "fov")
+"""Those that only a 3D view takes."""
+_ANGLES = ("rotate", "azimuth", "elevation", "fov")
+
 
 @dataclass(frozen=True, kw_only=True)
 class View:
@@ -16,6 +20,11 @@ class View:
     What is left out comes from the attractor, or from its piece at `address`, with a margin. A `width`
     with no `height` is the picture's width. `zoom` magnifies the region, and `rotate` turns the picture
     counter-clockwise, in degrees.
+
+    In 3D the camera orbits `center`, and the region is measured there. At `azimuth` and `elevation` 0 it
+    looks along −z, with y up; they move it toward +x and +y. `fov` is the angle that the region's longer side
+    fills, and 0 is orthographic. Any two of `fov`, `distance` and the region fix the third. An orthographic
+    camera's `distance` only cuts away what is behind it.
     """
 
     center: Number | Vector | None = None
@@ -24,12 +33,16 @@ class View:
     address: str | None = None
     zoom: Number = 1
     rotate: Number = 0
+    azimuth: Number | None = None
+    elevation: Number | None = None
+    distance: Number | None = None
+    fov: Number | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "rotate", angle_in_degrees(self.rotate, "rotate"))
-        for key in ("width", "height", "zoom"):
+        for key in (*_ANGLES, "width", "height", "distance", "zoom"):
             if getattr(self, key) is not None:
-                object.__setattr__(self, key, expression(getattr(self, key), key))
+                read = angle_in_degrees if key in _ANGLES else expression
+                object.__setattr__(self, key, read(getattr(self, key), key))
         if self.center is not None:
             object.__setattr__(self, "center", vector(self.center, "center"))
         if self.address is not None:
@@ -45,14 +58,20 @@ class View:
     def overridden(self, **changes: Any) -> "View":
         """This view as the default under a user's options.
 
-        An address starts a new view; a width or height replaces the whole size; a zoom magnifies what is
-        left.
+        An address starts a new view; a width, height or distance replaces the whole size; a zoom magnifies
+        what is left.
         """
-        base = View(rotate=self.rotate) if "address" in changes else self
+        base = View(**{key: getattr(self, key) for key in _ANGLES}) if "address" in changes else self
         if "center" in changes:
             base = replace(base, address=None)
-        if "width" in changes or "height" in changes:
+        sizes = {key for key in ("width", "height", "distance") if key in changes}
+        if sizes and str(changes.get("fov", base.fov)) != "0":
+            fixes_fov = "distance" in sizes and len(sizes) > 1
+            base = replace(base, width=None, height=None, distance=None, zoom=1, fov=None if fixes_fov else base.fov)
+        elif sizes - {"distance"}:
             base = replace(base, width=None, height=None, zoom=1)
+        elif "fov" in changes and (base.width or base.height) and not sizes:
+            base = replace(base, distance=None)
         if "zoom" in changes and str(base.zoom) != "1":
             further = expression(changes["zoom"], "zoom")
             changes["zoom"] = Expression(f"({base.zoom}) * ({further})", further.place)

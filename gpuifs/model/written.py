@@ -6,7 +6,7 @@ from typing import Any
 from gpuifs.model.colors import parse_color
 from gpuifs.model.expression import expression
 
-ROLE_KEYS = ("spin", "probability", "color")
+ROLE_KEYS = ("spin", "spin_axis", "probability", "color")
 """The keys that give a map its part in a system."""
 
 

@@ -12,6 +12,7 @@ from gpuifs.sampling import footprint
 from gpuifs.sampling.lineage import Lineage
 from gpuifs.sampling.resampling import survival_chances, systematic_sample
 from gpuifs.sampling.rules import Rules
+from gpuifs.sampling.screen import screen_of
 
 MAX_CHILDREN = 1 << 17
 # A float64 places a piece of this many pixels to 2^-17 of a pixel. Larger ones need more digits.
@@ -45,8 +46,8 @@ class Frontier:
     def __init__(self, roots: ExactArray, rules: Rules, camera: Camera, random: np.random.Generator) -> None:
         self._rules, self._bits, self._random = rules, camera.bits, random
         self._precise: ExactArray | None = exact.rounded(roots, self._bits)
-        self.grid = camera.grid
-        self.view_radius = float(np.hypot(*self.grid)) / 2
+        self.screen = screen_of(camera)
+        self.view_radius = float(np.hypot(*camera.grid)) / 2
         self.lineage: Lineage | None = Lineage(rules.addresses)
         self.projections: Floats = roots.astype(float)
         self.log2_weights: Floats = np.full(len(roots), -np.log2(len(roots)))
@@ -61,8 +62,11 @@ class Frontier:
     def __len__(self) -> int:
         return len(self.nodes)
 
+    def log2_importance(self) -> Floats:
+        return self.log2_weights + self.screen.log2_emphasis(self.projections, self.log2_weights)
+
     def measure_in_view(self) -> Floats:
-        return self._in_view(self.log2_weights, self.gaps, self.long, self.short)
+        return self._in_view(self.log2_importance(), self.gaps, self.long, self.short)
 
     def best(self, candidates: Integers, scores: Floats, room: int) -> Integers:
         """The candidates of the highest scores whose splits add at most `room` pieces."""
@@ -121,7 +125,7 @@ class Frontier:
         self._precise = None if self._precise is None else self._precise[chosen]
 
     def _measure(self) -> None:
-        self.long, self.short = footprint.half_axes(self.projections)
+        self.long, self.short = self.screen.half_axes(self.projections)
         if self.long.max(initial=0) < _FLOAT64_SIZE:
             self._precise = None
 
@@ -141,7 +145,7 @@ class Frontier:
     def _born(self, parents: Integers, kind: Kind) -> _Children:
         rules, first = self._rules, self._rules.firsts[kind]
         alphabet = slice(first, first + rules.counts[kind])
-        gaps = footprint.child_gaps(self.projections[parents], rules.transforms[alphabet], self.grid)
+        gaps = self.screen.child_gaps(self.projections[parents], rules.transforms[alphabet])
         rows, columns = np.nonzero(gaps <= rules.radii[rules.kinds[alphabet]])
         parents, words = parents[rows], first + columns
         projections = self.projections.take(parents, axis=0) @ rules.transforms.take(words, axis=0)
@@ -160,14 +164,15 @@ class Frontier:
         """
         parents = self.projections[children.parents]
         slack = np.abs(parents).sum(axis=(1, 2)) * footprint.ROUNDING
-        gaps = footprint.child_gaps(children.projections, np.eye(3)[None], self.grid, slack)[:, 0]
+        gaps = self.screen.child_gaps(children.projections, np.eye(parents.shape[-1])[None], slack)[:, 0]
         kinds = np.where(children.words < 0, self.kinds[children.parents], self._rules.kinds[children.words])
         return children._replace(gaps=gaps).take(np.flatnonzero(gaps <= self._rules.radii[kinds]))
 
     def _thinned(self, children: _Children, budget: int) -> _Children:
         self.resampled = True
-        long, short = footprint.half_axes(children.projections)
-        in_view = self._in_view(children.log2_weights, children.gaps, long, short)
+        long, short = self.screen.half_axes(children.projections)
+        emphasis = self.screen.log2_emphasis(children.projections, children.log2_weights)
+        in_view = self._in_view(children.log2_weights + emphasis, children.gaps, long, short)
         # Going by measure alone, a bright line would crowd out the faint wide pieces beside it, which a
         # logarithmic picture shows just as well.
         spread = np.sqrt(

@@ -10,9 +10,9 @@ from gpuifs.analysis.kinds import Kind
 from gpuifs.analysis.marks import Pieces
 from gpuifs.errors import InputError, warn
 from gpuifs.model.exact import Integers
-from gpuifs.sampling import footprint
 from gpuifs.sampling.frontier import Frontier
 from gpuifs.sampling.rules import Rules, figure_alphabets, map_alphabet
+from gpuifs.sampling.screen import share_in_view
 
 NAMED_PIECES = 1 << 14
 """Up to this many pieces keep their addresses."""
@@ -142,12 +142,7 @@ class LevelDescent:
         frontier = self._frontier
         if not len(frontier) or frontier.lineage is None:
             return frontier.nodes
-        seen = (
-            footprint.share_in_view(
-                frontier.projections, self._construction.shot.attractor.cloud[:24], frontier.grid
-            )
-            > 0
-        )
+        seen = share_in_view(frontier.screen, frontier.projections, self._construction.shot.attractor.cloud[:24]) > 0
         seen |= frontier.long > frontier.view_radius
         position = frontier.lineage.first_difference(frontier.nodes[seen] if seen.any() else frontier.nodes)
         # Level 0 has no address. Where it is the condensation set, it takes that set's colour.

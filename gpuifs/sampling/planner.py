@@ -21,6 +21,8 @@ from gpuifs.sampling import footprint
 from gpuifs.sampling.alphabet import measure_rules
 from gpuifs.sampling.frontier import MAX_CHILDREN, Frontier
 from gpuifs.sampling.lineage import Lineage
+from gpuifs.sampling.rules import Rules
+from gpuifs.sampling.screen import share_in_view
 
 MAX_STEPS = 20_000
 DEFAULT_BUDGET = 4096
@@ -37,7 +39,7 @@ _LONG_WORK = 2_000_000
 @dataclass(frozen=True, eq=False)
 class Plan:
     projections: Floats
-    """For each piece, two rows that take (z, 1) in the attractor's unit frame to pixels."""
+    """For each piece, the camera's rows, acting on (z, 1) in the attractor's unit frame."""
     kinds: Integers
     weights: Floats
     """They sum to 1."""
@@ -57,6 +59,19 @@ class Plan:
         return len(self.weights)
 
 
+def first_pieces(shot: Shot, rules: Rules, random: np.random.Generator) -> Frontier:
+    """The images of the attractor under each map."""
+    roots = shot.roots
+    if shot.attractor.is_point:
+        roots[:, :, :-1] *= 0
+    frontier = Frontier(roots, rules, shot.camera, random)
+    if not np.isfinite(shot.attractor.radius):
+        reach = np.abs(frontier.projections[:, :2, :-1]).max(axis=(1, 2)) if shot.camera.lens else frontier.long
+        require_float32(reach, "no ball is known to hold this attractor, since a map expands")
+    frontier.split(np.arange(len(frontier)))
+    return frontier
+
+
 class Planner:
     def __init__(self, shot: Shot, colored: bool = False) -> None:
         self._shot, self._colored = shot, colored
@@ -66,15 +81,8 @@ class Planner:
 
     def plan(self, random: np.random.Generator, budget: int = DEFAULT_BUDGET) -> Plan:
         """About `budget` pieces, or fewer."""
-        roots = self._shot.roots
-        if self._shot.attractor.is_point:
-            roots[:, :, :-1] *= 0
-        frontier = Frontier(roots, self._rules, self._shot.camera, random)
-        bounded = np.isfinite(self._shot.attractor.radius)
-        if not bounded:
-            require_float32(frontier.long, "no ball is known to hold this attractor, since a map expands")
-        frontier.split(np.arange(len(frontier)))
-        if bounded:
+        frontier = first_pieces(self._shot, self._rules, random)
+        if np.isfinite(self._shot.attractor.radius):
             self._approach(frontier, max(budget, DEFAULT_BUDGET) // 2)
         # An intricate condensation set needs room of its own to be cut into cells.
         room = int(min(8 * self._rules.counts[Kind.SET], 8 * budget))
@@ -84,9 +92,7 @@ class Planner:
         in_view = np.zeros(len(frontier))
         for kind in np.unique(frontier.kinds).tolist():
             chosen = frontier.kinds == kind
-            in_view[chosen] = footprint.share_in_view(
-                frontier.projections[chosen], self._probes(kind), frontier.grid
-            )
+            in_view[chosen] = share_in_view(frontier.screen, frontier.projections[chosen], self._probes(kind))
         return Plan(
             projections=frontier.projections,
             kinds=frontier.kinds,
@@ -124,8 +130,8 @@ class Planner:
         for _ in range(_MAX_REFINEMENTS):
             if not 0 < len(frontier) < budget:
                 return
-            shares = np.exp2(frontier.log2_weights - frontier.log2_weights.max())
-            shares *= footprint.nearness(frontier.gaps)
+            importance = frontier.log2_importance()
+            shares = np.exp2(importance - importance.max()) * footprint.nearness(frontier.gaps)
             shares /= shares.sum()
             coarse = (frontier.long > _TARGET_HALF_AXIS) | (shares > 4 / budget)
             need = shares * np.sqrt(frontier.long) * (coarse & (frontier.long > _POINT_LIKE))

@@ -9,7 +9,6 @@ from gpuifs.analysis.kinds import Kind
 from gpuifs.model import cells, exact
 from gpuifs.model.exact import ExactArray, Floats, Integers
 from gpuifs.model.figure import Figure
-from gpuifs.sampling.footprint import half_axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +36,11 @@ class Rules:
         self.transforms: Floats = self.precise.astype(float)
         self.log2_probabilities = np.concatenate([alphabet.log2_probabilities for alphabet in every])
         self.kinds = np.concatenate([alphabet.kinds for alphabet in every])
-        long, short = half_axes(self.transforms[:, :-1])
-        self.has_slivers = self.transforms.shape[-1] == 3 and bool(np.any(short < long / 2))
+        stretches = np.linalg.svd(self.transforms[:, :-1, :-1], compute_uv=False)
+        self.has_slivers = bool(np.any(stretches[:, -1] < stretches[:, 0] / 2))
+        later = np.repeat([kind == Kind.PART for kind in alphabets], [*map(len, every)])
+        self.shrinks = bool(stretches[later, 0].max() < 1 - 1e-6)
+        """Whether every split of the attractor, after the first, makes all its children smaller."""
         self.counts = np.array([len(alphabets.get(kind, ())) for kind in Kind])
         self.firsts = dict(zip(alphabets, np.cumsum([0, *map(len, every)]).tolist(), strict=False))
         self.radii = np.array(

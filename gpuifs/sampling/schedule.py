@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpuifs.analysis.camera import Shot
-from gpuifs.sampling.allocation import MAX_BATCH, Allocation, allocate
+from gpuifs.sampling.allocation import Allocation, allocate
+from gpuifs.sampling.jobs import MAX_BATCH
 from gpuifs.sampling.planner import Plan, Planner
 
 _POINTS_PER_PIECE = 1 << 13

@@ -4,6 +4,7 @@
 // With CONDENSED defined, a word may restart the walker in the condensation set. With FORMULAS, a word is one
 // map, which may be a formula followed by its matrix.
 
+#include "point.glsl"
 #include "random.glsl"
 
 const uint AFFINE = 0u;
@@ -11,8 +12,12 @@ const uint RESTART = 1u;
 const uint FIRST_FORMULA = 2u;
 
 struct Word {
+#ifdef IN_SPACE
+    mat3x4 rows;
+#else
     vec4 matrix;  // by columns
     vec2 offset;
+#endif
     uint first;   // its range, with both ends included
     uint last;
     uvec2 stretch;  // 2^32 / (the range's length): the whole part, and the fraction times 2^32
@@ -21,9 +26,11 @@ struct Word {
 };
 
 struct Walker {
-    vec2 point;
+    Point point;
+#ifndef IN_SPACE
     uint age;  // steps since it last started afresh
     uint unused;
+#endif
 };
 
 layout(std430, binding = 0) readonly buffer Words { Word words[]; };
@@ -55,10 +62,20 @@ bool is_far(vec2 point) {
     return max(exponents.x, exponents.y) > 127u + 40u;
 }
 
+#ifdef IN_SPACE
+bool is_far(vec4 point) {
+    return is_far(point.xy) || is_far(point.zz);
+}
+
+vec4 apply_matrix(uint word, vec4 point) {
+    return vec4(vec4(point.xyz, 1.0) * words[word].rows, 1.0);
+}
+#else
 vec2 apply_matrix(uint word, vec2 point) {
     vec4 matrix = words[word].matrix;
     return matrix.xy * point.x + matrix.zw * point.y + words[word].offset;
 }
+#endif
 
 #ifdef CONDENSED
 #include "condensation.glsl"
@@ -91,8 +108,8 @@ void move(inout Walker walker, uint word, inout Random random) {
 #ifdef CONDENSED
     if (words[word].kind == RESTART) walker.point = condensation_point(next_uint(random), random);
 #endif
-    vec2 image = apply_matrix(word, walker.point);
-    walker.point = is_far(image) ? vec2(0.0) : image;
+    Point image = apply_matrix(word, walker.point);
+    walker.point = is_far(image) ? Point(0.0) : image;
 }
 #endif
 

@@ -3,7 +3,7 @@ import pytest
 
 import gpuifs
 from gpuifs import InputError
-from gpuifs.analysis.camera import MARGIN, frame
+from gpuifs.analysis.framing import MARGIN, frame
 
 
 def pixel(scene, size, *point):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gpuifs
-from gpuifs.analysis.camera import frame
+from gpuifs.analysis.framing import frame
 from gpuifs.bench import flam3, noise, processes, suite, zoom
 from gpuifs.cli import bench
 

@@ -8,7 +8,7 @@ import pytest
 
 import gpuifs
 from gpuifs import Affine, GpuifsWarning, InputError, Scene
-from gpuifs.analysis.camera import frame
+from gpuifs.analysis.framing import frame
 from gpuifs.gpu.game import gpu_game
 from gpuifs.model.effort import Effort
 from gpuifs.sampling import frontier, planner

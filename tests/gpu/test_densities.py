@@ -5,7 +5,7 @@ import pytest
 
 import gpuifs
 from gpuifs import Affine, Scene
-from gpuifs.analysis.camera import frame
+from gpuifs.analysis.framing import frame
 from gpuifs.gpu import plain
 from gpuifs.gpu.table import batch_bits
 from gpuifs.sampling import schedule

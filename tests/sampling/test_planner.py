@@ -3,7 +3,7 @@ import pytest
 
 import gpuifs
 from gpuifs import Affine, InputError, Scene
-from gpuifs.analysis.camera import frame
+from gpuifs.analysis.framing import frame
 from gpuifs.sampling import allocation, planner
 from gpuifs.sampling.planner import Planner
 from gpuifs.sampling.resampling import survival_chances, systematic_sample

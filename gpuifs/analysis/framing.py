@@ -1,0 +1,178 @@
+"""From a scene's view to a camera: what is left out is fitted to the attractor."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from gpuifs.analysis.attractor import Attractor, analyse
+from gpuifs.analysis.camera import Camera, Extent, Shot
+from gpuifs.analysis.formulas import analyse_formulas
+from gpuifs.analysis.orbit import Orbit
+from gpuifs.errors import InputError, located, quoted
+from gpuifs.model import exact
+from gpuifs.model.address import parse_address
+from gpuifs.model.exact import DEFAULT_BITS, ExactArray, Floats
+from gpuifs.model.expression import Scope, expression, positive_value
+from gpuifs.model.scene import Scene, scope_of, system_of
+from gpuifs.model.system import System
+from gpuifs.model.view import SPACE_KEYS, View
+
+MAX_ZOOM_DIGITS = 250
+"""A piece's size in pixels must fit a float64, with room to spare."""
+MARGIN = 1.1
+BAND_SHARE = 0.28
+"""Of the picture's height, for a 1D set."""
+_SPARE_BITS = 96
+
+
+def attractor_of(system: System) -> Attractor:
+    return analyse(system) if system.is_affine else analyse_formulas(system)
+
+
+def extent_of_copies(extent: Extent, system: System, projection: ExactArray) -> tuple[ExactArray, ExactArray]:
+    lows, highs = zip(*(extent(projection @ copy) for copy in system.copies), strict=True)
+    return np.min(lows, axis=0), np.max(highs, axis=0)
+
+
+def frame(
+    scene: Scene, size: tuple[int, int], subject: Callable[[System, Attractor], Extent] | None = None
+) -> Shot:
+    """`subject` gives what the default view must hold, if that is not the attractor."""
+    with located(scene.place):
+        bits = DEFAULT_BITS
+        system = _drawn_system(scene, bits)
+        attractor = attractor_of(system)
+        extent = subject(system, attractor) if subject and scene.view.address is None else attractor.extent
+        # The zoom decides the precision, and an address's zoom is known only after evaluating it.
+        while (
+            camera := _aim(scene.view, scope_of(scene, bits), system, attractor, extent, size)
+        ).bits > bits:
+            bits = camera.bits + 8
+            system = _drawn_system(scene, bits)
+        return Shot(system, attractor, camera)
+
+
+def _drawn_system(scene: Scene, bits: int) -> System:
+    system = system_of(scene, bits)
+    if scene.method.name == "chaos" or system.probabilities.all():
+        return system
+    # Only the chaos game goes by probabilities. For the other methods every map counts.
+    return replace(system, probabilities=(system.probabilities + 1 / len(system)) / 2)
+
+
+def _aim(
+    view: View, scope: Scope, system: System, attractor: Attractor, extent: Extent, size: tuple[int, int]
+) -> Camera:
+    space = system.space
+    piece, point = _follow(view.address, system, scope.bits)
+    point = point if view.center is None else _center(view, scope, space)
+    orbit = Orbit(view, scope, _spread(system, attractor, piece)) if space == 3 else None
+    turn = orbit.turn if orbit else _turn(view, scope, space)
+
+    def reach(directions: ExactArray) -> tuple[ExactArray, ExactArray]:
+        """Of what is to be framed, along rows that act on the picture's axes."""
+        if piece is None:
+            return extent_of_copies(extent, system, directions @ turn @ exact.identity(space + 1)[:-1])
+        return extent(directions @ turn @ piece[:-1])
+
+    # The region, along the picture's axes.
+    region = [positive_value(getattr(view, key), key, scope) for key in ("width", "height")][:space]
+    region = orbit.settle(region) if orbit else region
+    if point is None or not any(region):
+        low, high = reach(exact.identity(space))
+        middle = (low + high) / 2
+        if not any(region):
+            region = list((high - low)[:2] * exact.rationals(MARGIN))
+            if not any(region) or (attractor.is_point and extent == attractor.extent and len(system.copies) == 1):
+                # A point has no size of its own to frame.
+                region = [2 * abs(attractor.world_from_unit[:-1, :-1]).max()] * len(region)
+            elif orbit:
+                middle, region = orbit.fitted(reach, middle, region, MARGIN)
+    middle = middle if point is None else turn @ point
+    scale = min(pixels / length for pixels, length in zip(size, region, strict=False) if length)
+    lens = orbit and orbit.lens(size, scale, max(region))
+    scale *= positive_value(view.zoom, "zoom", scope)
+
+    rows = exact.rationals(np.zeros((max(space, 2), space + 1)))
+    if lens:
+        rows[2, -1] = exact.rationals(lens.target_depth).item()
+    else:
+        rows[:, -1] = exact.rationals([size[0] / 2, size[1] / 2 if space == 2 else 0.5])
+    rows[:space, :-1] = turn * scale
+    rows[:space, -1] -= middle * scale
+
+    zoom_digits = (
+        exact.log2(abs(rows @ system.copies @ attractor.world_from_unit).max()) - math.log2(max(size))
+    ) * math.log10(2)
+    if zoom_digits > MAX_ZOOM_DIGITS + 0.5:
+        raise InputError(
+            f"the view is 1e{zoom_digits:.0f} times smaller than the attractor, or than its distance "
+            f"from it; the limit is 1e{MAX_ZOOM_DIGITS}, so widen the view"
+        )
+    largest = max(abs(system.copies[:, :-1] @ attractor.world_from_unit).max(), abs(middle).max()) * scale
+    band_margin = round(size[1] * (1 - BAND_SHARE) / 2 - 0.25)
+    band = (band_margin, size[1] - band_margin) if space == 1 else None
+    return Camera(rows, size, band, _SPARE_BITS + max(0, math.ceil(exact.log2(largest))), lens)
+
+
+def _center(view: View, scope: Scope, space: int) -> ExactArray:
+    written = np.atleast_1d(np.array(view.center, dtype=object))
+    given = scope.array(written)
+    if len(given) != space and not (space == 1 and len(given) == 2 and given[1] == 0):
+        form = ",".join("XYZ"[:space])
+        raise InputError(
+            f"the centre of a {space}D system is {form}, not {len(given)} number(s)", written[0].place
+        )
+    return given[:space]
+
+
+def _spread(system: System, attractor: Attractor, piece: ExactArray | None) -> Floats:
+    """Some points of what is framed, at any scale and about any origin."""
+    placed = (system.copies if piece is None else piece[None])[:, :-1] @ attractor.world_from_unit
+    placed[:, :, -1] -= placed[0, :, -1].copy()
+    rows = (placed / (abs(placed).max() or 1)).astype(float)
+    return np.concatenate(attractor.hull @ rows[:, :, :-1].swapaxes(1, 2) + rows[:, None, :, -1])
+
+
+def _turn(view: View, scope: Scope, space: int) -> ExactArray:
+    for key in SPACE_KEYS:
+        if written := getattr(view, key):
+            raise InputError(f"{key} is for a 3D camera, but this system is {space}D; leave it out", written.place)
+    turn = scope.rotation(scope.value(view.rotate))
+    if space == 1 and turn[0, 1] != 0:
+        place = expression(view.rotate, "rotate").place
+        raise InputError("a 1D set is drawn as a level band, so rotate must be 0 or 180", place)
+    return turn[:space, :space]
+
+
+def _follow(address: str | None, system: System, bits: int) -> tuple[ExactArray | None, ExactArray | None]:
+    """The map onto the piece to frame, and the point to centre on if the address repeats."""
+    if address is None:
+        return None, None
+    if not system.is_affine:
+        raise InputError("an address needs affine maps; aim a view of formula maps with center and width")
+    whole = exact.identity(system.space + 1)
+    prefix, cycle = parse_address(address, len(system))
+    letters = exact.rounded(system.transforms, bits + 32)
+    with exact.precision(bits + 32):
+        piece, loop = (
+            exact.rationals(functools.reduce(np.matmul, letters[list(part)], whole))
+            for part in (prefix, cycle)
+        )
+    piece = system.copies[0] @ piece
+    if not cycle:
+        return piece, None
+    fixed = exact.fixed_point(loop)
+    shrinks = (
+        abs(loop).max() < 1e100 and np.abs(np.linalg.eigvals(loop[:-1, :-1].astype(float))).max() < 1 - 1e-12
+    )
+    if fixed is None or not shrinks:
+        raise InputError(
+            f"the repeating part of the address {quoted(address)} does not shrink, so it names no point"
+        )
+    return None, piece[:-1, :-1] @ fixed + piece[:-1, -1]
+
+

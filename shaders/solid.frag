@@ -1,0 +1,95 @@
+#version 330 core
+// Shades a surface that is known only by its depth in each subpixel.
+//
+// The neighbours on a small ring give the normal. Neighbours on a wide spiral give the occlusion: each one
+// that rises above the tangent plane hides some of the sky. Lights are fixed to the camera, and haze mixes
+// in the background with depth. Every term is continuous, so that rounding cannot flip a pixel.
+//
+// Vectors are in lens space (x right, y up, z away), in units of one subpixel at the point being shaded.
+
+#include "include/palette.glsl"
+#include "include/srgb.glsl"
+
+uniform sampler2D depths;   // 0 where there is nothing
+uniform usampler2D digits;
+uniform sampler2D colors;   // linear, one a map
+uniform sampler2D taps;     // one row for each subpixel of a pixel
+uniform bool by_map;
+uniform int supersample;
+uniform int ring;
+uniform vec2 center;        // the subpixel that the camera points at
+uniform vec2 pixel_size;    // at a depth d, a subpixel is x d + y wide
+uniform vec2 haze;          // the front, and the depth of most of what shows
+uniform float gain;
+uniform float gamma;
+uniform vec3 background;
+
+out vec4 color;
+
+const vec3 KEY = vec3(-0.48, 0.64, -0.6);
+const vec3 FILL = vec3(0.8, 0.0, -0.6);
+const vec3 GLEAM = vec3(-0.2683, 0.3578, -0.8944);  // halfway between the key light and the eye
+
+// The way to a neighbour's point. Where there is none, it leads far away.
+vec3 way_to(ivec2 pixel, ivec2 offset, float depth, float size) {
+    float other = texelFetch(depths, clamp(pixel + offset, ivec2(0), textureSize(depths, 0) - 1), 0).r;
+    float away = other > 0.0 ? min((other - depth) / size, 1e6) : 1e6;
+    return vec3(vec2(offset) + (vec2(pixel + offset) + 0.5 - center) * pixel_size.x * away, away);
+}
+
+// Each pair of neighbours spans a facet. Those across an edge are far away, and count for little.
+vec3 normal_at(ivec2 pixel, float depth, float size) {
+    const ivec2 AROUND[8] = ivec2[](
+        ivec2(1, 0), ivec2(1, 1), ivec2(0, 1), ivec2(-1, 1), ivec2(-1, 0), ivec2(-1, -1), ivec2(0, -1), ivec2(1, -1));
+    vec3 spokes[8];
+    for (int k = 0; k < 8; k++) {
+        vec3 way = way_to(pixel, AROUND[k] * ring, depth, size) / float(ring);
+        float squared = dot(way, way);
+        spokes[k] = way / (1.0 + squared * squared / 64.0);
+    }
+    vec3 sum = vec3(0.0, 0.0, -0.05);
+    for (int k = 0; k < 8; k++) sum += cross(spokes[(k + 2) & 7], spokes[k]);
+    return normalize(sum);
+}
+
+float openness_at(ivec2 pixel, int hand, float depth, float size, vec3 normal) {
+    float hidden = 0.0;
+    int count = depth > 0.0 ? textureSize(taps, 0).x : 0;
+    for (int k = 0; k < count; k++) {
+        vec2 offset = texelFetch(taps, ivec2(k, hand), 0).xy;
+        vec3 way = way_to(pixel, ivec2(offset), depth, size);
+        float squared = max(dot(way, way), 1.0);
+        // Something far in front casts no shadow here.
+        float closeness = 1.0 / (1.0 + squared / (24.0 * dot(offset, offset)));
+        hidden += max(dot(normal, way) * inversesqrt(squared) - 0.08, 0.0) * closeness;
+    }
+    return exp(-5.5 * hidden / float(textureSize(taps, 0).x));
+}
+
+vec3 shade(ivec2 pixel, int hand) {
+    float depth = texelFetch(depths, pixel, 0).r;
+    if (depth <= 0.0) return linear_from_srgb(background);
+    float size = pixel_size.x * depth + pixel_size.y;
+    vec3 normal = normal_at(pixel, depth, size);
+    float openness = openness_at(pixel, hand, depth, size, normal);
+    float behind = clamp((depth - haze.x) / haze.y, 0.0, 100.0);
+
+    vec3 paint = by_map ? texelFetch(colors, ivec2(texelFetch(digits, pixel, 0).r, 0), 0).rgb
+                        : linear_from_srgb(palette(0.3 + 0.6 * exp(-0.8 * behind)));
+    float key = max(dot(normal, KEY) + 0.1, 0.0), fill = max(dot(normal, FILL), 0.0);
+    vec3 light = vec3(1.1, 1.02, 0.9) * key * (0.25 + 0.75 * openness)
+               + (vec3(0.13, 0.16, 0.24) * fill + vec3(0.15, 0.16, 0.19) * (1.0 + 0.4 * normal.y)) * openness;
+    float gleam = 0.1 * pow(max(dot(normal, GLEAM), 1e-3), 20.0) * openness;
+    vec3 lit = min(pow(max(gain * (paint * light + gleam), 1e-9), vec3(1.0 / gamma)), 1.0);
+    vec3 clear = srgb_from_linear(lit);
+    return linear_from_srgb(mix(background, clear, exp(-0.2 * behind)));
+}
+
+void main() {
+    ivec2 corner = ivec2(gl_FragCoord.xy) * supersample;
+    vec3 light = vec3(0.0);
+    for (int hand = 0; hand < supersample * supersample; hand++) {
+        light += shade(corner + ivec2(hand % supersample, hand / supersample), hand);
+    }
+    color = vec4(srgb_from_linear(light / float(supersample * supersample)), 1.0);
+}
