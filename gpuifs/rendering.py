@@ -1,9 +1,12 @@
 """The one renderer: from a scene to its raw numbers and its picture, by any method, on either back end."""
 
+import functools
 from dataclasses import dataclass, replace
 from types import ModuleType
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuifs.analysis.exposure import Exposure
 from gpuifs.errors import InputError, located, quoted
@@ -25,7 +28,8 @@ class Result(Output):
     """A finished render.
 
     `picture` has shape (height, width, 3), in sRGB. `raw` has shape (height, width), and holds a multiple of
-    the invariant measure, the escape time, or the share of the pixel that a level covers.
+    the invariant measure, the escape time, or the share of the pixel that a level covers. A solid's `raw`
+    is that of its glow, and is plotted when it is first asked for.
     """
 
     samples: int
@@ -57,11 +61,27 @@ def render(
     job = replace(job, factor=_supersampling(job, supersample))
     with located(scene.place):
         drawn = METHODS[scene.method.name].draw(job)
-    raw, picture = (
-        np.ascontiguousarray(drawn.raw[::-1], dtype=np.float32),
+    options = {
+        "samples": samples,
+        "seed": seed,
+        "backend": job.backend.name,
+        "walkers": walkers,
+        "supersample": job.factor,
+    }
+    return Result(
+        functools.partial(_glow, scene, size, **options)
+        if drawn.raw is None
+        else np.ascontiguousarray(drawn.raw[::-1], dtype=np.float32),
         np.ascontiguousarray(drawn.picture[::-1]),
+        scene.name,
+        drawn.drawing,
+        drawn.points,
+        job.backend.name,
     )
-    return Result(raw, picture, scene.name, drawn.drawing, drawn.points, job.backend.name)
+
+
+def _glow(scene: Scene, size: tuple[int, int], **options: Any) -> NDArray[np.float32]:
+    return render(scene.with_look(style="glow", color="density"), size, **options).raw
 
 
 def make_job(

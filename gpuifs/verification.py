@@ -29,7 +29,7 @@ class Comparison(Output):
     tone_difference: int
     """The largest difference between the two tone maps of the same numbers, of 255."""
     mismatch: float | None = None
-    """Escape time and levels: the share of pixels that differ."""
+    """Escape time, levels and the surface of a solid: the share of pixels that differ."""
     score: float | None = None
     """The chaos game: how clearly the densities differ, in standard deviations of the noise."""
     bias: float | None = None

@@ -22,11 +22,14 @@ void main() {
     uint thread_count = gl_NumWorkGroups.x * gl_WorkGroupSize.x;
     Random random = seeded_random(key, thread);
     Walker walker = walkers[thread];
+#ifdef COLORED
+    Word last = word_in(words, last_word);
+#endif
     for (uint index = thread; index < point_count; index += thread_count) {
         move(walker, word_at(next_uint(random)), random);
         Walker plotted = walker;
 #ifdef COLORED
-        move(plotted, last_word, random);
+        move(plotted, last, random);
 #endif
 #ifdef FORMULAS
         if (plotted.age < settled_age) continue;

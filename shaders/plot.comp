@@ -16,11 +16,6 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-struct Piece {
-    Projection projection;  // from the attractor's unit frame
-    float value;            // a hit's weight, or a solid's label
-};
-
 struct Job {
     uint first_piece;
     uint piece_count;
@@ -28,8 +23,8 @@ struct Job {
     uint run_mask;    // the run's length, a power of two, less 1
 };
 
-layout(std430, binding = 3) readonly buffer Table { Point table[]; };
-layout(std430, binding = 4) readonly buffer Pieces { Piece pieces[]; };
+layout(binding = 3) uniform sampler2D table;
+layout(binding = 4) uniform sampler2D pieces;  // each a projection, and a hit's weight or a solid's label
 layout(std430, binding = 5) readonly buffer Jobs { Job jobs[]; };
 
 uniform uint first_job;
@@ -45,47 +40,47 @@ uint entry_of(Job job, uint slot) {
     return (job.first_slot & ~job.run_mask) + (place & job.run_mask);
 }
 
+// Visits the distinct cells in rising order. For one that is done, the gap wraps round and is huge.
+void plot(uint cells[POINTS], float depths[POINTS], uint value) {
+    uint cell = 0xffffffffu;
+    for (int k = 0; k < POINTS; k++) cell = min(cell, cells[k]);
+    for (uint left = uint(POINTS); left > 0u;) {
+        uint hits = 0u;
+        uint gap = 0xffffffffu;
+        float nearest = 1e38;
+        for (int k = 0; k < POINTS; k++) {
+            hits += uint(cells[k] == cell);
+            gap = min(gap, cells[k] - (cell + 1u));
+            nearest = min(nearest, cells[k] == cell ? depths[k] : 1e38);
+        }
+#ifdef SOLID
+        keep_nearest(cell, depth_key(nearest, value));
+#else
+        count_hits(cell, hits * value);
+#endif
+        left -= hits;
+        cell += 1u + gap;
+    }
+}
+
 void main() {
     Job job = jobs[first_job + gl_WorkGroupID.x];
-    Point points[POINTS];
-    for (int k = 0; k < POINTS; k++) {
-        points[k] = table[entry_of(job, gl_LocalInvocationID.x * uint(POINTS) + uint(k))];
-    }
     // Weights are rounded up or down at random, evenly across threads, so that they are right on average.
     float dither = float((dither_key + gl_GlobalInvocationID.x * 0x9e3779b9u) >> 8) / 16777216.0;
-
+    Point points[POINTS];
+    for (int k = 0; k < POINTS; k++) {
+        uint entry = entry_of(job, gl_LocalInvocationID.x * uint(POINTS) + uint(k));
+        points[k] = Point(texelFetch(table, place_of(entry), 0));
+    }
     for (uint index = 0u; index < job.piece_count; index++) {
-        Piece piece = pieces[job.first_piece + index];
-        uint weight = uint(piece.value) + uint(dither < fract(piece.value));
-        float depths[POINTS];
+        float value;
+        Projection projection = projection_in(pieces, job.first_piece + index, value);
         uint cells[POINTS];
-        uint cell = 0xffffffffu;
+        float depths[POINTS];
         for (int k = 0; k < POINTS; k++) {
-            cells[k] = cell_of(piece.projection, points[k]);
-#ifdef SOLID
-            depths[k] = depth_of(piece.projection, points[k]);
-#endif
-            cell = min(cell, cells[k]);
+            cells[k] = cell_of(projection, points[k]);
+            depths[k] = depth_of(projection, points[k]);
         }
-        // Visit the distinct cells in rising order. For one that is done, the gap wraps round and is huge.
-        for (uint left = uint(POINTS); left > 0u;) {
-            uint hits = 0u;
-            uint gap = 0xffffffffu;
-            float nearest = 1e38;
-            for (int k = 0; k < POINTS; k++) {
-                hits += uint(cells[k] == cell);
-                gap = min(gap, cells[k] - (cell + 1u));
-#ifdef SOLID
-                nearest = cells[k] == cell ? min(nearest, depths[k]) : nearest;
-#endif
-            }
-#ifdef SOLID
-            keep_nearest(cell, depth_key(nearest, uint(piece.value)));
-#else
-            count_hits(cell, hits * weight);
-#endif
-            left -= hits;
-            cell += 1u + gap;
-        }
+        plot(cells, depths, uint(value) + uint(dither < fract(value)));
     }
 }

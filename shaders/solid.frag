@@ -60,10 +60,10 @@ float openness_at(ivec2 pixel, int hand, float depth, float size, vec3 normal) {
         vec3 way = way_to(pixel, ivec2(offset), depth, size);
         float squared = max(dot(way, way), 1.0);
         // Something far in front casts no shadow here.
-        float closeness = 1.0 / (1.0 + squared / (24.0 * dot(offset, offset)));
+        float closeness = 1.0 / (1.0 + squared / (32.0 * dot(offset, offset)));
         hidden += max(dot(normal, way) * inversesqrt(squared) - 0.08, 0.0) * closeness;
     }
-    return exp(-5.5 * hidden / float(textureSize(taps, 0).x));
+    return exp(-6.5 * hidden / float(textureSize(taps, 0).x));
 }
 
 vec3 shade(ivec2 pixel, int hand) {
@@ -77,12 +77,12 @@ vec3 shade(ivec2 pixel, int hand) {
     vec3 paint = by_map ? texelFetch(colors, ivec2(texelFetch(digits, pixel, 0).r, 0), 0).rgb
                         : linear_from_srgb(palette(0.3 + 0.6 * exp(-0.8 * behind)));
     float key = max(dot(normal, KEY) + 0.1, 0.0), fill = max(dot(normal, FILL), 0.0);
-    vec3 light = vec3(1.1, 1.02, 0.9) * key * (0.25 + 0.75 * openness)
+    vec3 light = vec3(1.1, 1.02, 0.9) * key * (0.15 + 0.85 * openness)
                + (vec3(0.13, 0.16, 0.24) * fill + vec3(0.15, 0.16, 0.19) * (1.0 + 0.4 * normal.y)) * openness;
     float gleam = 0.1 * pow(max(dot(normal, GLEAM), 1e-3), 20.0) * openness;
     vec3 lit = min(pow(max(gain * (paint * light + gleam), 1e-9), vec3(1.0 / gamma)), 1.0);
     vec3 clear = srgb_from_linear(lit);
-    return linear_from_srgb(mix(background, clear, exp(-0.2 * behind)));
+    return linear_from_srgb(mix(background, clear, exp(-0.24 * behind)));
 }
 
 void main() {

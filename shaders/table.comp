@@ -13,7 +13,7 @@
 #include "include/walker.glsl"
 
 layout(local_size_x = GROUP_SIZE) in;
-layout(std430, binding = 3) writeonly buffer Table { Point table[]; };
+layout(binding = 1) uniform restrict writeonly image2D table;
 
 uniform uvec2 key;
 uniform uint steps;
@@ -39,23 +39,31 @@ uint scrambled_number(uint index) {
 }
 
 Point attractor_point(uint number, Walker walker, inout Random random) {
-    uint address[DIGITS];
+    Word address[DIGITS];
     uint rests[DIGITS];
     for (int digit = 0; digit < DIGITS; digit++) {
-        uint word = word_at(number);
-        number = remainder(number - words[word].first, words[word].stretch, random);
+        Word word = word_at(number);
+        number = remainder(number - word.first, word.stretch, random);
         address[digit] = word;
         rests[digit] = number;
     }
     Point point = walker.point;
     for (int digit = DIGITS - 1; digit >= 0; digit--) {
 #ifdef CONDENSED
-        if (words[address[digit]].kind == RESTART) point = condensation_point(rests[digit], random);
+        if (address[digit].kind == RESTART) point = condensation_point(rests[digit], random);
 #endif
         point = apply_matrix(address[digit], point);
         if (is_far(point)) point = Point(0.0);
     }
     return point;
+}
+
+void store(uint entry, Point point) {
+#ifdef IN_SPACE
+    imageStore(table, place_of(entry), point);
+#else
+    imageStore(table, place_of(entry), point.xyxy);
+#endif
 }
 
 void main() {
@@ -67,9 +75,9 @@ void main() {
 
     uint entry = first_entry + thread;
     uint number = scrambled_number(entry ^ batch_bits);
-    table[entry] = attractor_point(number, walker, random);
+    store(entry, attractor_point(number, walker, random));
 #ifdef CONDENSED
-    table[section_size + entry] = condensation_point(number, random);
-    table[2u * section_size + entry] = standard_cell_point(number, random);
+    store(section_size + entry, condensation_point(number, random));
+    store(2u * section_size + entry, standard_cell_point(number, random));
 #endif
 }

@@ -15,25 +15,35 @@ FILES = sorted(Path(FOLDER, "ifs").iterdir()) if FOLDER else []
 pytestmark = pytest.mark.filterwarnings("ignore:.*probabilit")
 
 
-def plane_scenes(path):
+def scenes(path):
     for entry in entries(path):
         try:
             scene = entry.scene()
         except gpuifs.InputError as error:
             assert "is empty" in str(error)
             continue
-        if scene.space == 2 and scene.name != "Mandala":
+        if scene.name != "Mandala":
             yield scene
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_every_entry_renders_and_is_framed_sensibly(path):
-    for scene in plane_scenes(path):
+    for scene in scenes(path):
         density = gpuifs.render(scene, (64, 64), samples=2e5, backend="gpu").raw
         spans = [np.ptp(np.flatnonzero(density.any(axis=axis))) for axis in (0, 1)]
         assert density.sum() > 0.97 * 2e5, scene.name
         assert max(spans) > 32, scene.name
         assert (density > 0).mean() > 0.01, scene.name
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
+def test_every_3d_entry_shows_its_depth(path):
+    for scene in (scene for scene in scenes(path) if scene.space == 3):
+        for view in ({}, {"azimuth": 90, "elevation": 0}, {"elevation": 90}):
+            lit = gpuifs.render(scene.with_view(**view), (64, 64), samples=2e5, backend="gpu").picture.any(
+                axis=2
+            )
+            assert np.linalg.eigvalsh(np.cov(np.nonzero(lit))).min() > 3**2, scene.name
 
 
 @pytest.mark.parametrize("path", [path for path in FILES if path.name == "jimd.ifs"])
@@ -45,4 +55,4 @@ def test_an_entry_that_wanders_is_refused(path):
 @pytest.mark.slow
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_every_entry_agrees_with_the_reference(path):
-    assert [s.name for s in plane_scenes(path) if not gpuifs.compare(s, (48, 48), samples=1 << 19)] == []
+    assert [s.name for s in scenes(path) if not gpuifs.compare(s, (48, 48), samples=1 << 19)] == []

@@ -107,7 +107,7 @@ def test_no_warm_up_fails(edit_shaders, scene, sampler):
     ids=["crowded", "even"],
 )
 def test_lost_updates_fail(edit_shaders, loss):
-    edit_shaders("hits * weight", loss)
+    edit_shaders("hits * value", loss)
     assert not compare(scene_of(FERN)).raw_passed
 
 

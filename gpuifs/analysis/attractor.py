@@ -60,7 +60,7 @@ class Attractor:
         """Points that nearly span the convex hull of what a picture should hold."""
         if self.is_framed_whole:
             return self._extremes
-        return self.cloud[np.linalg.norm(self.cloud, axis=1) <= 1][:1024]
+        return np.asarray(self.cloud[np.linalg.norm(self.cloud, axis=1) <= 1.01][:1024])
 
     def extent(self, projection: ExactArray, whole: bool = False) -> tuple[ExactArray, ExactArray]:
         """The least and greatest values on the attractor of each row of an affine map of the world.

@@ -33,7 +33,9 @@ def affinity_dimension(matrices: Floats) -> float | None:
         return None
 
     def grows(exponent: float) -> bool:
-        return bool(singular_value_function(after, exponent).sum() > singular_value_function(before, exponent).sum())
+        return bool(
+            singular_value_function(after, exponent).sum() > singular_value_function(before, exponent).sum()
+        )
 
     low, high = 0.0, 64.0
     for _ in range(40):

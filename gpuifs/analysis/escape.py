@@ -64,7 +64,9 @@ class FormulaEscape:
 
 def escape_of(scene: Scene, shot: Shot) -> AffineEscape | FormulaEscape:
     if scene.space == 3:
-        raise InputError("escape time colours the pixels of a plane, and this system is 3D; use --method chaos or levels")
+        raise InputError(
+            "escape time colours the pixels of a plane, and this system is 3D; use --method chaos or levels"
+        )
     scope, method = scope_of(scene, shot.camera.bits), scene.method
     iterations = (
         None

@@ -69,7 +69,7 @@ def _aim(
     space = system.space
     piece, point = _follow(view.address, system, scope.bits)
     point = point if view.center is None else _center(view, scope, space)
-    orbit = Orbit(view, scope, _spread(system, attractor, piece)) if space == 3 else None
+    orbit = Orbit(view, scope, spread_of(system, attractor, piece)) if space == 3 else None
     turn = orbit.turn if orbit else _turn(view, scope, space)
 
     def reach(directions: ExactArray) -> tuple[ExactArray, ExactArray]:
@@ -86,14 +86,16 @@ def _aim(
         middle = (low + high) / 2
         if not any(region):
             region = list((high - low)[:2] * exact.rationals(MARGIN))
-            if not any(region) or (attractor.is_point and extent == attractor.extent and len(system.copies) == 1):
+            if not any(region) or (
+                attractor.is_point and extent == attractor.extent and len(system.copies) == 1
+            ):
                 # A point has no size of its own to frame.
                 region = [2 * abs(attractor.world_from_unit[:-1, :-1]).max()] * len(region)
             elif orbit:
                 middle, region = orbit.fitted(reach, middle, region, MARGIN)
     middle = middle if point is None else turn @ point
     scale = min(pixels / length for pixels, length in zip(size, region, strict=False) if length)
-    lens = orbit and orbit.lens(size, scale, max(region))
+    lens = orbit.lens(size, scale, max(region)) if orbit else None
     scale *= positive_value(view.zoom, "zoom", scope)
 
     rows = exact.rationals(np.zeros((max(space, 2), space + 1)))
@@ -129,7 +131,7 @@ def _center(view: View, scope: Scope, space: int) -> ExactArray:
     return given[:space]
 
 
-def _spread(system: System, attractor: Attractor, piece: ExactArray | None) -> Floats:
+def spread_of(system: System, attractor: Attractor, piece: ExactArray | None = None) -> Floats:
     """Some points of what is framed, at any scale and about any origin."""
     placed = (system.copies if piece is None else piece[None])[:, :-1] @ attractor.world_from_unit
     placed[:, :, -1] -= placed[0, :, -1].copy()
@@ -140,7 +142,9 @@ def _spread(system: System, attractor: Attractor, piece: ExactArray | None) -> F
 def _turn(view: View, scope: Scope, space: int) -> ExactArray:
     for key in SPACE_KEYS:
         if written := getattr(view, key):
-            raise InputError(f"{key} is for a 3D camera, but this system is {space}D; leave it out", written.place)
+            raise InputError(
+                f"{key} is for a 3D camera, but this system is {space}D; leave it out", written.place
+            )
     turn = scope.rotation(scope.value(view.rotate))
     if space == 1 and turn[0, 1] != 0:
         place = expression(view.rotate, "rotate").place
@@ -174,5 +178,3 @@ def _follow(address: str | None, system: System, bits: int) -> tuple[ExactArray 
             f"the repeating part of the address {quoted(address)} does not shrink, so it names no point"
         )
     return None, piece[:-1, :-1] @ fixed + piece[:-1, -1]
-
-

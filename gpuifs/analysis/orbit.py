@@ -82,7 +82,7 @@ class Orbit:
         return np.append((low + high) / 2, middle[2]), list((high - low) * spare)
 
     def lens(self, size: tuple[int, int], scale: Exact, longer_side: Exact) -> Lens:
-        """`scale` is in pixels to a unit of the world. A zoom flies closer, and so leaves the lens as it is."""
+        """`scale` is in pixels to a unit of the world. A zoom flies closer, and leaves the lens alone."""
         center = (size[0] / 2, size[1] / 2)
         if not self._tangent:
             cut = float(min(self._distance * scale, 1e300)) if self._distance else math.inf
@@ -101,7 +101,10 @@ def projection(lens: Lens) -> Floats:
     if lens.is_orthographic:
         clip = matrix44.create_orthogonal_projection(*window, 0.0, 1.0)
     else:
-        clip = matrix44.create_perspective_projection_from_bounds(*window, lens.focal, 2 * lens.focal) / lens.focal
+        clip = (
+            matrix44.create_perspective_projection_from_bounds(*window, lens.focal, 2 * lens.focal)
+            / lens.focal
+        )
     return np.asarray(clip.T[[0, 1, 3]] * (1, 1, -1, 1))
 
 
@@ -135,7 +138,7 @@ def _half_tangent(fov: Number, scope: Scope) -> Exact:
     written, degrees = expression(fov, "fov"), scope.value(fov)
     if degrees and not MIN_FOV <= float(min(max(degrees, -1), 1000)) <= MAX_FOV:
         raise InputError(
-            f"fov must be 0, for an orthographic camera, or from {MIN_FOV} to {MAX_FOV}, not {quoted(written)}",
+            f"fov must be 0, for orthographic, or from {MIN_FOV} to {MAX_FOV}, not {quoted(written)}",
             written.place,
         )
     return exact.rationals(math.tan(math.radians(degrees / 2))).item()

@@ -13,7 +13,7 @@ from gpuifs.analysis.lens import Lens
 from gpuifs.model.exact import Floats
 
 OCCLUSION_TAPS = 20
-_OCCLUSION_REACH = 0.11
+_OCCLUSION_REACH = 0.16
 """Of the picture's shorter side."""
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 _MAX_RANGE = 2.0**40
@@ -30,10 +30,6 @@ class DepthScale:
     origin: float
     unit: float
     farthest: float
-
-    def rows(self, projections: Floats) -> Floats:
-        """For each piece, the row that gives a point's value."""
-        return np.asarray((projections[:, 2] - np.array([0, 0, 0, self.origin])) / self.unit)
 
 
 def depth_scale(lens: Lens, nearest: float, farthest: float) -> DepthScale:
@@ -55,7 +51,15 @@ class Surface:
     points: int = 0
 
     def lens_depths(self) -> Floats:
-        return np.where(self.depths > 0, self.depths.astype(float) * self.scale.unit + self.scale.origin, np.inf)
+        return np.where(
+            self.depths > 0, self.depths.astype(float) * self.scale.unit + self.scale.origin, np.inf
+        )
+
+
+def empty_surface(size: tuple[int, int]) -> Surface:
+    return Surface(
+        np.zeros(size[::-1], dtype=np.float32), np.zeros(size[::-1], dtype=np.uint16), DepthScale(0, 1, 2)
+    )
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,7 @@ class Lighting:
         hands = supersample**2
         index = np.arange(OCCLUSION_TAPS * hands)
         longest = max(_OCCLUSION_REACH * self.lens.span, 2)
-        shortest = max(longest / 48, 1.5)
+        shortest = max(longest / 56, 1.5)
         radii = shortest * (longest / shortest) ** ((index + 0.5) / len(index))
         angles = _GOLDEN_ANGLE * (index // hands) + 2 * np.pi * (index % hands) / hands
         spiral = np.round(radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]))

@@ -3,8 +3,8 @@
 from typing import Any
 
 from gpuifs.analysis.attractor import NoAttractor
-from gpuifs.analysis.framing import attractor_of, extent_of_copies
 from gpuifs.analysis.dimensions import affinity_dimension, similarity_dimension
+from gpuifs.analysis.framing import attractor_of, extent_of_copies
 from gpuifs.analysis.words import norms
 from gpuifs.errors import located, warn
 from gpuifs.model import exact

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 import gpuifs
-from gpuifs.analysis.framing import frame
 from gpuifs.analysis.escape import escape_of
+from gpuifs.analysis.framing import frame
 from gpuifs.bench.processes import median_seconds, time_gpuifs
 from gpuifs.methods.backends import CPU, GPU, Backend
 from gpuifs.model.effort import Effort, ignore_progress

@@ -1,9 +1,9 @@
 """Runs every part of the benchmark."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from gpuifs.bench import constructions, flam3, noise, speed, zoom
+from gpuifs.bench import constructions, flam3, noise, space, speed, zoom
 from gpuifs.bench.processes import core_count
 from gpuifs.gpu.device import current_device
 
@@ -19,7 +19,25 @@ FULL = Scale(1024, 10**9, 1 << 28, 2 * 10**8)
 QUICK = Scale(FULL.side // 4, *(samples // 16 for samples in FULL[1:]))
 
 
-def run(scale: Scale, announce: Callable[[str], None]) -> dict[str, Any]:
+def _noise(scale: Scale, report: dict[str, Any]) -> dict[str, Any]:
+    runs = report.get("speed", {}).get("runs", [])
+    peer = next((1 / run["points_per_second"] for run in runs if run["name"] == "flam3"), None)
+    return noise.measure(scale.side, scale.noise_samples, peer)
+
+
+PARTS: dict[str, Callable[[Scale, dict[str, Any]], dict[str, Any]]] = {
+    "speed": lambda scale, _: speed.measure(scale.side, scale.speed_samples),
+    "noise": _noise,
+    "zoom": lambda scale, _: zoom.measure(scale.side, scale.zoom_samples),
+    "constructions": lambda scale, _: constructions.measure(
+        (scale.side * 15 // 8, scale.side * 135 // 128), scale.zoom_samples // 8
+    ),
+    "space": lambda scale, _: space.measure(scale.side, scale.speed_samples),
+}
+"""Each is given the report so far."""
+
+
+def run(scale: Scale, names: Sequence[str], announce: Callable[[str], None]) -> dict[str, Any]:
     with current_device() as device:
         report = {
             "device": device.name,
@@ -27,13 +45,7 @@ def run(scale: Scale, announce: Callable[[str], None]) -> dict[str, Any]:
             "side": scale.side,
             "flam3": flam3.is_installed(),
         }
-    announce("1 of 4: whole processes")
-    speeds = speed.measure(scale.side, scale.speed_samples)
-    peer = next((1 / run["points_per_second"] for run in speeds["runs"] if run["name"] == "flam3"), None)
-    announce("2 of 4: error against time")
-    errors = noise.measure(scale.side, scale.noise_samples, peer)
-    announce("3 of 4: deep zoom")
-    zooms = zoom.measure(scale.side, scale.zoom_samples)
-    announce("4 of 4: escape time, levels and formula maps")
-    others = constructions.measure((scale.side * 15 // 8, scale.side * 135 // 128), scale.zoom_samples // 8)
-    return {**report, "speed": speeds, "noise": errors, "zoom": zooms, "constructions": others}
+    for number, name in enumerate(names, 1):
+        announce(f"{number} of {len(names)}: {name}")
+        report[name] = PARTS[name](scale, report)
+    return report

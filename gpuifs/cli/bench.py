@@ -8,6 +8,7 @@ import typer
 from gpuifs.cli import terminal
 from gpuifs.cli.options import Json, text
 from gpuifs.cli.terminal import count
+from gpuifs.errors import require_choice
 
 EXAMPLES = terminal.examples(
     "gpuifs bench --quick", "gpuifs bench --plot error-against-time.png", "gpuifs bench --json"
@@ -21,17 +22,23 @@ def run(
     plot: Annotated[
         str | None, text("FILE", "Save a plot of error against time, as .png, .svg or .pdf.")
     ] = None,
+    only: Annotated[
+        list[str] | None, text("PART", "speed, noise, zoom, constructions or space. Repeatable.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Measure speed, noise and deep zoom on this device.
 
-    The GPU path runs beside the plain game, numpy, and flam3 if it is installed. It takes a few minutes.
+    The GPU path runs beside the plain game, numpy, and flam3 if it is installed. It takes some minutes.
     """
     from gpuifs.bench import chart, suite
 
     if plot is not None:
         chart.check(Path(plot))
-    report = suite.run(suite.QUICK if quick else suite.FULL, terminal.say)
+    for name in only or []:
+        require_choice("part", name, suite.PARTS)
+    names = [name for name in suite.PARTS if not only or name in only or (name == "noise" and plot)]
+    report = suite.run(suite.QUICK if quick else suite.FULL, names, terminal.say)
     if json:
         terminal.print_json(report)
     else:
@@ -46,10 +53,9 @@ def _show(report: dict[str, Any]) -> None:
     print(
         terminal.printable(f"The fern at {side}x{side} on {report['device']}, with {report['cores']} cores.")
     )
-    _show_speed(report["speed"])
-    _show_noise(report["noise"], report["flam3"])
-    _show_zoom(report["zoom"])
-    _show_constructions(report["constructions"])
+    for name, show in _SHOWN.items():
+        if name in report:
+            show(report[name])
 
 
 def _show_speed(speed: dict[str, Any]) -> None:
@@ -68,7 +74,7 @@ def _show_speed(speed: dict[str, Any]) -> None:
     )
 
 
-def _show_noise(noise: dict[str, Any], has_flam3: bool) -> None:
+def _show_noise(noise: dict[str, Any]) -> None:
     print(f"\nTime to a total variation of {noise['target']:.4f} from the truth, start-up included")
     rows = [["", "plots", "needs", "time", "against gpuifs"]]
     for method in noise["methods"]:
@@ -80,8 +86,8 @@ def _show_noise(noise: dict[str, Any], has_flam3: bool) -> None:
     print("The others are charged the independent points that this error needs, at their measured rates.")
     print(
         "flam3 gives no raw counts to measure its error by."
-        if has_flam3
-        else "flam3-render is not installed."
+        if noise["methods"][-1]["name"] == "flam3"
+        else "flam3-render is not installed, or the part speed was left out."
     )
     gain = noise["gain"]
     worth = f"are worth {gain['times']:.1f}x as many independent ones"
@@ -107,6 +113,27 @@ def _show_constructions(others: dict[str, Any]) -> None:
         rows.append([race["name"], f"{gpu:.2f} s", f"{numpy:.2f} s", _times(numpy / gpu)])
     rows += [[run["name"], f"{run['seconds']:.2f} s", "", "whole process"] for run in others["processes"]]
     terminal.print_table(rows)
+
+
+def _show_space(space: dict[str, Any]) -> None:
+    print(f"\n3D beside the flat fern, {count(space['samples'])} points")
+    rows = [["", "", "plotting alone", "whole process"]]
+    for run in space["runs"]:
+        rates = [
+            f"{count(run[f'{kind}points_per_second'])}/s ({_times(run[f'{kind}times_fern'])})"
+            for kind in ("", "process_")
+        ]
+        rows.append([run["preset"], run["style"], *rates])
+    terminal.print_table(rows)
+
+
+_SHOWN = {
+    "speed": _show_speed,
+    "noise": _show_noise,
+    "zoom": _show_zoom,
+    "constructions": _show_constructions,
+    "space": _show_space,
+}
 
 
 def _times(ratio: float | None) -> str:

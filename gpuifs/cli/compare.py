@@ -65,7 +65,7 @@ def run(
 
 def _rows(result: "gpuifs.Comparison") -> list[list[str]]:
     from gpuifs.methods.job import MISMATCH_LIMIT
-    from gpuifs.reference.statistics import BIAS_LIMIT, RUNS, SCORE_LIMIT
+    from gpuifs.reference.statistics import BIAS_LIMIT, RUNS, SCORE_LIMIT, Verdict
     from gpuifs.verification import TONE_LIMIT
 
     verdict = {True: "pass", False: "FAIL"}
@@ -74,25 +74,20 @@ def _rows(result: "gpuifs.Comparison") -> list[list[str]]:
         verdict[result.tone_passed],
         f"largest difference {result.tone_difference} of 255 (it fails past {TONE_LIMIT})",
     ]
+    rows = []
+    if result.samples is not None and result.score is not None and result.bias is not None:
+        found = f"score {result.score:.1f} and bias {result.bias:.2%}, in cells of {result.cell} px"
+        passed = Verdict(result.score, result.bias, 0).passed
+        rows.append(
+            ["density", verdict[passed], f"{found} (it fails past both {SCORE_LIMIT:g} and {BIAS_LIMIT:.1%})"]
+        )
+    if result.mismatch is not None:
+        found = f"{result.mismatch:.3%} of the pixels differ (it fails past {MISMATCH_LIMIT:.1%})"
+        passed = result.raw_passed or (bool(rows) and result.mismatch <= MISMATCH_LIMIT)
+        rows.append(["surface" if rows else "values", verdict[passed], found])
     if result.samples is None:
-        return [
-            [
-                "values",
-                verdict[result.raw_passed],
-                f"{result.mismatch:.3%} of the pixels differ (it fails past {MISMATCH_LIMIT:.1%})",
-            ],
-            tone,
-        ]
-    found = f"score {result.score:.1f} and bias {result.bias:.2%}, in cells of {result.cell} px"
+        return [*rows, tone]
     noise = (
         f"total variation {result.total_variation:.4f}, with {terminal.count(result.samples)} points a side"
     )
-    return [
-        [
-            "density",
-            verdict[result.raw_passed],
-            f"{found} (it fails past both {SCORE_LIMIT:g} and {BIAS_LIMIT:.1%})",
-        ],
-        tone,
-        ["noise", "", f"{noise} in {RUNS} runs"],
-    ]
+    return [*rows, tone, ["noise", "", f"{noise} in {RUNS} runs"]]

@@ -26,6 +26,7 @@ EXAMPLES = terminal.examples(
     "gpuifs render collection.ifs --name swirl5 -o swirl.npy",
     "gpuifs render julia --method escape --set c=-0.8+0.156i",
     "gpuifs render koch --level 3 --all-levels --background white -o koch.svg",
+    "gpuifs render menger --azimuth 20 --elevation 35 --zoom 3",
     "gpuifs render fern --address '(23)' --zoom 1e12",
 )
 
@@ -67,7 +68,9 @@ def run(
     def destination() -> Path:
         return unused_path(scene.name, ".png") if output is None else Path(output)
 
-    check_destination(destination(), is_vector=scene.method.name == "levels")
+    check_destination(destination(), is_vector=scene.method.name == "levels" and scene.space < 3)
+    if destination().suffix.lower() == ".npy" and scene.space == 3:
+        scene = scene.with_look(style="glow", color="density")
     with terminal.progress_bar("rendering") as progress:
         result = gpuifs.render(
             scene,

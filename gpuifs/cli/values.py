@@ -42,6 +42,10 @@ def scene_from(
         raise InputError(
             "escape time is drawn with a palette, and has no colour for each map; leave this out", "--color"
         )
+    if scene.method.name == "levels" and look and look.style == "glow":
+        raise InputError(
+            "a level has no density to glow with; leave this out, or use --method chaos", "--style"
+        )
     return scene
 
 

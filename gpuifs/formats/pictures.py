@@ -1,5 +1,6 @@
 """Saves a result in the format that the file's extension names."""
 
+import functools
 import io
 import os
 from collections.abc import Callable
@@ -19,10 +20,14 @@ from gpuifs.formats.files import atomic_write, check_writable
 class Output:
     """Something that can be saved, and shown in a notebook. Both arrays have row 0 at the top."""
 
-    raw: NDArray[np.float32] = field(repr=False)
+    _raw: NDArray[np.float32] | Callable[[], NDArray[np.float32]] = field(repr=False)
     picture: NDArray[np.uint8] = field(repr=False)
     _title: str = field(repr=False)
     _drawing: Callable[[], svg.Drawing] | None = field(repr=False)
+
+    @functools.cached_property
+    def raw(self) -> NDArray[np.float32]:
+        return self._raw() if callable(self._raw) else self._raw
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the picture to a .png, the raw array to a .npy, or a level to a .svg.
@@ -61,6 +66,7 @@ def check_destination(path: Path, is_vector: bool) -> None:
         raise InputError(f"{found}; end the name with one of {', '.join(_WRITERS)}", str(path))
     if path.suffix.lower() == ".svg" and not is_vector:
         raise InputError(
-            "only a render of levels can be written as SVG; use --method levels, or write a .png", str(path)
+            "only a render of 1D or 2D levels can be written as SVG; write a .png, or use --method levels",
+            str(path),
         )
     check_writable(path)

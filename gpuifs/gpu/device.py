@@ -18,7 +18,13 @@ from gpuifs.sampling.jobs import JOB_POINTS
 
 GROUP_SIZE = 64
 GUIDE_BITS = 12
-SHADER_CONSTANTS = {"GROUP_SIZE": GROUP_SIZE, "GUIDE_BITS": GUIDE_BITS, "JOB_POINTS": JOB_POINTS}
+ROW_LENGTH = 1024
+SHADER_CONSTANTS = {
+    "GROUP_SIZE": GROUP_SIZE,
+    "GUIDE_BITS": GUIDE_BITS,
+    "JOB_POINTS": JOB_POINTS,
+    "ROW_LENGTH": ROW_LENGTH,
+}
 
 Box = tuple[int, int, int, int]
 """Left, bottom, right and top, in pixels."""
@@ -72,7 +78,10 @@ class Device:
 
     def program(self, vertex: Shader, fragment: Shader) -> moderngl.Program:
         program: moderngl.Program = self._compiled(
-            fragment, lambda: self.context.program(shader_source(vertex, {}), shader_source(fragment, {}))
+            fragment,
+            lambda: self.context.program(
+                shader_source(vertex, SHADER_CONSTANTS), shader_source(fragment, SHADER_CONSTANTS)
+            ),
         )
         return program
 
@@ -174,8 +183,16 @@ class Resources:
         texture.filter = moderngl.NEAREST, moderngl.NEAREST
         return texture
 
-    def target(self, *textures: moderngl.Texture) -> moderngl.Framebuffer:
-        return self._own(self._device.context.framebuffer(list(textures)))
+    def rows(self, values: NDArray[Any], channels: int = 4) -> moderngl.Texture:
+        """A list of 32-bit numbers, as `rows.glsl` reads it."""
+        padded = np.pad(values.ravel(), (0, -values.size % (channels * ROW_LENGTH)))
+        size = (ROW_LENGTH, len(padded) // (channels * ROW_LENGTH))
+        return self.texture(size, channels, f"{values.dtype.kind}4", padded)
+
+    def target(self, *textures: moderngl.Texture, depth: bool = False) -> moderngl.Framebuffer:
+        context = self._device.context
+        tested = self._own(context.depth_texture(textures[0].size)) if depth else None
+        return self._own(context.framebuffer(list(textures), tested))
 
     def vertex_array(self, program: moderngl.Program, content: list[Any]) -> moderngl.VertexArray:
         return self._own(self._device.context.vertex_array(program, content))

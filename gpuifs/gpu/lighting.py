@@ -34,6 +34,7 @@ def shade(surface: Surface, lighting: Lighting, supersample: int) -> NDArray[np.
                 Shader("solid.frag"),
                 target,
                 (0, bottom, width, min(bottom + rows, height)),
+                add=False,
                 by_map=lighting.colors is not None,
                 supersample=supersample,
                 ring=lighting.ring,

@@ -13,15 +13,20 @@ from gpuifs.gpu.formula_source import formula_source
 from gpuifs.gpu.source import Shader
 from gpuifs.model import cells
 from gpuifs.model.exact import Floats
+from gpuifs.sampling.frustum import Frustum
 
 _RESTART, _FIRST_FORMULA = 1, 2
-_CHOICE = [("range", "u4", 2), ("stretch", "u4", 2), ("kind", "u4", ())]
-_WORD = np.dtype([("matrix", "f4", (2, 2)), ("offset", "f4", 2), *_CHOICE, ("unused", "u4")])
-_WORD_IN_SPACE = np.dtype([("rows", "f4", (3, 4)), *_CHOICE, ("unused", "u4", 3)])
+_WORD = np.dtype([("first", "u4"), ("stretch", "u4", 2), ("kind", "u4"), ("map", "f4", 12)])
 
 
 def space_defines(shot: Shot) -> tuple[tuple[str, float], ...]:
-    return (("IN_SPACE", 1),) * (shot.system.space == 3)
+    if not (lens := shot.camera.lens):
+        return ()
+    # Testing every point against the near cut is spared where the whole attractor lies beyond it.
+    front = Frustum(lens, shot.camera.grid).depths(
+        shot.roots.astype(float), 1.01 * min(shot.attractor.radius, 1e9)
+    )[0]
+    return (("IN_SPACE", 1), *[("CUT", 1)] * bool(np.isfinite(lens.nearest) and front.min() <= lens.nearest))
 
 
 class Moves:
@@ -36,7 +41,7 @@ class Moves:
         kinds = [
             _FIRST_FORMULA + routines.index(formula.forward) if formula else 0 for formula in system.formulas
         ]
-        self._buffers = {}
+        self._lists = {}
         if system.condensation and system.restart is not None:
             kinds[system.restart] = _RESTART
             figure = (
@@ -44,9 +49,9 @@ class Moves:
                 if system.is_affine
                 else system.condensation
             )
-            self._buffers[6] = resources.buffer(
-                _table(cells.cell_maps(figure.corners).astype(float), figure.shares)
-            )
+            parts = _table(cells.cell_maps(figure.corners).astype(float), figure.shares)
+            self._lists[2] = resources.rows(parts.view(np.uint32))
+            self._uniforms["cell_count"] = len(parts)
             self._defines.append(("CONDENSED", 1))
             self._uniforms["cells_are_triangles"] = figure.corners.shape[1] == 3
         if routines:
@@ -57,15 +62,20 @@ class Moves:
 
         table = _table(words.transforms, words.probabilities)
         table["kind"] = [kinds[shot.attractor.picked[address[-1]]] for address in words.addresses]
-        guide = np.searchsorted(table["range"][:, 1], np.arange(1 << GUIDE_BITS) << (32 - GUIDE_BITS))
-        self._buffers |= {0: resources.buffer(table), 1: resources.buffer(guide.astype(np.uint32))}
+        edges = np.arange((1 << GUIDE_BITS) + 1) << (32 - GUIDE_BITS)
+        guide = [
+            np.searchsorted(table["first"], edges[:-1], "right") - 1,
+            np.searchsorted(table["first"], edges[1:]),
+        ]
+        self._lists[0] = resources.rows(table.view(np.uint32))
+        self._lists[1] = resources.rows(np.column_stack(guide).astype(np.uint32), 2)
 
     def dispatch(
         self, name: str, groups: int, defines: tuple[tuple[str, float], ...] = (), **uniforms: Any
     ) -> None:
         """Run a shader that includes `walker.glsl`."""
-        for binding, buffer in self._buffers.items():
-            buffer.bind_to_storage_buffer(binding)
+        for unit, texture in self._lists.items():
+            texture.use(unit)
         self._device.dispatch(
             Shader(name, (*self._defines, *defines), self._generated), groups, **self._uniforms, **uniforms
         )
@@ -78,13 +88,14 @@ def _table(transforms: Floats, probabilities: Floats) -> NDArray[Any]:
     edges = np.round(sums / sums[-1] * (2**32 - count)).astype(np.int64) + np.arange(count + 1)
     space = transforms.shape[-1] - 1
     transforms = np.clip(transforms, -(2.0**80), 2.0**80)
-    table = np.zeros(count, dtype=_WORD_IN_SPACE if space == 3 else _WORD)
+    table = np.zeros(count, dtype=_WORD)
     if space == 3:
-        table["rows"] = transforms[:, :-1]
+        table["map"] = transforms[:, :-1].reshape(count, 12)
     else:
-        table["matrix"][:, :space, :space] = transforms[:, :-1, :-1].swapaxes(1, 2)
-        table["offset"][:, :space] = transforms[:, :-1, -1]
-    table["range"] = np.column_stack([edges[:-1], edges[1:] - 1])
+        columns = np.zeros((count, 3, 2))
+        columns[:, [*range(space), 2], :space] = transforms[:, :-1].swapaxes(1, 2)
+        table["map"][:, :6] = columns.reshape(count, 6)
+    table["first"] = edges[:-1]
     stretch = np.uint64(2**64 - 1) // np.diff(edges).astype(np.uint64)
     table["stretch"] = np.column_stack([stretch >> 32, stretch & 0xFFFFFFFF])
     return table

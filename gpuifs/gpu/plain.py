@@ -30,7 +30,9 @@ class Plain:
                 [(index,) for index in range(len(letters))], letters, attractor.probabilities
             )
             roots = shot.roots.astype(float)
-            require_float32(np.linalg.norm(roots[:, :, :-1], ord=2, axis=(1, 2)), "the plain sampler works in float32")
+            require_float32(
+                np.linalg.norm(roots[:, :, :-1], ord=2, axis=(1, 2)), "the plain sampler works in float32"
+            )
         else:
             self._letters = attractor.words
             roots = (shot.camera.pixel_from_world @ shot.system.copies).astype(float)

@@ -1,13 +1,11 @@
 """Plots the nearest point in each subpixel, through the pieces that can be seen."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from gpuifs.analysis.camera import Shot
-from gpuifs.analysis.lens import Lens
-from gpuifs.analysis.relief import DepthScale, Surface, covering
+from gpuifs.analysis.relief import Surface, covering, empty_surface
 from gpuifs.gpu.device import Device, Resources, current_device, read_floats, read_integers
 from gpuifs.gpu.moves import space_defines
 from gpuifs.gpu.source import Shader
@@ -19,8 +17,7 @@ from gpuifs.model.exact import Integers
 from gpuifs.sampling.jobs import JOB_POINTS, MAX_BATCH, MAX_TABLE
 from gpuifs.sampling.sight import Sight, find_sight
 
-_SURVEY_SHRINK = 3
-_SURVEY_SHARE = 8
+_FLEXIBILITY = 5
 _MAX_BATCHES = 1 << 16
 
 
@@ -29,52 +26,60 @@ def nearest_surface(shot: Shot, effort: Effort, progress: Progress = ignore_prog
     with current_device() as device, Resources(device) as resources:
         plotter = _Plotter(device, resources, shot, effort)
         sight = find_sight(shot, dimension, effort.samples, plotter.survey)
-        if sight is None:
-            nothing = np.zeros(shot.camera.size[::-1], dtype=np.float32)
-            return Surface(nothing, nothing.astype(np.uint16), DepthScale(0, 1, 2))
-        return plotter.surface(sight, progress)
+        return empty_surface(shot.camera.size) if sight is None else plotter.surface(sight, progress)
 
 
 class _Plotter:
     def __init__(self, device: Device, resources: Resources, shot: Shot, effort: Effort) -> None:
         assert shot.camera.lens
         self._device, self._shot, self._lens, self._samples = device, shot, shot.camera.lens, effort.samples
+        self._flexible = effort.flexible
         self._random = np.random.default_rng(effort.seed)
-        self._walkers = Walkers(device, resources, shot, walker_count(device, shot.attractor, effort), self._random)
+        self._walkers = Walkers(
+            device, resources, shot, walker_count(device, shot.attractor, effort), self._random
+        )
         self._table = Table(self._walkers, shot, self._random)
         self._keys = resources.texture(shot.camera.size, 1, "u4")
         self._keys_target = resources.target(self._keys)
 
-    def survey(self, sight: Sight) -> Integers:
+    def survey(self, sight: Sight, shrink: int, samples: int) -> Integers:
         """It is drawn small, in a corner of the image."""
-        width, height = (-(-side // _SURVEY_SHRINK) for side in self._shot.camera.size)
-        self._plot(sight, _SURVEY_SHRINK, (width, height), self._samples // _SURVEY_SHARE, ignore_progress)
+        width, height = (-(-side // shrink) for side in self._shot.camera.size)
+        self._plot(sight, shrink, (width, height), samples, ignore_progress)
         keys = read_integers(self._keys_target, (width, height))
         return np.flatnonzero(np.bincount(keys[keys > 0] & ((1 << _packing(sight)["label_bits"]) - 1)))
 
     def surface(self, sight: Sight, progress: Progress) -> Surface:
         size = self._shot.camera.size
-        points = self._plot(sight, 1, size, self._samples, progress)
+        samples = self._samples
+        if self._flexible:
+            samples = int(np.clip(sight.enough, samples, samples * _FLEXIBILITY))
+        points = self._plot(sight, 1, size, samples, progress)
         with Resources(self._device) as resources:
             target = resources.target(resources.texture(size, 1, "f4"), resources.texture(size, 1, "u2"))
             self._keys.use(0)
-            self._device.draw(Shader("surface.frag"), target, (0, 0, *size), keys=0, **_packing(sight))
+            self._device.draw(
+                Shader("surface.frag"), target, (0, 0, *size), add=False, keys=0, **_packing(sight)
+            )
             depths, digits = read_floats(target, 1)[:, :, 0], read_integers(target, size, 1, "u2")
             self._device.check("plotting")
         return Surface(depths, digits, sight.scale, points)
 
-    def _plot(self, sight: Sight, shrink: int, size: tuple[int, int], samples: int, progress: Progress) -> int:
+    def _plot(
+        self, sight: Sight, shrink: int, size: tuple[int, int], samples: int, progress: Progress
+    ) -> int:
         self._device.draw(Shader("clear.frag"), self._keys_target, (0, 0, *size))
         # No piece gets more than the table holds in one batch. A power of two of batches interlock.
         least = max(samples / MAX_BATCH, samples * float(sight.shares.max()) / MAX_TABLE, 1)
         batches = min(1 << math.ceil(math.log2(least)), _MAX_BATCHES)
-        pieces, jobs, table_size = sight.jobs(self._lens, samples // batches, self._walkers.count, self._random)
-        pieces[:, :8] /= shrink
+        pieces, jobs, table_size = sight.jobs(
+            self._lens, shrink, samples // batches, self._walkers.count, self._random
+        )
         shader = Shader("plot.comp", (*space_defines(self._shot), ("SOLID", 1)))
         for batch in range(batches):
             with Resources(self._device) as resources:
                 self._table.fill(resources, table_size, batch, self._random)
-                resources.buffer(pieces).bind_to_storage_buffer(4)
+                resources.rows(pieces).use(4)
                 resources.buffer(jobs).bind_to_storage_buffer(5)
                 self._keys.bind_to_image(0)
                 for done in plot(self._device, shader, range(len(jobs)), self._random, **_packing(sight)):

@@ -67,10 +67,12 @@ class Strata:
         self, resources: Resources, batch: Batch, random: np.random.Generator, progress: Progress
     ) -> None:
         allocation = batch.allocation
-        resources.buffer(allocation.pieces).bind_to_storage_buffer(4)
+        resources.rows(allocation.pieces).use(4)
         resources.buffer(allocation.jobs).bind_to_storage_buffer(5)
         self._canvas.bind()
         for layer in allocation.layers:
-            for done in plot(self._device, Shader("plot.comp", space_defines(self._shot)), layer.jobs, random):
+            for done in plot(
+                self._device, Shader("plot.comp", space_defines(self._shot)), layer.jobs, random
+            ):
                 progress((batch.index + done / len(allocation.jobs)) / batch.count)
             self._canvas.fold(layer.box, batch.value * layer.share_per_count, layer.digit)

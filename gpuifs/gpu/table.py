@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpuifs.analysis.camera import Shot
-from gpuifs.gpu.device import GROUP_SIZE, Resources
+from gpuifs.gpu.device import GROUP_SIZE, ROW_LENGTH, Resources
 from gpuifs.gpu.walkers import Walkers, random_key
 
 
@@ -21,7 +21,7 @@ class Table:
     def __init__(self, walkers: Walkers, shot: Shot, random: np.random.Generator) -> None:
         self._walkers = walkers
         self._sections = 3 if shot.system.condensation else 1
-        self._point_bytes = 16 if shot.system.space == 3 else 8
+        self._channels = 4 if shot.system.space == 3 else 2
         # One scramble serves all batches, or they would not fill in each other's gaps.
         self._scramble_key = random_key(random)
         # Walkers that forget slowly move further between the points that they give.
@@ -29,7 +29,8 @@ class Table:
 
     def fill(self, resources: Resources, size: int, batch: int, random: np.random.Generator) -> None:
         """Make a batch's table and leave it bound."""
-        resources.zeroed_buffer(self._sections * size * self._point_bytes).bind_to_storage_buffer(3)
+        table = resources.texture((ROW_LENGTH, -(-self._sections * size // ROW_LENGTH)), self._channels, "f4")
+        table.bind_to_image(1, read=False)
         filled = 0
         for threads in self._walkers.take(size):
             self._walkers.moves.dispatch(
@@ -43,3 +44,4 @@ class Table:
                 scramble_key=self._scramble_key,
             )
             filled += threads
+        table.use(3)

@@ -13,17 +13,24 @@ from gpuifs.analysis.construction import Construction
 from gpuifs.analysis.escape import AffineEscape, FormulaEscape
 from gpuifs.analysis.exposure import Tone
 from gpuifs.analysis.marks import Marks, Painted, Pieces
+from gpuifs.analysis.relief import Lighting, Surface
 from gpuifs.errors import require_choice, warn
+from gpuifs.gpu import blocks as gpu_blocks
 from gpuifs.gpu import escape as gpu_escape
+from gpuifs.gpu import lighting as gpu_lighting
 from gpuifs.gpu import painter
+from gpuifs.gpu import solid as gpu_solid
 from gpuifs.gpu.context import NoContext
 from gpuifs.gpu.device import current_device
 from gpuifs.gpu.game import gpu_game
 from gpuifs.gpu.tone import tone_map_array
 from gpuifs.model.effort import Effort, Progress, Tally
 from gpuifs.model.exact import Floats
+from gpuifs.reference import blocks as reference_blocks
 from gpuifs.reference import escape as reference_escape
 from gpuifs.reference import levels as reference_levels
+from gpuifs.reference import lighting as reference_lighting
+from gpuifs.reference import solid as reference_solid
 from gpuifs.reference.game import reference_game
 from gpuifs.reference.tone import tone_map
 from gpuifs.sampling.levels import LevelDescent
@@ -45,6 +52,9 @@ class Backend:
     level_pieces: Callable[[Construction], Iterable[Pieces]]
     paint: Callable[[Iterable[Marks], tuple[int, int], int, Floats, Tone], Painted]
     tone_map: Callable[[Floats, Tone, int], NDArray[np.uint8]]
+    nearest_surface: Callable[[Shot, Effort, Progress], Surface]
+    level_surface: Callable[[Construction], Surface]
+    shade: Callable[[Surface, Lighting, int], NDArray[np.uint8]]
     samples_per_pixel: int
     max_side: int = 1 << 30
 
@@ -56,6 +66,9 @@ GPU = Backend(
     lambda level: LevelDescent(level).pieces(),
     painter.paint,
     tone_map_array,
+    gpu_solid.nearest_surface,
+    gpu_blocks.level_surface,
+    gpu_lighting.shade,
     320,
 )
 CPU = Backend(
@@ -65,6 +78,9 @@ CPU = Backend(
     reference_levels.level_pieces,
     reference_levels.paint,
     tone_map,
+    reference_solid.nearest_surface,
+    reference_blocks.level_surface,
+    reference_lighting.shade,
     20,
 )
 

@@ -8,6 +8,7 @@ from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.exposure import map_colors, meter
 from gpuifs.analysis.grids import pooled, total_variation
 from gpuifs.errors import InputError, warn
+from gpuifs.methods import solid
 from gpuifs.methods.backends import CPU
 from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, tone_difference
 from gpuifs.model.address import parse_address
@@ -24,6 +25,8 @@ _CHECK_SAMPLES, _LEAST_CHECK_SAMPLES = 1 << 24, 1 << 15
 
 def draw(job: Job) -> Drawn:
     shot = job.shot()
+    if solid.is_solid(job.scene, shot):
+        return solid.draw(job, shot)
     # A formula's points cost several times what a piece's do.
     per_pixel = (
         job.backend.samples_per_pixel if shot.system.is_affine else min(job.backend.samples_per_pixel, 64)
@@ -73,11 +76,24 @@ def _explain_sparse(job: Job, shot: Shot, share_in_view: float) -> None:
 
 
 def check(job: Job) -> Checked:
+    """A solid's surface is checked as well as its density."""
+    shot = job.shot()
+    density = _check_density(job, replace(shot, camera=shot.camera.shifted(*GRID_SHIFT)))
+    if job.effort.sampler != "strata" or not solid.is_solid(job.scene, shot):
+        return density
+    surface = solid.check(job)
+    return replace(
+        density,
+        passed=density.passed and surface.passed,
+        tone_difference=max(density.tone_difference, surface.tone_difference),
+        figures=density.figures | surface.figures,
+    )
+
+
+def _check_density(job: Job, shot: Shot) -> Checked:
     total = job.effort.samples or _CHECK_SAMPLES
     if total < _LEAST_CHECK_SAMPLES:
         raise InputError(f"a comparison needs at least {_LEAST_CHECK_SAMPLES:,} samples; raise --samples")
-    shot = job.shot()
-    shot = replace(shot, camera=shot.camera.shifted(*GRID_SHIFT))
     with job.backend.game(shot, _colors(job, shot)) as gpu, CPU.game(shot, None) as reference:
 
         def run(index: int) -> tuple[Tally, Tally]:

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from gpuifs.analysis.attractor import Attractor
 from gpuifs.analysis.camera import Extent, Shot
-from gpuifs.analysis.framing import frame
 from gpuifs.analysis.exposure import Exposure, Tone, tone_of
-from gpuifs.errors import warn
+from gpuifs.analysis.framing import frame
+from gpuifs.errors import InputError, warn
 from gpuifs.formats.svg import Drawing
 from gpuifs.methods.backends import Backend
 from gpuifs.model.effort import Effort, Progress
@@ -42,6 +42,11 @@ class Job:
         size: tuple[int, int] | None = None,
         subject: Callable[[System, Attractor], Extent] | None = None,
     ) -> Shot:
+        look = self.scene.look
+        if look.style == "solid" and self.scene.space < 3:
+            raise InputError(
+                f"only a 3D system can be solid, and this one is {self.scene.space}D; leave the style out"
+            )
         shot = frame(self.scene, size or self.size, subject)
         if self.scene.method.name == "chaos":
             for note in shot.system.notes:
@@ -56,7 +61,8 @@ class Job:
 class Drawn:
     """Row 0 is at the bottom."""
 
-    raw: Floats
+    raw: Floats | None
+    """None for a solid, whose raw numbers are those of its glow."""
     picture: NDArray[np.uint8]
     points: int = 0
     drawing: Callable[[], Drawing] | None = None

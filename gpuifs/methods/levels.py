@@ -12,7 +12,7 @@ from gpuifs.analysis.grids import pooled
 from gpuifs.analysis.marks import Marks, Painted, marks_of
 from gpuifs.errors import InputError, warn
 from gpuifs.formats.lettering import write_labels
-from gpuifs.methods import sheet
+from gpuifs.methods import blocks, sheet
 from gpuifs.methods.backends import CPU, Backend
 from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, mismatch_of, tone_difference
 from gpuifs.model.colors import linear_from_srgb
@@ -31,20 +31,20 @@ def draw(job: Job) -> Drawn:
     picture = np.tile(np.round(255 * tone.background).astype(np.uint8), (*raw.shape, 1))
     inked = False
     for done, panel in enumerate(panels, 1):
-        painted = _paint(job.backend, panel.construction, job.factor, colors, tone)
-        raw[panel.pixels] = _shares(painted.area, job.factor)
-        picture[panel.pixels] = painted.picture
-        inked = inked or bool(painted.ink.any())
+        if job.scene.space == 3:
+            raw[panel.pixels], picture[panel.pixels] = blocks.paint(job, panel.construction)
+            inked = bool(raw.any())
+        else:
+            painted = _paint(job.backend, panel.construction, job.factor, colors, tone)
+            raw[panel.pixels], picture[panel.pixels] = _shares(painted.area, job.factor), painted.picture
+            inked = inked or bool(painted.ink.any())
         job.progress(done / len(panels))
     if not inked:
         warn("the view is empty: this level has no piece there; raise --level, or move or widen the view")
     if labels := sheet.labels(job.scene, panels, colors, tone.background):
         picture = write_labels(picture[::-1], labels)[::-1]
-    return Drawn(
-        raw,
-        picture,
-        drawing=functools.partial(sheet.drawing, job.size, panels, colors, tone.background, labels),
-    )
+    drawing = functools.partial(sheet.drawing, job.size, panels, colors, tone.background, labels)
+    return Drawn(raw, picture, drawing=drawing if job.scene.space < 3 else None)
 
 
 def check(job: Job) -> Checked:
@@ -53,6 +53,8 @@ def check(job: Job) -> Checked:
     panels, colors, tone = _prepare(replace(job, scene=job.scene.with_method(all_levels=False)))
     level = panels[0].construction
     level = replace(level, shot=replace(level.shot, camera=level.shot.camera.shifted(*GRID_SHIFT)))
+    if job.scene.space == 3:
+        return blocks.check(job, level)
     ours, theirs = (_paint(backend, level, _CHECK_FACTOR, colors, tone) for backend in (job.backend, CPU))
     sums = ours.ink[::_CHECK_FACTOR, ::_CHECK_FACTOR, None] * np.append(1, colors[0])
     tones = tone_difference(
@@ -76,6 +78,8 @@ def check(job: Job) -> Checked:
 
 def _prepare(job: Job) -> tuple[list[sheet.Panel], Floats, Tone]:
     scene, subject = job.scene, functools.partial(level_extent, job.scene)
+    if scene.space == 3:
+        blocks.require_applicable(scene)
     shot = job.shot(subject=subject)
     level = level_of(scene, shot.system)
     if scene.method.all_levels:

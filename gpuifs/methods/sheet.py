@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpuifs.analysis.camera import Extent, Shot
-from gpuifs.analysis.framing import extent_of_copies
 from gpuifs.analysis.construction import Construction
+from gpuifs.analysis.framing import extent_of_copies
 from gpuifs.analysis.kinds import Kind
 from gpuifs.analysis.marks import Pieces, figure_of, in_plane, line_width
 from gpuifs.errors import InputError, warn
@@ -46,7 +46,7 @@ def layout(
             f"{count} levels do not fit side by side; the limit is {MAX_PANELS}, and a pixel each"
         )
     low, high = extent_of_copies(extent, shot.system, shot.camera.pixel_from_world)
-    spans = high - low
+    spans = (high - low)[:2]
     width, height = np.maximum((spans / (spans.max() or 1)).astype(float), 1e-3)
 
     def scale(columns: int) -> float:

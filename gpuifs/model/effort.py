@@ -31,6 +31,8 @@ class Effort:
     """The user's seed, then whatever tells this run from others with that seed."""
     sampler: str = "strata"
     walkers: int | None = None
+    flexible: bool = False
+    """Whether `samples` is only a guess, which a solid may raise once it knows how much surface shows."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -137,11 +137,15 @@ class Affine(Written):
             normal = _direction(self.reflect, "reflect", scope)
             linear = linear - 2 * np.outer(normal, normal) @ linear / (normal @ normal)
         elif self.reflect is not None:
-            linear = scope.rotation(2 * scope.array([self.reflect])[0]) * np.array([1, -1], dtype=object) @ linear
+            linear = (
+                scope.rotation(2 * scope.array([self.reflect])[0]) * np.array([1, -1], dtype=object) @ linear
+            )
         if self.rotate is not None:
             linear = _turn(scope.value(self.rotate), self.axis, scope) @ linear
         if self.rotate_radians is not None:
-            linear = _turn(scope.value(self.rotate_radians) * scope.value("degrees(1)"), self.axis, scope) @ linear
+            linear = (
+                _turn(scope.value(self.rotate_radians) * scope.value("degrees(1)"), self.axis, scope) @ linear
+            )
         about, offset = (scope.array(part or [0] * space) for part in (self.about, self.offset))
         return exact.homogeneous(linear, about - linear @ about + offset)
 
@@ -178,7 +182,9 @@ class Affine(Written):
         return spaces
 
 
-def spun(transform: ExactArray, spin: Number | None, axis: str | Vector | None, scope: Scope) -> list[ExactArray]:
+def spun(
+    transform: ExactArray, spin: Number | None, axis: str | Vector | None, scope: Scope
+) -> list[ExactArray]:
     """The homogeneous matrices that a map stands for: itself, or `spin` turned copies."""
     if spin is None:
         return [transform]

@@ -55,7 +55,7 @@ _DEFAULT_POINTS: dict[str, Any] = {
 
 @dataclass(frozen=True, repr=False)
 class Shape(Written):
-    """A square, triangle, segment, point, disc, polygon, star, polyline or picture; in 3D a cube or tetrahedron.
+    """A square, triangle, segment, point, disc, polygon, star, polyline, picture, cube or tetrahedron.
 
     Left alone, each fits the unit square or cube. A polygon has `points`, or is regular with `sides`. A
     star's inner corners are at `inner` times its radius. A picture's `bitmap` is rows of text in which # is

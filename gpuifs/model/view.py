@@ -67,7 +67,9 @@ class View:
         sizes = {key for key in ("width", "height", "distance") if key in changes}
         if sizes and str(changes.get("fov", base.fov)) != "0":
             fixes_fov = "distance" in sizes and len(sizes) > 1
-            base = replace(base, width=None, height=None, distance=None, zoom=1, fov=None if fixes_fov else base.fov)
+            base = replace(
+                base, width=None, height=None, distance=None, zoom=1, fov=None if fixes_fov else base.fov
+            )
         elif sizes - {"distance"}:
             base = replace(base, width=None, height=None, zoom=1)
         elif "fov" in changes and (base.width or base.height) and not sizes:

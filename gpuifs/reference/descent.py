@@ -29,7 +29,7 @@ class Split(NamedTuple):
 
 class Pieces(NamedTuple):
     projections: ExactArray
-    """Two rows each, to pixels."""
+    """The camera's rows, for each."""
     log2_weights: Floats
     kinds: Integers
     depths: Integers
@@ -62,6 +62,29 @@ def figure_splits(figure: Figure | None, kind: Kind, cell: Kind) -> dict[Kind, S
     }
 
 
+def screen_boxes(projections: Floats, radii: Floats | float, camera: Camera) -> tuple[Floats, Floats]:
+    """The middle and the half sides, in pixels, of a box round each piece."""
+    middles, reach = projections[:, :, -1], radii * np.abs(projections[:, :, :-1]).sum(axis=2)
+    if (lens := camera.lens) is None:
+        return middles, reach
+    ends = np.array([middles - reach, middles + reach])
+    corners = ends[:, None, :, :2] / lens.pixel_size(ends[None, :, :, 2:])
+    low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
+    behind = ends[1, :, 2:] < lens.nearest
+    return np.where(behind, -1, (low + high) / 2 + lens.center), np.where(behind, 0, (high - low) / 2)
+
+
+def pixels_of(placed: list[Floats], camera: Camera) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+    """The column and row of points that have been through the camera's rows, and which of them show."""
+    x, y, *depths = placed
+    if lens := camera.lens:
+        sizes = lens.pixel_size(depths[0])
+        x, y = np.where(depths[0] >= lens.nearest, x / sizes + lens.center[0], -1), y / sizes + lens.center[1]
+    # A pixel owns its left and bottom edges, also when rounding leaves a point just outside.
+    x, y = np.floor(x + 2**-20), np.floor(y + 2**-20)
+    return x, y, (x >= 0) & (x < camera.grid[0]) & (y >= 0) & (y < camera.grid[1])
+
+
 def descend(
     roots: ExactArray,
     splits: Mapping[Kind, Split],
@@ -81,8 +104,8 @@ def descend(
     for _ in range(MAX_LEVELS):
         floats, weights = pieces.projections.astype(float), pieces.log2_weights
         is_cell = (pieces.kinds == Kind.SET_CELL) | (pieces.kinds == Kind.BASE_CELL)
-        reach = np.where(is_cell, 0.5, radius)[:, None] * np.abs(floats[:, :, :-1]).sum(axis=2)
-        kept = np.all(np.abs(floats[:, :, -1] - half) <= half + reach * (1 + 1e-9) + 1e-6, axis=1)
+        middles, reach = screen_boxes(floats, np.where(is_cell, 0.5, radius)[:, None], camera)
+        kept = np.all(np.abs(middles - half) <= half + reach * (1 + 1e-9) + 1e-6, axis=1)
         if kept.sum() > most:
             # Russian roulette: a piece goes on with some chance, and with its weight divided by that chance.
             worth = np.where(kept, weights - np.log2(np.maximum(reach, view)).sum(axis=1), -np.inf)

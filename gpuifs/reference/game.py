@@ -13,7 +13,15 @@ from gpuifs.model import cells, exact
 from gpuifs.model.effort import Effort, Progress, Tally, ignore_progress
 from gpuifs.model.exact import Floats, Integers
 from gpuifs.reference import orbit
-from gpuifs.reference.descent import Pieces, Split, descend, figure_splits, whole_pieces
+from gpuifs.reference.descent import (
+    Pieces,
+    Split,
+    descend,
+    figure_splits,
+    pixels_of,
+    screen_boxes,
+    whole_pieces,
+)
 from gpuifs.reference.tone import tone_map
 
 _MAX_WALKERS, _MAX_PIECES = 1 << 14, 2000
@@ -66,10 +74,7 @@ class ReferenceGame:
                 count = min(walkers, effort.samples - done)
                 through = orbit.pick(np.exp2(pieces.log2_weights - mass), count, random)
                 points = self._points_for(pieces.kinds[through], [axis[:count] for axis in points], random)
-                x, y = orbit.apply(pieces.projections, through, points)
-                # A pixel owns its left and bottom edges, also when rounding leaves a point just outside.
-                x, y = np.floor(x + 2**-20), np.floor(y + 2**-20)
-                seen = (x >= 0) & (x < width) & (y >= 0) & (y < height)
+                x, y, seen = pixels_of(orbit.apply(pieces.projections, through, points), self._camera)
                 pixels = (y[seen] * width + x[seen]).astype(int)
                 np.add.at(sums[0], pixels, 2 ** (mass - unit))
                 if self._colors is not None:
@@ -95,10 +100,8 @@ class ReferenceGame:
             return self._fixed_pieces
         roots, view = self._roots.astype(float), max(self._camera.grid)
         pieces, by_chance = whole_pieces(roots), False
-        if (
-            np.isfinite(self._shot.attractor.radius)
-            and np.abs(roots[:, :, :-1]).max() > _PLAIN_ZOOM * view / 2
-        ):
+        size = screen_boxes(roots, 0.6, self._camera)[1] if self._camera.lens else np.abs(roots[:, :, :-1])
+        if np.isfinite(self._shot.attractor.radius) and size.max() > _PLAIN_ZOOM * view / 2:
             kinds = np.where(np.arange(len(self._exact_maps)) == self._maps.restart, Kind.SET, Kind.PART)
             splits = {Kind.PART: Split(self._exact_maps, self._maps.probabilities, kinds)}
             splits |= figure_splits(self._maps.condensation, Kind.SET, Kind.SET_CELL)
@@ -113,7 +116,8 @@ class ReferenceGame:
     def _too_large(self, pieces: Pieces, reach: Floats) -> NDArray[np.bool_]:
         """Larger than the view; or heavy and across its edge, where it would draw the points away."""
         half = np.array(self._camera.grid) / 2
-        beyond = np.abs(pieces.projections[:, :, -1].astype(float) - half) + reach[:, None] > half
+        middles = screen_boxes(pieces.projections.astype(float), 0, self._camera)[0]
+        beyond = np.abs(middles - half) + reach[:, None] > half
         heavy = pieces.log2_weights > np.logaddexp2.reduce(pieces.log2_weights) - 4
         return np.asarray(
             (reach > 2 * half.max())
@@ -137,8 +141,8 @@ class ReferenceGame:
         )
 
     def _digits(self, pieces: Pieces, points: list[Floats]) -> Integers:
-        pixels = pieces.projections @ np.vstack([*points, np.ones(len(points[0]))])[:, :256]
-        seen = np.all((pixels >= 0) & (pixels < np.array(self._camera.grid)[:, None]), axis=1).any(axis=1)
+        placed = pieces.projections @ np.vstack([*points, np.ones(len(points[0]))])[:, :256]
+        seen = pixels_of(list(placed.swapaxes(0, 1)), self._camera)[2].any(axis=1)
         return pieces.digits(seen | (pieces.kinds != Kind.PART))
 
 

@@ -15,7 +15,7 @@ from gpuifs.analysis.kinds import Kind
 from gpuifs.analysis.marks import Marks, Painted
 from gpuifs.errors import warn
 from gpuifs.model.exact import Floats
-from gpuifs.reference.descent import Pieces, Split, descend, figure_splits
+from gpuifs.reference.descent import Pieces, Split, descend, figure_splits, screen_boxes
 from gpuifs.reference.tone import tone_map
 
 POINTS_PER_SIDE = 2
@@ -30,7 +30,7 @@ def level_pieces(construction: Construction) -> Iterator[marking.Pieces]:
     kinds = np.where(np.arange(len(system)) == system.restart, Kind.SET, Kind.PART)
     splits = {Kind.PART: Split(shot.attractor.unit_letters(system), np.ones(len(system)), kinds)}
     splits |= figure_splits(construction.condensation, Kind.SET, Kind.SET_CELL)
-    splits |= figure_splits(construction.base, Kind.BASE, Kind.BASE_CELL)
+    splits |= figure_splits(None if shot.camera.lens else construction.base, Kind.BASE, Kind.BASE_CELL)
     splits = {kind: split._replace(probabilities=np.ones(len(split.maps))) for kind, split in splits.items()}
 
     def too_large(pieces: Pieces, reach: Floats) -> NDArray[np.bool_]:
@@ -38,6 +38,12 @@ def level_pieces(construction: Construction) -> Iterator[marking.Pieces]:
         long = np.linalg.norm(
             np.clip(pieces.projections[:, :, :-1].astype(float), -1e9, 1e9), ord=2, axis=(1, 2)
         )
+        if shot.camera.lens:
+            depths = pieces.projections[:, 2, -1].astype(float) - long
+            return np.asarray(
+                (pieces.kinds == Kind.PART)
+                & (long >= construction.stop_size * shot.camera.lens.pixel_size(depths))
+            )
         large = np.where(pieces.kinds == Kind.PART, long >= construction.stop_size, reach > _LARGEST_FIGURE)
         return np.asarray(large & ((pieces.kinds != Kind.BASE) | (construction.base is not None)))
 
@@ -49,7 +55,7 @@ def level_pieces(construction: Construction) -> Iterator[marking.Pieces]:
             f"numpy draws at most {_MAX_PIECES:,} pieces, so some were left out; lower the level or the size"
         )
     pieces = pieces.take((pieces.kinds != Kind.BASE) | (construction.base is not None))
-    centers = pieces.projections[:, :, -1]
+    centers = screen_boxes(pieces.projections, 0, shot.camera)[0]
     seen = np.all((centers >= 0) & (centers <= shot.camera.grid), axis=1)
     digits = pieces.digits(seen if seen.any() else ~seen)
     own = pieces.addresses[np.arange(len(digits)), np.maximum(pieces.depths - 1, 0)]
@@ -75,7 +81,7 @@ def paint(
             corners = scale * (
                 marks.projections @ np.vstack([primitive.T, np.ones(len(primitive))])
             ).swapaxes(1, 2)
-            for owners, x, y in _points_near(corners, scale * marks.width / 2, width, height):
+            for owners, x, y in points_near(corners, scale * marks.width / 2, width, height):
                 # Slightly off centre, so that no point lies on a shared edge or a diagonal.
                 points = np.column_stack([x + 0.500123, y + 0.500457])
                 inside = (
@@ -102,7 +108,7 @@ def _without_specks(marks: Marks) -> list[Marks]:
     return [replace(marks, primitives=halves, width=0), replace(marks, primitives=dot)]
 
 
-def _points_near(
+def points_near(
     corners: Floats, margin: float, width: int, height: int
 ) -> Iterator[tuple[NDArray[np.int64], ...]]:
     """The grid points in each primitive's bounding box, a few at a time, and whose box each is in."""

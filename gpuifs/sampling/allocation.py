@@ -11,7 +11,16 @@ from numpy.typing import NDArray
 from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.kinds import Kind
 from gpuifs.model.exact import Floats, Integers
-from gpuifs.sampling.jobs import JOB_POINTS, MAX_TABLE, jobs_of, piece_table, plane_columns, powers_of_two, space_rows, table_size_for
+from gpuifs.sampling.jobs import (
+    JOB_POINTS,
+    MAX_TABLE,
+    jobs_of,
+    piece_table,
+    plane_columns,
+    powers_of_two,
+    space_rows,
+    table_size_for,
+)
 from gpuifs.sampling.planner import Plan
 from gpuifs.sampling.resampling import systematic_sample
 from gpuifs.sampling.screen import Screen, screen_of
@@ -97,7 +106,9 @@ def _shares(plan: Plan, screen: Screen) -> Floats:
 def _bands(hit_weights: Floats, counts: Integers) -> Integers:
     """Near the eye, hits weigh too little to be counted in the same integers as the distant ones."""
     mean = hit_weights @ counts / counts.sum()
-    return np.asarray(np.clip(np.log2(mean / (hit_weights + 1e-300)) // _BITS_PER_BAND, 0, _BANDS - 1).astype(int))
+    return np.asarray(
+        np.clip(np.log2(mean / (hit_weights + 1e-300)) // _BITS_PER_BAND, 0, _BANDS - 1).astype(int)
+    )
 
 
 def _box(screen: Screen, projections: Floats, radius: float) -> tuple[int, int, int, int]:

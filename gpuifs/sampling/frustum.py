@@ -25,7 +25,9 @@ class Frustum:
         linear = projections[:, :, :-1] / self.lens.pixel_size(self.depths(projections)[0])[:, None, None]
         sizes = np.abs(linear).max(axis=(1, 2), initial=1e-300)
         unit = linear / sizes[:, None, None]
-        return np.asarray(np.sqrt(np.abs(np.linalg.eigvalsh(unit @ unit.swapaxes(1, 2))))[:, ::-1] * sizes[:, None])
+        return np.asarray(
+            np.sqrt(np.abs(np.linalg.eigvalsh(unit @ unit.swapaxes(1, 2))))[:, ::-1] * sizes[:, None]
+        )
 
     def half_axes(self, projections: Floats) -> tuple[Floats, Floats]:
         linear, sizes = projections[:, :2, :-1], self.lens.pixel_size(self.depths(projections)[0])
@@ -69,7 +71,9 @@ class Frustum:
 
     def corners(self, projections: Floats, radius: float) -> tuple[Floats, Floats]:
         middle, reach = projections[:, :2, -1], radius * _lengths(projections[:, :2, :-1])
-        sizes = np.array([self.lens.pixel_size(depths)[:, None] for depths in self.depths(projections, radius)])
+        sizes = np.array(
+            [self.lens.pixel_size(depths)[:, None] for depths in self.depths(projections, radius)]
+        )
         low, high = ((middle - reach) / sizes).min(axis=0), ((middle + reach) / sizes).max(axis=0)
         return low + self.lens.center, high + self.lens.center
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gpuifs.analysis.lens import Lens
 from gpuifs.analysis.orbit import projection
+from gpuifs.analysis.relief import DepthScale
 from gpuifs.model.exact import Floats, Integers
 
 JOB_POINTS = 2048
@@ -25,24 +26,41 @@ def plane_columns(projections: Floats) -> Floats:
     """Six numbers for each projection, by columns, as the shaders take them."""
     columns = np.zeros((len(projections), 3, 2))
     columns[:, : projections.shape[-1] - 1] = projections[:, :, :-1].swapaxes(1, 2)
-    # A pixel owns its left and bottom edges. The nudge keeps rounding from moving a point off them.
-    columns[:, 2] = projections[:, :, -1] + 2.0**-16 + 2.0**-23 * np.abs(columns[:, :2]).sum(axis=1)
+    columns[:, 2] = projections[:, :, -1] + _edge_offset(columns[:, :2], 1)
     return np.clip(columns, -_HUGE, _HUGE).reshape(-1, 6)
 
 
-def space_rows(projections: Floats, lens: Lens, depths: Floats | None = None) -> Floats:
+def space_rows(projections: Floats, lens: Lens, scale: DepthScale | None = None, shrink: int = 1) -> Floats:
     """Sixteen numbers for each projection, as `projection.glsl` takes them.
 
-    `depths` are rows that give at least 1 where a point shows. By default they say nothing more than that.
+    Depths are by `scale`, if one is given. `shrink` makes the picture smaller.
     """
-    lifted = np.concatenate([projections, np.tile([0.0, 0, 0, 1], (len(projections), 1, 1))], axis=1)
-    rows = projection(lens) @ lifted
-    rows /= np.abs(rows[:, 2]).max(axis=1, initial=1e-300)[:, None, None]
-    rows[:, :2] += (2.0**-16 + 2.0**-23 * np.abs(rows[:, :2, :-1]).sum(axis=2))[:, :, None] * rows[:, 2:]
-    if depths is None:
-        depths = lifted[:, 2] - lens.nearest * lifted[:, 3] if np.isfinite(lens.nearest) else lifted[:, 3]
-        depths = depths / np.abs(depths).max(axis=1, keepdims=True, initial=1e-300) + lifted[:, 3]
-    return np.clip(np.column_stack([rows.reshape(-1, 12), depths]), -_HUGE, _HUGE)
+    matrix, one = projection(lens), np.array([0, 0, 0, 1.0])
+    rows = matrix[:, :3] @ projections + matrix[:, 3:] * one
+    rows[:, :2] /= shrink
+    sizes = np.abs(rows[:, 2]).max(axis=1, initial=1e-300)
+    rows /= sizes[:, None, None]
+    rows[:, :2] += _edge_offset(rows[:, :2, :-1], 2)[:, :, None] * rows[:, 2:]
+
+    origin = (
+        scale.origin if scale else lens.nearest if lens.is_orthographic and np.isfinite(lens.nearest) else 0.0
+    )
+    rows[:, 2] = projections[:, 2] - origin * one
+    units = np.full(len(rows), scale.unit) if scale else np.abs(rows[:, 2]).max(axis=1, initial=1e-300)
+    rows[:, 2] /= units[:, None]
+    slope, level = matrix[2, 2:]
+    last = [
+        slope * units / sizes,
+        (slope * origin + level) / sizes,
+        (lens.nearest - origin) / units,
+        0 * units,
+    ]
+    return np.asarray(np.clip(np.column_stack([rows.reshape(-1, 12), *last]), -_HUGE, _HUGE))
+
+
+def _edge_offset(linear: Floats, axis: int) -> Floats:
+    """Cells count from 1. A pixel owns its left and bottom edges, and a nudge keeps points on them."""
+    return np.asarray(1 + 2.0**-16 + 2.0**-23 * np.abs(linear).sum(axis=axis))
 
 
 def powers_of_two(wanted: Floats, total: int, largest: int) -> Integers:
@@ -85,6 +103,7 @@ def table_size_for(counts: Integers, walkers: int, largest: int) -> int:
 
 
 def piece_table(projections: Floats, values: Floats | Integers) -> NDArray[np.float32]:
-    """Each piece's numbers and then its weight or label, padded to whole vectors."""
-    table = np.column_stack([projections, values])
-    return np.pad(table, ((0, 0), (0, -table.shape[1] % 4))).astype(np.float32)
+    """Each piece's numbers in whole vectors, the last of which ends with its weight or label."""
+    table = np.pad(projections, ((0, 0), (0, -projections.shape[1] % 4))).astype(np.float32)
+    table[:, -1] = values
+    return table

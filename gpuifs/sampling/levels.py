@@ -32,7 +32,9 @@ class LevelDescent:
             shot.attractor.unit_letters(system), [*range(len(system))], np.ones(len(system)), system.restart
         )
         figures = figure_alphabets(construction.condensation, Kind.SET, Kind.SET_CELL)
-        figures |= figure_alphabets(construction.base, Kind.BASE, Kind.BASE_CELL)
+        # A solid is drawn whole, however large.
+        self._is_flat = system.space < 3
+        figures |= figure_alphabets(construction.base, Kind.BASE, Kind.BASE_CELL) if self._is_flat else {}
         self._rules = Rules(
             {Kind.WHOLE: letters, Kind.PART: letters, **figures}, construction.radius, shot.camera.bits
         )
@@ -87,7 +89,7 @@ class LevelDescent:
                     f"this level has more than {self._most:,} pieces in view, too many for an SVG; "
                     "lower the level, zoom in, or write a .png"
                 )
-            if len(frontier) > _CROWD and not self._most:
+            if len(frontier) > _CROWD and self._is_flat and not self._most:
                 self._merge(frontier)
             if self._rules.counts[frontier.kinds].sum() > _MAX_CHILDREN:
                 # Halves of the picture in turn, which keeps coinciding pieces together.
@@ -110,7 +112,7 @@ class LevelDescent:
         limits = np.where(
             frontier.kinds <= Kind.PART,
             construction.stop_size,
-            _LARGEST_FIGURE / self._rules.radii[frontier.kinds],
+            _LARGEST_FIGURE / self._rules.radii[frontier.kinds] if self._is_flat else np.inf,
         )
         return np.flatnonzero(frontier.long >= limits)
 
@@ -142,7 +144,10 @@ class LevelDescent:
         frontier = self._frontier
         if not len(frontier) or frontier.lineage is None:
             return frontier.nodes
-        seen = share_in_view(frontier.screen, frontier.projections, self._construction.shot.attractor.cloud[:24]) > 0
+        seen = (
+            share_in_view(frontier.screen, frontier.projections, self._construction.shot.attractor.cloud[:24])
+            > 0
+        )
         seen |= frontier.long > frontier.view_radius
         position = frontier.lineage.first_difference(frontier.nodes[seen] if seen.any() else frontier.nodes)
         # Level 0 has no address. Where it is the condensation set, it takes that set's colour.

@@ -66,7 +66,9 @@ def first_pieces(shot: Shot, rules: Rules, random: np.random.Generator) -> Front
         roots[:, :, :-1] *= 0
     frontier = Frontier(roots, rules, shot.camera, random)
     if not np.isfinite(shot.attractor.radius):
-        reach = np.abs(frontier.projections[:, :2, :-1]).max(axis=(1, 2)) if shot.camera.lens else frontier.long
+        reach = (
+            np.abs(frontier.projections[:, :2, :-1]).max(axis=(1, 2)) if shot.camera.lens else frontier.long
+        )
         require_float32(reach, "no ball is known to hold this attractor, since a map expands")
     frontier.split(np.arange(len(frontier)))
     return frontier

@@ -20,18 +20,29 @@ from gpuifs.sampling import footprint
 from gpuifs.sampling.alphabet import measure_rules
 from gpuifs.sampling.frontier import MAX_CHILDREN, Frontier
 from gpuifs.sampling.frustum import Frustum
-from gpuifs.sampling.jobs import JOB_POINTS, MAX_TABLE, jobs_of, piece_table, powers_of_two, space_rows, table_size_for
+from gpuifs.sampling.jobs import (
+    JOB_POINTS,
+    MAX_TABLE,
+    jobs_of,
+    piece_table,
+    powers_of_two,
+    space_rows,
+    table_size_for,
+)
 from gpuifs.sampling.planner import MAX_STEPS, first_pieces
 
 MAX_PIECES = 1 << 15
-_SURVEYS = 3
-_POINTS_PER_PIECE = 1 << 14
+_SURVEYS, _SURVEY_SHARE, _LEAST_SHRINK = 5, 8, 3
+# Points for each cell of one pixel that a piece fills: to hide what is behind it, and to look smooth.
+_OPAQUE, _SMOOTH = 2, 8
+_POINTS_PER_PIECE = 1 << 13
 _TARGET_HALF_AXIS = 16.0
 _MAX_APPROACHING = 1 << 12
 _MAX_REFINEMENTS = 256
 _NEGLIGIBLE_BITS = 40
-_MOSTLY_SEEN = 0.6
-_HIDDEN_SHARE = 0.2
+_MOSTLY_SEEN = 0.7
+_HIDDEN_SHARE = 0.1
+_FADED = 1e-3
 _FADING = 3.0
 """Pieces get fewer points from this many pictures' widths behind the depth at which the view is full."""
 
@@ -44,21 +55,23 @@ class Sight:
     labels: Integers
     """What a pixel keeps beside its depth: the piece's number in a survey, and in the end its colour."""
     scale: DepthScale
+    enough: int = 0
+    """The points that would leave a smooth surface."""
 
     def jobs(
-        self, lens: Lens, samples: int, walkers: int, random: np.random.Generator
+        self, lens: Lens, shrink: int, samples: int, walkers: int, random: np.random.Generator
     ) -> tuple[NDArray[np.float32], NDArray[np.uint32], int]:
         """The pieces, the jobs and the table's size for one batch. A shorter run would cost a whole job."""
         counts = powers_of_two(np.maximum(samples * self.shares, JOB_POINTS), samples, MAX_TABLE)
         order = np.argsort(counts, kind="stable")
         projections, same = self.projections[order], np.zeros(len(order), dtype=int)
-        pieces = piece_table(space_rows(projections, lens, self.scale.rows(projections)), self.labels[order])
+        pieces = piece_table(space_rows(projections, lens, self.scale, shrink), self.labels[order])
         table_size = table_size_for(counts, walkers, MAX_TABLE)
         return pieces, jobs_of(counts[order], same, same, table_size, random), table_size
 
 
-Survey = Callable[[Sight], Integers]
-"""Gives the labels that show."""
+Survey = Callable[[Sight, int, int], Integers]
+"""Gives the labels that show, in a picture shrunk by a factor, with a number of points."""
 
 
 def find_sight(shot: Shot, dimension: float, samples: int, survey: Survey) -> Sight | None:
@@ -77,17 +90,26 @@ def find_sight(shot: Shot, dimension: float, samples: int, survey: Survey) -> Si
 
     budget = int(np.clip(samples // _POINTS_PER_PIECE, 256, MAX_PIECES))
     hidden: list[tuple[Floats, Floats, Integers]] = []
+
+    def set_aside(shown: NDArray[np.bool_], needs: Floats) -> None:
+        hidden.append((frontier.projections[~shown], needs[~shown], frontier.nodes[~shown]))
+        frontier.keep(np.flatnonzero(shown))
+
+    needs = _needs(frontier, frustum, dimension)
+    set_aside(_attention(frontier, frustum) >= _FADED * _attention(frontier, frustum).max(), needs)
     for _ in range(_SURVEYS):
         _refine(frontier, frustum, dimension, budget)
         if not len(frontier):
             return None
-        needs = _needs(frontier, frustum, dimension)
-        seen = np.zeros(len(frontier), dtype=bool)
-        seen[survey(Sight(frontier.projections, needs / needs.sum(), np.arange(len(frontier)), scale))] = True
+        needs, points = _needs(frontier, frustum, dimension), samples // _SURVEY_SHARE
+        # Small enough for its points to hide what is behind them, and large enough to show every piece.
+        opaque = (_OPAQUE * needs.sum() / max(points, 1)) ** (1 / max(dimension, 1))
+        shrink = int(max(min(opaque, np.quantile(frontier.long, 0.25) / 5), _LEAST_SHRINK))
+        numbered = Sight(frontier.projections, needs / needs.sum(), np.arange(len(frontier)), scale)
+        seen = np.isin(numbered.labels, survey(numbered, shrink, points))
         if not seen.any():
             break
-        hidden.append((frontier.projections[~seen], needs[~seen], frontier.nodes[~seen]))
-        frontier.keep(np.flatnonzero(seen))
+        set_aside(seen, needs)
         needs, share_seen = needs[seen], needs[seen].sum() / needs.sum()
         if share_seen > _MOSTLY_SEEN or frontier.long.max() < _TARGET_HALF_AXIS:
             break
@@ -99,7 +121,10 @@ def find_sight(shot: Shot, dimension: float, samples: int, survey: Survey) -> Si
     )
     rest = all_needs[len(needs) :]
     rest *= min(1, _HIDDEN_SHARE * needs.sum() / (rest.sum() or 1))
-    return Sight(projections, all_needs / all_needs.sum(), frontier.lineage.digits(nodes, position), scale)
+    total = all_needs.sum()
+    return Sight(
+        projections, all_needs / total, frontier.lineage.digits(nodes, position), scale, int(_SMOOTH * total)
+    )
 
 
 def _approach(frontier: Frontier, frustum: Frustum, radius: float, shrinks: bool) -> None:
@@ -137,7 +162,9 @@ def _refine(frontier: Frontier, frustum: Frustum, dimension: float, budget: int)
 def _needs(frontier: Frontier, frustum: Frustum, dimension: float) -> Floats:
     """In proportion to the cells of one pixel that each piece fills."""
     stretches = np.clip(frustum.stretches(frontier.projections), 1, 4 * frontier.view_radius)
-    return np.asarray(singular_value_function(stretches, max(dimension, 1)) * _attention(frontier, frustum) + 1e-30)
+    return np.asarray(
+        singular_value_function(stretches, max(dimension, 1)) * _attention(frontier, frustum) + 1e-30
+    )
 
 
 def _attention(frontier: Frontier, frustum: Frustum) -> Floats:

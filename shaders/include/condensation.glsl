@@ -2,7 +2,8 @@
 // Evenly spread numbers give evenly spread points.
 
 // Each takes the standard cell onto one part of the set, and has a range in proportion to its size.
-layout(std430, binding = 6) readonly buffer Cells { Word cells[]; };
+layout(binding = 2) uniform usampler2D cells;
+uniform uint cell_count;
 uniform bool cells_are_triangles;
 
 // The even bits of x, packed together.
@@ -24,12 +25,6 @@ vec2 standard_cell_point(uint number, inout Random random) {
 }
 
 vec2 condensation_point(uint number, inout Random random) {
-    uint low = 0u;
-    for (uint high = uint(cells.length()) - 1u; low < high;) {
-        uint middle = (low + high) / 2u;
-        if (number > cells[middle].last) low = middle + 1u;
-        else high = middle;
-    }
-    vec2 point = standard_cell_point(remainder(number - cells[low].first, cells[low].stretch, random), random);
-    return cells[low].matrix.xy * point.x + cells[low].matrix.zw * point.y + cells[low].offset;
+    Word cell = word_in(cells, search(cells, number, 0u, cell_count));
+    return apply_matrix(cell, standard_cell_point(remainder(number - cell.first, cell.stretch, random), random));
 }

@@ -11,5 +11,6 @@ void count_hits(uint cell, uint weight) {
 }
 
 void keep_nearest(uint cell, uint key) {
-    imageAtomicMax(counts, pixel_of(cell), key);
+    // Most points are hidden. Keys only rise, so a stale one costs no more than a needless atomic.
+    if (key > imageLoad(counts, pixel_of(cell)).r) imageAtomicMax(counts, pixel_of(cell), key);
 }

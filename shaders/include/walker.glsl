@@ -6,6 +6,7 @@
 
 #include "point.glsl"
 #include "random.glsl"
+#include "rows.glsl"
 
 const uint AFFINE = 0u;
 const uint RESTART = 1u;
@@ -15,14 +16,11 @@ struct Word {
 #ifdef IN_SPACE
     mat3x4 rows;
 #else
-    vec4 matrix;  // by columns
-    vec2 offset;
+    mat3x2 columns;
 #endif
-    uint first;   // its range, with both ends included
-    uint last;
+    uint first;     // the start of its range
     uvec2 stretch;  // 2^32 / (the range's length): the whole part, and the fraction times 2^32
     uint kind;
-    uint unused;
 };
 
 struct Walker {
@@ -33,15 +31,36 @@ struct Walker {
 #endif
 };
 
-layout(std430, binding = 0) readonly buffer Words { Word words[]; };
-// For each value of a number's top bits, the first word whose range may hold it.
-layout(std430, binding = 1) readonly buffer Guide { uint guide[]; };
+layout(binding = 0) uniform usampler2D words;  // four texels each: the choice, and then the map
+// For each value of a number's top bits: the first word whose range may hold it, and the first after that cannot.
+layout(binding = 1) uniform usampler2D guide;
 layout(std430, binding = 2) buffer Walkers { Walker walkers[]; };
 
-uint word_at(uint number) {
-    uint word = guide[number >> (32 - GUIDE_BITS)];
-    while (number > words[word].last) word++;
-    return word;
+Word word_in(usampler2D list, uint index) {
+    uvec4 choice = texelFetch(list, place_of(4u * index), 0);
+    vec4 first = uintBitsToFloat(texelFetch(list, place_of(4u * index + 1u), 0));
+    vec4 second = uintBitsToFloat(texelFetch(list, place_of(4u * index + 2u), 0));
+#ifdef IN_SPACE
+    vec4 third = uintBitsToFloat(texelFetch(list, place_of(4u * index + 3u), 0));
+    return Word(mat3x4(first, second, third), choice.x, choice.yz, choice.w);
+#else
+    return Word(mat3x2(first, second.xy), choice.x, choice.yz, choice.w);
+#endif
+}
+
+// The last entry whose range starts at or before the number, given one that does and one past it that does not.
+uint search(usampler2D list, uint number, uint low, uint high) {
+    while (high - low > 1u) {
+        uint middle = (low + high) / 2u;
+        if (texelFetch(list, place_of(4u * middle), 0).x <= number) low = middle;
+        else high = middle;
+    }
+    return low;
+}
+
+Word word_at(uint number) {
+    uvec2 bounds = texelFetch(guide, place_of(number >> (32 - GUIDE_BITS)), 0).xy;
+    return word_in(words, search(words, number, bounds.x, bounds.y));
 }
 
 uint high_product(uint a, uint b) {
@@ -67,13 +86,12 @@ bool is_far(vec4 point) {
     return is_far(point.xy) || is_far(point.zz);
 }
 
-vec4 apply_matrix(uint word, vec4 point) {
-    return vec4(vec4(point.xyz, 1.0) * words[word].rows, 1.0);
+vec4 apply_matrix(Word word, vec4 point) {
+    return vec4(vec4(point.xyz, 1.0) * word.rows, 1.0);
 }
 #else
-vec2 apply_matrix(uint word, vec2 point) {
-    vec4 matrix = words[word].matrix;
-    return matrix.xy * point.x + matrix.zw * point.y + words[word].offset;
+vec2 apply_matrix(Word word, vec2 point) {
+    return word.columns[0] * point.x + word.columns[1] * point.y + word.columns[2];
 }
 #endif
 
@@ -86,9 +104,9 @@ vec2 apply_matrix(uint word, vec2 point) {
 uniform vec3 start_box;  // its centre and half its side
 
 // A walker that leaves a formula's domain starts afresh, and is too young to plot until it has settled.
-void move(inout Walker walker, uint word, inout Random random) {
+void move(inout Walker walker, Word word, inout Random random) {
     vec2 point = walker.point;
-    uint kind = words[word].kind;
+    uint kind = word.kind;
     lost = is_far(point);
     if (lost) point = vec2(0.0);
 #ifdef CONDENSED
@@ -104,9 +122,9 @@ void move(inout Walker walker, uint word, inout Random random) {
     }
 }
 #else
-void move(inout Walker walker, uint word, inout Random random) {
+void move(inout Walker walker, Word word, inout Random random) {
 #ifdef CONDENSED
-    if (words[word].kind == RESTART) walker.point = condensation_point(next_uint(random), random);
+    if (word.kind == RESTART) walker.point = condensation_point(next_uint(random), random);
 #endif
     Point image = apply_matrix(word, walker.point);
     walker.point = is_far(image) ? Point(0.0) : image;

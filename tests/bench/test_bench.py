@@ -10,7 +10,7 @@ import pytest
 
 import gpuifs
 from gpuifs.analysis.framing import frame
-from gpuifs.bench import flam3, noise, processes, suite, zoom
+from gpuifs.bench import flam3, noise, processes, space, suite, zoom
 from gpuifs.cli import bench
 
 
@@ -32,6 +32,7 @@ def test_a_tiny_run_gives_json_a_table_and_a_plot(cli, monkeypatch, capsys):
     monkeypatch.setattr(suite, "QUICK", suite.Scale(32, 10**5, 1 << 18, 10**5))
     monkeypatch.setattr(processes, "REPEATS", 1)
     monkeypatch.setattr(zoom, "VIEWS", dict(list(zoom.VIEWS.items())[:2]))
+    monkeypatch.setattr(space, "PRESETS", ["tetrahedron"])
     status, output, _ = cli("bench", "--quick", "--json", "--plot", "a.svg")
     report = json.loads(output)
     assert status == 0

@@ -180,3 +180,40 @@ def test_mistakes_are_named(make, message):
 )
 def test_addresses(text, maps, expected):
     assert parse_address(text, maps) == expected
+
+
+@pytest.mark.parametrize(
+    ("written", "image"),
+    [
+        ({"rotate": 90, "axis": "z"}, (-2, 1, 3)),
+        ({"rotate": 90, "axis": "x"}, (1, -3, 2)),
+        ({"rotate_radians": "pi/2", "axis": (0, 5, 0)}, (3, 2, -1)),
+        ({"rotate": 120, "axis": (1, 1, 1)}, (3, 1, 2)),
+        ({"rotate": 180, "axis": "y", "about": (1, 0, 1)}, (1, 2, -1)),
+        ({"reflect": (1, -1, 0)}, (2, 1, 3)),
+        ({"points": np.eye(4, 3), "images": [(0, 1, 0), (0, 0, 1), (1, 0, 0), (0, 0, 0)]}, (3, 1, 2)),
+    ],
+)
+def test_maps_of_space(written, image):
+    assert Affine(**written)((1, 2, 3)) == pytest.approx(image)
+
+
+def test_a_map_spins_about_an_axis():
+    scene = gpuifs.Scene([Affine(scale=0.3, offset=(1, 0, 0), spin=4, spin_axis="y")])
+    offsets = [part["offset"] for part in gpuifs.info(scene)["maps"]]
+    assert offsets == [[1, 0, 0], [0, 0, -1], [-1, 0, 0], [0, 0, 1]]
+
+
+@pytest.mark.parametrize(
+    ("written", "message"),
+    [
+        ({"rotate": 30, "offset": (1, 0, 0)}, "needs axis"),
+        ({"spin": 3, "offset": (1, 0, 0)}, "needs spin_axis"),
+        ({"scale": 0.5, "axis": "x"}, "has no rotate"),
+        ({"rotate": 30, "axis": (0, 0, 0)}, "no direction"),
+        ({"rotate": 30, "axis": (0, 1)}, "needs 3 numbers"),
+    ],
+)
+def test_turns_of_space_that_are_refused(written, message):
+    with pytest.raises(InputError, match=message):
+        Affine(**written)((1, 2, 3))

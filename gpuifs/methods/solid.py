@@ -1,0 +1,98 @@
+"""The solid style of the 3D chaos game, and the shading and checking of any surface."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from gpuifs.analysis.camera import Shot
+from gpuifs.analysis.exposure import Exposure, map_colors
+from gpuifs.analysis.framing import spread_of
+from gpuifs.analysis.relief import Lighting, Surface, meter_haze
+from gpuifs.errors import InputError, warn
+from gpuifs.methods.backends import CPU
+from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, mismatch_of, tone_difference
+from gpuifs.model.effort import Effort, ignore_progress
+from gpuifs.model.exact import Floats
+from gpuifs.model.scene import Scene, scope_of
+
+DEPTH_TOLERANCE = 3.0
+"""In pixels. A surface of points is rough on that scale."""
+_SAMPLES_PER_PIXEL, _LEAST_PIXELS = 64, 1 << 19
+_CHECK_SIDE, _CHECK_SAMPLES_PER_PIXEL = 96, 1024
+_LOST_IN_HAZE = 12
+_FLAT = 1e-4
+
+
+def is_solid(scene: Scene, shot: Shot) -> bool:
+    if scene.space < 3 or scene.look.style is not None:
+        return scene.look.style == "solid"
+    points = spread_of(shot.system, shot.attractor)
+    sides = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    return len(sides) == 3 and bool(sides[2] > _FLAT * sides[0])
+
+
+def draw(job: Job, shot: Shot) -> Drawn:
+    shot = shot.finer(job.factor)
+    surface = surface_of(job, shot)
+    if not surface.depths.any():
+        warn("the view is empty: the attractor lies elsewhere, or behind the camera; move or widen the view")
+    return Drawn(
+        None, job.backend.shade(surface, lighting_of(job, shot, surface), job.factor), surface.points
+    )
+
+
+def surface_of(job: Job, shot: Shot) -> Surface:
+    if job.effort.sampler != "strata":
+        raise InputError("the plain sampler draws only a glow; add --style glow, or leave --sampler out")
+    pixels = max(shot.camera.size[0] * shot.camera.size[1] // job.factor**2, _LEAST_PIXELS)
+    samples = job.effort.samples or min(_SAMPLES_PER_PIXEL, 2 * job.backend.samples_per_pixel) * pixels
+    return job.backend.nearest_surface(
+        shot, replace(job.effort, samples=samples, flexible=not job.effort.samples), job.progress
+    )
+
+
+def lighting_of(job: Job, shot: Shot, surface: Surface) -> Lighting:
+    look, lens, tone = job.scene.look, shot.camera.lens, job.tone(Exposure(1, 2))
+    assert lens
+    colors = None if look.color == "density" else map_colors(shot.system, look)
+    gain = tone.brightness * 2 ** look.value("exposure", scope_of(job.scene))
+    return Lighting(lens, meter_haze(surface, lens), colors, tone, gain)
+
+
+def check(job: Job) -> Checked:
+    """On a picture so small that the reference, which plots the inside too, leaves no holes."""
+    shrink = min(_CHECK_SIDE / max(job.size), 1)
+    shot = job.shot((max(round(job.size[0] * shrink), 1), max(round(job.size[1] * shrink), 1)))
+    shot = replace(shot, camera=shot.camera.shifted(*GRID_SHIFT))
+    effort = Effort(_CHECK_SAMPLES_PER_PIXEL * max(*shot.camera.size, 32) ** 2, job.effort.seed)
+    ours, theirs = (backend.nearest_surface(shot, effort, ignore_progress) for backend in (job.backend, CPU))
+    return compared(job, shot, ours, theirs, DEPTH_TOLERANCE)
+
+
+def compared(job: Job, shot: Shot, ours: Surface, theirs: Surface, tolerance: float) -> Checked:
+    """Neither surface may stand clearly in front of all that the other has in and around a pixel."""
+    assert shot.camera.lens
+    lighting = lighting_of(job, shot, ours)
+    depths = ours.lens_depths(), theirs.lens_depths()
+    excess = np.zeros(depths[0].shape)
+    for sign, own, other in ((1, *depths), (-1, *depths[::-1])):
+        shown = own < lighting.haze.front + _LOST_IN_HAZE * lighting.haze.depth
+        lead = (_nearest_around(other)[shown] - own[shown]) / shot.camera.lens.pixel_size(own[shown])
+        excess[shown] += sign * np.clip(lead / tolerance, 0, 2)
+    passed, figures = mismatch_of(excess, int(np.isfinite(np.minimum(*depths)).sum()))
+
+    def shaded(surface: Surface, factor: int, on_gpu: bool) -> NDArray[np.uint8]:
+        return (job.backend if on_gpu else CPU).shade(surface, lighting, factor)
+
+    tones = tone_difference(lambda n: shaded(ours, n, True), lambda n: shaded(ours, n, False), ours.depths)
+    covers = (ours.depths > 0).astype(np.float32), (theirs.depths > 0).astype(np.float32)
+    return Checked(passed, tones, covers, (shaded(ours, 1, True), shaded(theirs, 1, False)), excess, figures)
+
+
+def _nearest_around(depths: Floats) -> Floats:
+    """Past the picture's edge anything may be near."""
+    return np.asarray(
+        sliding_window_view(np.pad(depths, 1, constant_values=-np.inf), (3, 3)).min(axis=(2, 3))
+    )
