@@ -25,7 +25,10 @@ if __name__ == "__main__":
         (520, 520),
         3,
     )
-    sheet("presets.webp", [gpuifs.load(name) for name in gpuifs.presets()], (240, 240), 7)
+    sheet("presets.webp", [gpuifs.load(name) for name in gpuifs.presets()], (220, 220), 8)
+    sponge = gpuifs.load("menger")
+    inside = sponge.with_view(center=[0.5] * 3, distance=0.1, fov=100)
+    sheet("space.webp", [sponge, inside, gpuifs.load("tetrahedron"), gpuifs.load("fern-3d")], (400, 400), 4)
     gasket = gpuifs.load("polygon-gasket")
     sheet(
         "methods.webp",

@@ -103,7 +103,7 @@ def test_no_warm_up_fails(edit_shaders, scene, sampler):
 
 @pytest.mark.parametrize(
     "loss",
-    ["(hits - uint(hits > 8u)) * weight", "gl_LocalInvocationID.x == 5u ? 0u : hits * weight"],
+    ["(hits - uint(hits > 8u)) * value", "gl_LocalInvocationID.x == 5u ? 0u : hits * value"],
     ids=["crowded", "even"],
 )
 def test_lost_updates_fail(edit_shaders, loss):

@@ -17,16 +17,17 @@ from gpuifs.model.effort import Progress
 from gpuifs.model.exact import Floats
 from gpuifs.sampling.schedule import Batch, Schedule
 
-# 2^24 points at most.
-JOBS_PER_DISPATCH = 512
+# 2^24 points at most, and on a software renderer 2^22.
+JOBS_PER_DISPATCH, JOBS_PER_DISPATCH_IN_SOFTWARE = 512, 128
 
 
 def plot(
     device: Device, shader: Shader, jobs: range, random: np.random.Generator, **uniforms: int
 ) -> Iterator[int]:
     """Run jobs of those that are bound, and give the number of the next one after each dispatch."""
-    for first in jobs[::JOBS_PER_DISPATCH]:
-        groups = min(JOBS_PER_DISPATCH, jobs.stop - first)
+    most = JOBS_PER_DISPATCH_IN_SOFTWARE if device.is_software else JOBS_PER_DISPATCH
+    for first in jobs[::most]:
+        groups = min(most, jobs.stop - first)
         device.dispatch(shader, groups, first_job=first, dither_key=int(random.integers(1 << 32)), **uniforms)
         yield first + groups
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gpuifs.analysis.camera import Camera
 from gpuifs.analysis.kinds import Kind
+from gpuifs.analysis.words import norms
 from gpuifs.errors import InputError
 from gpuifs.model import cells, exact
 from gpuifs.model.exact import ExactArray, Floats, Integers
@@ -101,6 +102,9 @@ def descend(
     pieces, by_chance = whole_pieces(exact.rounded(roots, camera.bits)), False
     maps = {kind: exact.rounded(split.maps, camera.bits) for kind, split in splits.items()}
     half, view = np.array(camera.grid) / 2, max(camera.grid)
+    # In perspective, the heavy pieces are the distant ones, and they may turn out to miss the view.
+    shrinks = norms(splits[Kind.PART].maps.astype(float)).max() < 1
+    negligible = np.inf if camera.lens and shrinks else 48
     for _ in range(MAX_LEVELS):
         floats, weights = pieces.projections.astype(float), pieces.log2_weights
         is_cell = (pieces.kinds == Kind.SET_CELL) | (pieces.kinds == Kind.BASE_CELL)
@@ -116,7 +120,7 @@ def descend(
         floats, weights = floats[kept], pieces.log2_weights
         large = too_large(pieces, reach.max(axis=1)) if len(weights) else kept[:0]
         # The pieces of a rotation never shrink, but in time they weigh nothing.
-        kept = ~large | (weights > weights[~large].max(initial=-np.inf) - 48)
+        kept = ~large | (weights > weights[~large].max(initial=-np.inf) - negligible)
         if reach[kept].max(initial=0) < 2**32 or not (kept & large).any():
             pieces, maps = (
                 pieces._replace(projections=floats),

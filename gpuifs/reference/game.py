@@ -118,7 +118,9 @@ class ReferenceGame:
         half = np.array(self._camera.grid) / 2
         middles = screen_boxes(pieces.projections.astype(float), 0, self._camera)[0]
         beyond = np.abs(middles - half) + reach[:, None] > half
-        heavy = pieces.log2_weights > np.logaddexp2.reduce(pieces.log2_weights) - 4
+        heavy = pieces.log2_weights > np.logaddexp2.reduce(pieces.log2_weights) - (
+            8 if self._camera.lens else 4
+        )
         return np.asarray(
             (reach > 2 * half.max())
             | (beyond[:, : self._shot.system.space].any(axis=1) & heavy & (reach > 0.01))

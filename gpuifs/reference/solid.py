@@ -52,7 +52,7 @@ def _needs(projections: Floats, camera: Camera, dimension: float) -> Floats:
     sizes, depths = screen_boxes(projections, 1, camera)[1].max(axis=1) + 1, projections[:, 2, 3]
     order = np.argsort(depths)
     filled = np.cumsum(np.minimum(sizes, max(camera.size))[order] ** 2)
-    front = depths[order[min(np.searchsorted(filled, 8 * max(camera.size) ** 2), len(order) - 1)]]
+    front = depths[order[np.searchsorted(filled[:-1], 8 * max(camera.size) ** 2)]]
     beyond = (depths - front) / (4 * camera.lens.span * camera.lens.pixel_size(front))
     return np.asarray(np.minimum(sizes, 4 * max(camera.size)) ** dimension / np.clip(beyond, 1, 1e100) ** 2)
 

@@ -78,11 +78,15 @@ class Frustum:
         return low + self.lens.center, high + self.lens.center
 
     def log2_emphasis(self, projections: Floats, log2_weights: Floats) -> Floats:
-        """A piece half as far away spreads its weight over four times the pixels."""
-        if not len(projections):
-            return log2_weights
+        """Brings each octave of depth up to the densest, since near pieces spread little weight widely."""
+        if self.lens.is_orthographic or not len(projections):
+            return np.zeros(len(projections))
         logs = np.log2(self.lens.pixel_size(self.depths(projections)[1]))
-        return np.asarray(np.clip(2 * (logs[log2_weights.argmax()] - logs), -2, _MOST_EMPHASIS))
+        octaves = np.unique(np.round(logs), return_inverse=True)[1]
+        areas = np.prod(np.minimum(self.half_axes(projections), max(self.grid)) + 1, axis=0)
+        weights = np.exp2(np.maximum(log2_weights - log2_weights.max(), -900))
+        densities = np.log2(np.bincount(octaves, weights) / np.bincount(octaves, areas))
+        return np.asarray(np.minimum(densities.max() - densities, _MOST_EMPHASIS)[octaves])
 
 
 def _lengths(rows: Floats) -> Floats:

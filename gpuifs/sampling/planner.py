@@ -78,14 +78,18 @@ class Planner:
     def __init__(self, shot: Shot, colored: bool = False) -> None:
         self._shot, self._colored = shot, colored
         self._rules = measure_rules(shot)
+        # In perspective, the heavy pieces are the distant ones, and they may turn out to miss the view.
+        self._keeps_faint = shot.camera.lens is not None and self._rules.shrinks
         # Fixed by the first plan, so that all batches agree.
         self._color_position: int | None = None
 
     def plan(self, random: np.random.Generator, budget: int = DEFAULT_BUDGET) -> Plan:
         """About `budget` pieces, or fewer."""
         frontier = first_pieces(self._shot, self._rules, random)
-        if np.isfinite(self._shot.attractor.radius):
+        if bounded := np.isfinite(self._shot.attractor.radius):
             self._approach(frontier, max(budget, DEFAULT_BUDGET) // 2)
+        if bounded and self._keeps_faint:
+            self._shed_bystanders(frontier)
         # An intricate condensation set needs room of its own to be cut into cells.
         room = int(min(8 * self._rules.counts[Kind.SET], 8 * budget))
         self._refine(frontier, max(budget, 2 * len(frontier)) + room)
@@ -114,7 +118,7 @@ class Planner:
                 return
             # A rotation's pieces never shrink. They end when their whole weight no longer matters.
             floor = frontier.log2_weights[~oversized].max(initial=-np.inf) - _NEGLIGIBLE_BITS
-            if (spent := oversized & (frontier.log2_weights < floor)).any():
+            if not self._keeps_faint and (spent := oversized & (frontier.log2_weights < floor)).any():
                 frontier.keep(np.flatnonzero(~spent))
                 continue
             # Splitting the largest first keeps sizes alike, so that weights can be compared fairly. A
@@ -127,6 +131,18 @@ class Planner:
                 budget if frontier.work < _LONG_WORK else budget // 2,
             )
         require_float32(frontier.long, f"the maps here shrink too slowly to get there in {MAX_STEPS:,} steps")
+
+    def _shed_bystanders(self, frontier: Frontier) -> None:
+        """Distant pieces that only graze the frustum would outweigh, by far, all that really shows."""
+        for _ in range(MAX_STEPS):
+            if not 0 < len(frontier) < 4 * DEFAULT_BUDGET:
+                return
+            heavy = frontier.log2_weights > frontier.log2_weights.max() - 8
+            heavy = np.flatnonzero(heavy & (frontier.long > _POINT_LIKE))
+            shown = share_in_view(frontier.screen, frontier.projections[heavy], self._probes(Kind.PART))
+            if shown.any() or not len(heavy):
+                return
+            frontier.split(frontier.best(heavy, frontier.log2_weights, MAX_CHILDREN))
 
     def _refine(self, frontier: Frontier, budget: int) -> None:
         for _ in range(_MAX_REFINEMENTS):

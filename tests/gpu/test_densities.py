@@ -73,8 +73,12 @@ def test_one_map_draws_its_fixed_point(sampler):
 
 
 def test_a_pixel_hit_more_than_2_to_the_32_times_does_not_wrap():
-    assert raw(Scene([Affine(scale=0.5)]), 3, 2e10)[1, 1] == pytest.approx(2e10, rel=1e-5)
     assert raw(GASKET, 1, 5e9, supersample=1)[0, 0] == pytest.approx(5e9, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_a_point_hit_2e10_times_keeps_its_count():
+    assert raw(Scene([Affine(scale=0.5)]), 3, 2e10)[1, 1] == pytest.approx(2e10, rel=1e-5)
 
 
 def test_the_plain_game_folds_before_its_counter_is_full(monkeypatch):

@@ -36,6 +36,10 @@ def test_a_second_compiler_accepts_every_shader_in_use(monkeypatch):
                 raw(scene.with_look(color=color), 8, 1e4, sampler=sampler)
     for scene in (tree, gpuifs.load("box"), gpuifs.load("julia"), mixed):
         raw(scene.with_method("escape"), 8, 1)
+    sponge = gpuifs.load("menger")
+    for scene in (sponge, sponge.with_view(zoom=9), sponge.with_method(level=1)):
+        assert raw(scene, 8, 1e4).any()
+    raw(sponge.with_look(style="glow", color="map"), 8, 1e4, sampler="plain")
 
     assert {shader.name for shader in texts} == {path.name for path in source.FOLDER.glob("*.*")}
     for shader, text in texts.items():
@@ -96,10 +100,10 @@ def test_a_forked_process_is_refused_and_not_left_hanging(monkeypatch):
 
 def test_the_device_s_limit_is_respected(monkeypatch):
     with device.current_device() as current:
-        monkeypatch.setattr(current, "max_side", 300)
-    assert raw(FERN, 200, 1e4).shape == (200, 200)
-    with pytest.raises(InputError, match="more than the 300"):
-        raw(FERN, 301, 1e4)
+        monkeypatch.setattr(current, "max_side", 1100)
+    assert raw(FERN, (600, 9), 1e4).shape == (9, 600)
+    with pytest.raises(InputError, match="more than the 1100"):
+        raw(FERN, (1101, 9), 1e4)
 
 
 def test_opengl_errors_are_raised():

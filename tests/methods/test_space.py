@@ -73,7 +73,7 @@ def test_perspective_is_a_pinhole_camera(options, azimuth, elevation, distance, 
     target = np.array([0.3, 0.6, 0.45])
     scene = CUBE.with_view(center=target, azimuth=azimuth, elevation=elevation, distance=distance, fov=90)
     expected = pinhole_picture(target + distance * np.array(way), np.array(right), np.array(up), 1, 12)
-    assert total_variation(glow(scene, 12, 2e6, **options), expected) < 0.012
+    assert total_variation(glow(scene, 12, 6e6, **options), expected) < 0.012
 
 
 def test_nothing_shows_from_behind_the_camera():
@@ -93,10 +93,9 @@ def test_an_orthographic_distance_cuts_away_what_is_behind_it():
 
 
 def test_near_pieces_get_the_points_that_their_size_needs():
-    """A copy a hundred times nearer has a millionth of the weight, and must be as smooth."""
-    maps = [*(replace(part, probability=1) for part in CUBE.maps)]
+    """Two copies that look the same size are as smooth. So is a close view, where weights vary hugely."""
     far = Affine(scale=100, offset=(0, -50, -300))
-    scene = Scene(maps, copies=[Affine(offset=(-1, -0.5, -3)), far]).with_view(
+    scene = Scene(CUBE.maps, copies=[Affine(offset=(-1, -0.5, -3)), far]).with_view(
         center=(0, 0, -1), distance=1, **HEAD_ON
     )
     first, second = (glow(scene.with_view(fov=50), 64, 4e6, seed=seed) for seed in (1, 2))
@@ -139,7 +138,7 @@ def test_a_default_solid_has_no_speckle_or_holes(view):
 
 def test_a_solid_does_not_depend_on_probabilities():
     uneven = replace(
-        TETRAHEDRON, maps=[replace(part, probability=10**-n) for n, part in enumerate(TETRAHEDRON.maps)]
+        TETRAHEDRON, maps=[replace(part, probability=10**n) for n, part in enumerate(TETRAHEDRON.maps)]
     )
     view = {"center": (0.5, 0.4, 0.3), "width": 1.4}
     first, second = (

@@ -5,6 +5,7 @@ import gpuifs
 from gpuifs import Affine, InputError, Scene
 from gpuifs.analysis.framing import frame
 from gpuifs.sampling import allocation, planner
+from gpuifs.sampling.jobs import JOB_POINTS, MAX_BATCH
 from gpuifs.sampling.planner import Planner
 from gpuifs.sampling.resampling import survival_chances, systematic_sample
 from tests.oracles import scene_of, turn
@@ -80,7 +81,7 @@ def test_survivors_have_their_chances():
     assert np.bincount(draws) / 5000 == pytest.approx(chances, abs=0.02)
 
 
-@pytest.mark.parametrize("samples", [10**5, 5 * 10**7, allocation.MAX_BATCH])
+@pytest.mark.parametrize("samples", [10**5, 5 * 10**7, MAX_BATCH])
 def test_an_allocation_keeps_the_weight_and_cannot_wrap_a_counter(samples):
     shot, random = frame(FERN, (512, 512)), np.random.default_rng(0)
     shares = allocation.allocate(Planner(shot, colored=True).plan(random), shot, samples, 1024, random)
@@ -88,8 +89,8 @@ def test_an_allocation_keeps_the_weight_and_cannot_wrap_a_counter(samples):
     by_map = []
     for layer in shares.layers:
         hits = np.concatenate(
-            [shares.pieces[first : first + count, 6] for first, count, *_ in shares.jobs[layer.jobs]]
+            [shares.pieces[first : first + count, -1] for first, count, *_ in shares.jobs[layer.jobs]]
         )
-        assert np.ceil(hits.astype(float)).sum() * allocation.JOB_POINTS < 2**32
-        by_map.append(hits.sum(dtype=float) * allocation.JOB_POINTS * layer.share_per_count)
+        assert np.ceil(hits.astype(float)).sum() * JOB_POINTS < 2**32
+        by_map.append(hits.sum(dtype=float) * JOB_POINTS * layer.share_per_count)
     assert by_map == pytest.approx([0.01, 0.85, 0.07, 0.07], abs=1e-4)
