@@ -64,15 +64,23 @@ def figure_splits(figure: Figure | None, kind: Kind, cell: Kind) -> dict[Kind, S
 
 
 def screen_boxes(projections: Floats, radii: Floats | float, camera: Camera) -> tuple[Floats, Floats]:
-    """The middle and the half sides, in pixels, of a box round each piece."""
+    """The middle and the half sides, in pixels, of a box round each piece. In 3D, none if out of view."""
     middles, reach = projections[:, :, -1], radii * np.abs(projections[:, :, :-1]).sum(axis=2)
     if (lens := camera.lens) is None:
         return middles, reach
     ends = np.array([middles - reach, middles + reach])
     corners = ends[:, None, :, :2] / lens.pixel_size(ends[None, :, :, 2:])
     low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
-    behind = ends[1, :, 2:] < lens.nearest
-    return np.where(behind, -1, (low + high) / 2 + lens.center), np.where(behind, 0, (high - low) / 2)
+    unseen = ends[1, :, 2:] < lens.nearest
+    if not lens.is_orthographic:
+        # Such a box is loose round a distant piece, so the frustum's sides are tried too.
+        slopes = (np.array([(-1, -1), np.add(camera.grid, 1)]) - lens.center) / lens.focal
+        for outward, edge in zip((-1, 1), slopes, strict=True):
+            rows = outward * (projections[:, :2] - edge[:, None] * projections[:, 2:])
+            unseen |= (rows[:, :, -1] > 1.001 * radii * np.abs(rows[:, :, :-1]).sum(axis=2)).any(
+                axis=1, keepdims=True
+            )
+    return np.where(unseen, -1, (low + high) / 2 + lens.center), np.where(unseen, 0, (high - low) / 2)
 
 
 def pixels_of(placed: list[Floats], camera: Camera) -> tuple[Floats, Floats, NDArray[np.bool_]]:

@@ -108,7 +108,13 @@ class ReferenceGame:
             # If the walkers reach beyond the analysis's ball, they are the ones to believe.
             radius = max(self._shot.attractor.radius, 1.25 * float(np.abs(points).max()))
             pieces, by_chance = descend(
-                self._roots, splits, radius, self._camera, self._too_large, _MAX_PIECES, random
+                self._roots,
+                splits,
+                radius,
+                self._camera,
+                self._too_large,
+                _MAX_PIECES * (4 if self._camera.lens else 1),
+                random,
             )
         self._fixed_pieces = None if by_chance else pieces
         return pieces
