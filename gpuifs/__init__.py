@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from gpuifs.errors import GpuifsWarning as GpuifsWarning
     from gpuifs.errors import InputError as InputError
     from gpuifs.errors import RenderError as RenderError
+    from gpuifs.explorer.app import explore as explore
     from gpuifs.formats.silhouette import silhouette as silhouette
     from gpuifs.formats.sources import load as load
     from gpuifs.formats.sources import presets as presets
@@ -46,6 +47,7 @@ _HOMES = {
     "model.view": ("View",),
     "analysis.summary": ("info",),
     "formats.sources": ("load", "presets", "save"),
+    "explorer.app": ("explore",),
     "rendering": ("Result", "render"),
     "verification": ("Comparison", "compare"),
 }

@@ -18,6 +18,8 @@ from gpuifs.model.exact import ExactArray, Floats, Integers
 from gpuifs.model.probabilities import map_names
 from gpuifs.model.system import System
 
+_FRAME_BITS = 512
+
 
 class NoAttractor(InputError):
     """The chaos game diverges or wanders, or settles too slowly to tell."""
@@ -81,22 +83,29 @@ class Attractor:
         return rows[:, -1] - back * scales, rows[:, -1] + forth * scales
 
 
-def analyse(system: System) -> Attractor:
-    """Of an affine system. Raises NoAttractor if there is none."""
+def analyse(system: System, hurry: bool = False) -> Attractor:
+    """Of an affine system. Raises NoAttractor if there is none.
+
+    In a `hurry` it uses fewer words and points. Pictures are as right, but framed and aimed less well.
+    """
     picked = np.flatnonzero(system.probabilities > 0)
     transforms, probabilities, owners = _without_restart(system, picked)
     world_from_rough = _rough_frame(transforms)
     letters = _conjugate(transforms, world_from_rough).astype(float)
 
-    words = likely_words(letters, probabilities)
+    words = likely_words(letters, probabilities, 48 if hurry else 512)
     warm_up = _warm_up(letters, words, owners)
-    cloud = outline.sample_cloud(words, warm_up)
+    cloud = outline.sample_cloud(words, warm_up, 1 << (10 if hurry else 14))
     small_words = shrinking_words(letters, probabilities)
     extremes = outline.extreme_points(small_words, cloud)
 
     axes = np.concatenate([np.eye(system.space), -np.eye(system.space)])
     bulk = outline.bulk_reach(cloud, axes)
-    whole = np.array([outline.exact_reach(small_words, extremes, axis) for axis in axes])
+    whole = (
+        (axes @ extremes.T).max(axis=1)
+        if hurry
+        else np.array([outline.exact_reach(small_words, extremes, axis) for axis in axes])
+    )
     bulk_size, whole_size = (reach.reshape(2, -1).sum(axis=0).max() for reach in (bulk, whole))
     contracts = norms(small_words.transforms).max() < 1 - 1e-4
     # Where nearly all the measure sits on one point, the bulk says nothing about the shape.
@@ -171,6 +180,12 @@ def _rough_frame(transforms: ExactArray) -> ExactArray:
     """Centred on the point that the maps move least, and scaled so that they move it by at most 1."""
     space = transforms.shape[-1] - 1
     moves = (transforms - exact.identity(space + 1))[:, :-1].reshape(-1, space + 1)
+    if (
+        sum(denominator.bit_length() for denominator in {value.denominator for value in moves.flat})
+        > 16 * _FRAME_BITS
+    ):
+        # Summing fractions multiplies their denominators, and then the exact solution would take hours.
+        moves = exact.rationals(exact.rounded(moves, _FRAME_BITS))
     normal = moves[:, :-1].T @ moves
     center = exact.solve(normal[:, :-1], -normal[:, -1])
     if center is None:

@@ -28,6 +28,8 @@ class Camera:
     bits: int
     """The precision that keeps every point within a sliver of a pixel."""
     lens: Lens | None = None
+    angles: tuple[float, float] = (0.0, 0.0)
+    """The azimuth and the elevation, given or chosen."""
 
     @property
     def grid(self) -> tuple[int, int]:
@@ -47,7 +49,9 @@ class Camera:
         rows = self.pixel_from_world * (np.array([[factor], [1]], dtype=object) if self.band else factor)
         band = self.band and (self.band[0] * factor, self.band[1] * factor)
         size = (self.size[0] * factor, self.size[1] * factor)
-        return Camera(rows, size, band, self.bits, self.lens and self.lens.scaled(factor))
+        return replace(
+            self, pixel_from_world=rows, size=size, band=band, lens=self.lens and self.lens.scaled(factor)
+        )
 
     def shifted(self, right: float, up: float) -> "Camera":
         """The picture moved by so many pixels."""

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpuifs.analysis.attractor import Attractor, analyse
+from gpuifs.analysis.attractor import Attractor
 from gpuifs.analysis.camera import Camera, Extent, Shot
-from gpuifs.analysis.formulas import analyse_formulas
+from gpuifs.analysis.memory import attractor_of
 from gpuifs.analysis.orbit import Orbit
 from gpuifs.errors import InputError, located, quoted
 from gpuifs.model import exact
@@ -28,23 +28,22 @@ BAND_SHARE = 0.28
 _SPARE_BITS = 96
 
 
-def attractor_of(system: System) -> Attractor:
-    return analyse(system) if system.is_affine else analyse_formulas(system)
-
-
 def extent_of_copies(extent: Extent, system: System, projection: ExactArray) -> tuple[ExactArray, ExactArray]:
     lows, highs = zip(*(extent(projection @ copy) for copy in system.copies), strict=True)
     return np.min(lows, axis=0), np.max(highs, axis=0)
 
 
 def frame(
-    scene: Scene, size: tuple[int, int], subject: Callable[[System, Attractor], Extent] | None = None
+    scene: Scene,
+    size: tuple[int, int],
+    subject: Callable[[System, Attractor], Extent] | None = None,
+    hurry: bool = False,
 ) -> Shot:
-    """`subject` gives what the default view must hold, if that is not the attractor."""
+    """`subject` gives what the default view must hold, if not the attractor. See `analyse` for `hurry`."""
     with located(scene.place):
         bits = DEFAULT_BITS
         system = _drawn_system(scene, bits)
-        attractor = attractor_of(system)
+        attractor = attractor_of(system, hurry)
         extent = subject(system, attractor) if subject and scene.view.address is None else attractor.extent
         # The zoom decides the precision, and an address's zoom is known only after evaluating it.
         while (
@@ -117,7 +116,9 @@ def _aim(
     largest = max(abs(system.copies[:, :-1] @ attractor.world_from_unit).max(), abs(middle).max()) * scale
     band_margin = round(size[1] * (1 - BAND_SHARE) / 2 - 0.25)
     band = (band_margin, size[1] - band_margin) if space == 1 else None
-    return Camera(rows, size, band, _SPARE_BITS + max(0, math.ceil(exact.log2(largest))), lens)
+    bits = _SPARE_BITS + max(0, math.ceil(exact.log2(largest)))
+    angles = (float(orbit.azimuth % 360), float(orbit.elevation % 360)) if orbit else (0.0, 0.0)
+    return Camera(rows, size, band, bits, lens, angles)
 
 
 def _center(view: View, scope: Scope, space: int) -> ExactArray:

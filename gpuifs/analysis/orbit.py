@@ -39,7 +39,7 @@ class Orbit:
         self.azimuth, self.elevation = _telling_angles(view, scope, points)
         roll = exact.identity(3)
         roll[:2, :2] = scope.rotation(scope.value(view.rotate))
-        self.turn: ExactArray = roll @ exact.rationals(_axes(self.azimuth, self.elevation, scope))
+        self.turn: ExactArray = roll @ exact.rationals(camera_axes(self.azimuth, self.elevation, scope))
         """From the world's directions to those of lens space."""
 
     def settle(self, region: list[Exact]) -> list[Exact]:
@@ -108,7 +108,7 @@ def projection(lens: Lens) -> Floats:
     return np.asarray(clip.T[[0, 1, 3]] * (1, 1, -1, 1))
 
 
-def _axes(azimuth: Exact, elevation: Exact, scope: Scope) -> Floats:
+def camera_axes(azimuth: Exact, elevation: Exact, scope: Scope) -> Floats:
     """Right, up and away, as rows. They are exact at right angles."""
     from pyrr import matrix44
 
@@ -129,7 +129,7 @@ def _telling_angles(view: View, scope: Scope, points: Floats) -> tuple[Exact, Ex
         return choices[0]
     spread = np.cov(points.T)
     spread += (1e-3 * np.trace(spread) + 1e-300) * np.eye(3)
-    across = [_axes(*choice, scope)[:2] for choice in choices]
+    across = [camera_axes(*choice, scope)[:2] for choice in choices]
     areas = np.sqrt([np.linalg.det(rows @ spread @ rows.T) for rows in across])
     return choices[int(np.argmax(areas >= _GOOD_VIEW * areas.max()))]
 

@@ -5,19 +5,18 @@ import numpy as np
 from gpuifs.analysis.words import Words, norms
 from gpuifs.model.exact import Floats, Integers
 
-_CLOUD_POINTS = 1 << 14
 _BEAM = 24
 _MAX_LEVELS = 48
 
 
-def sample_cloud(words: Words, warm_up: int) -> Floats:
+def sample_cloud(words: Words, warm_up: int, count: int) -> Floats:
     """Points drawn from the invariant measure. The seed is fixed, so framing is the same every time."""
     random = np.random.default_rng(0)
-    walkers = int(np.clip((1 << 19) // warm_up, 128, 1024))
+    walkers = int(np.clip((1 << 19) // warm_up, 128, min(count // 4, 1024)))
     points = np.zeros((walkers, words.transforms.shape[-1]))
     points[:, -1] = 1
     snapshots = []
-    for steps in [warm_up] + [1 + warm_up // 64] * (_CLOUD_POINTS // walkers - 1):
+    for steps in [warm_up] + [1 + warm_up // 64] * (count // walkers - 1):
         for _ in range(steps):
             points = np.clip(np.einsum("nij,nj->ni", words.draw(random, walkers), points), -1e100, 1e100)
         snapshots.append(points[:, :-1])

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.attractor import analyse
 from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.dimensions import affinity_dimension, singular_value_function
 from gpuifs.analysis.exposure import Tone
 from gpuifs.analysis.lens import Lens
+from gpuifs.analysis.memory import attractor_of
 from gpuifs.model.exact import Floats
 
 OCCLUSION_TAPS = 20
@@ -136,4 +136,4 @@ def covering(shot: Shot) -> tuple[Shot, float]:
     if np.allclose(probabilities, system.probabilities, rtol=0.05, atol=0):
         return shot, dimension
     system = replace(system, probabilities=probabilities)
-    return replace(shot, system=system, attractor=analyse(system)), dimension
+    return replace(shot, system=system, attractor=attractor_of(system)), dimension

@@ -4,7 +4,8 @@ from typing import Any
 
 from gpuifs.analysis.attractor import NoAttractor
 from gpuifs.analysis.dimensions import affinity_dimension, similarity_dimension
-from gpuifs.analysis.framing import attractor_of, extent_of_copies
+from gpuifs.analysis.framing import extent_of_copies
+from gpuifs.analysis.memory import attractor_of
 from gpuifs.analysis.words import norms
 from gpuifs.errors import located, warn
 from gpuifs.model import exact

@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 import gpuifs
-from gpuifs.cli import bench, compare, doctor, info, listing, render
+from gpuifs.cli import bench, compare, doctor, explore, info, listing, render
 from gpuifs.cli.terminal import examples, say
 from gpuifs.errors import GpuifsError, GpuifsWarning, InputError
 
@@ -24,6 +24,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command("render", epilog=render.EXAMPLES)(render.run)
+app.command("explore", epilog=explore.EXAMPLES)(explore.run)
 app.command("compare", epilog=compare.EXAMPLES)(compare.run)
 app.command("info", epilog=info.EXAMPLES)(info.run)
 app.command("list", epilog=listing.EXAMPLES)(listing.run)
@@ -34,6 +35,7 @@ app.command("doctor", epilog=doctor.EXAMPLES)(doctor.run)
 @app.callback(
     invoke_without_command=True,
     epilog=examples(
+        "gpuifs explore",
         "gpuifs list",
         "gpuifs render fern -o fern.png",
         "gpuifs render koch --address '2(31)' --zoom 1e30",

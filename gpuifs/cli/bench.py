@@ -7,8 +7,8 @@ import typer
 
 from gpuifs.cli import terminal
 from gpuifs.cli.options import Json, text
-from gpuifs.cli.terminal import count
 from gpuifs.errors import require_choice
+from gpuifs.wording import count_text, printable
 
 EXAMPLES = terminal.examples(
     "gpuifs bench --quick", "gpuifs bench --plot error-against-time.png", "gpuifs bench --json"
@@ -50,24 +50,22 @@ def run(
 
 def _show(report: dict[str, Any]) -> None:
     side = report["side"]
-    print(
-        terminal.printable(f"The fern at {side}x{side} on {report['device']}, with {report['cores']} cores.")
-    )
+    print(printable(f"The fern at {side}x{side} on {report['device']}, with {report['cores']} cores."))
     for name, show in _SHOWN.items():
         if name in report:
             show(report[name])
 
 
 def _show_speed(speed: dict[str, Any]) -> None:
-    print(f"\nWhole processes, {count(speed['samples'])} points")
+    print(f"\nWhole processes, {count_text(speed['samples'])} points")
     rows = [["", "time", "points", "against flam3", "memory"]]
     for run in speed["runs"]:
-        rate = f"{count(run['points_per_second'])}/s"
+        rate = f"{count_text(run['points_per_second'])}/s"
         rows.append(
             [run["name"], f"{run['seconds']:.2f} s", rate, _times(run["times_flam3"]), _megabytes(run)]
         )
     terminal.print_table(rows)
-    print(f"Without start-up and output, gpuifs plots {count(speed['plotting_points_per_second'])}/s.")
+    print(f"Without start-up and output, gpuifs plots {count_text(speed['plotting_points_per_second'])}/s.")
     print(
         f"A default render takes {speed['default_render_seconds']:.2f} s, and --help "
         f"{speed['help_seconds']:.2f} s."
@@ -78,7 +76,7 @@ def _show_noise(noise: dict[str, Any]) -> None:
     print(f"\nTime to a total variation of {noise['target']:.4f} from the truth, start-up included")
     rows = [["", "plots", "needs", "time", "against gpuifs"]]
     for method in noise["methods"]:
-        rate, needed = f"{count(method['points_per_second'])}/s", count(method["points_needed"])
+        rate, needed = f"{count_text(method['points_per_second'])}/s", count_text(method["points_needed"])
         rows.append(
             [method["name"], rate, needed, f"{method['seconds']:.1f} s", _times(method["times_longer"])]
         )
@@ -91,11 +89,11 @@ def _show_noise(noise: dict[str, Any]) -> None:
     )
     gain = noise["gain"]
     worth = f"are worth {gain['times']:.1f}x as many independent ones"
-    print(f"At {gain['side']}x{gain['side']}, {count(gain['samples'])} stratified points {worth}.")
+    print(f"At {gain['side']}x{gain['side']}, {count_text(gain['samples'])} stratified points {worth}.")
 
 
 def _show_zoom(zoom: dict[str, Any]) -> None:
-    print(f"\nFrames of {count(zoom['samples'])} points")
+    print(f"\nFrames of {count_text(zoom['samples'])} points")
     rows = [["", "whole process", "render alone", "one plan"]]
     for view in zoom["views"]:
         process = f"{view['process_seconds']:.2f} s ({_times(view['process_times_whole'])})"
@@ -106,7 +104,7 @@ def _show_zoom(zoom: dict[str, Any]) -> None:
 
 def _show_constructions(others: dict[str, Any]) -> None:
     width, height = others["size"]
-    print(f"\nOther constructions at {width}x{height}; the chaos game with {count(others['samples'])} points")
+    print(f"\nOther methods at {width}x{height}; the chaos game with {count_text(others['samples'])} points")
     rows = [["", "GPU", "numpy", ""]]
     for race in others["races"]:
         gpu, numpy = race["gpu_seconds"], race["numpy_seconds"]
@@ -116,11 +114,11 @@ def _show_constructions(others: dict[str, Any]) -> None:
 
 
 def _show_space(space: dict[str, Any]) -> None:
-    print(f"\n3D beside the flat fern, {count(space['samples'])} points")
+    print(f"\n3D beside the flat fern, {count_text(space['samples'])} points")
     rows = [["", "", "plotting alone", "whole process"]]
     for run in space["runs"]:
         rates = [
-            f"{count(run[f'{kind}points_per_second'])}/s ({_times(run[f'{kind}times_fern'])})"
+            f"{count_text(run[f'{kind}points_per_second'])}/s ({_times(run[f'{kind}times_fern'])})"
             for kind in ("", "process_")
         ]
         rows.append([run["preset"], run["style"], *rates])

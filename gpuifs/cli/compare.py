@@ -16,6 +16,7 @@ from gpuifs.cli.options import (
     text,
     with_groups,
 )
+from gpuifs.wording import count_text, printable
 
 EXAMPLES = terminal.examples(
     "gpuifs compare fern",
@@ -58,7 +59,7 @@ def run(
         return int(not result.passed)
 
     outcome = "PASS: the GPU agrees with" if result.passed else "FAIL: the GPU differs from"
-    print(terminal.printable(f"{outcome} the reference on {scene.name}"))
+    print(printable(f"{outcome} the reference on {scene.name}"))
     terminal.print_table(_rows(result))
     return int(not result.passed)
 
@@ -87,7 +88,5 @@ def _rows(result: "gpuifs.Comparison") -> list[list[str]]:
         rows.append(["surface" if rows else "values", verdict[passed], found])
     if result.samples is None:
         return [*rows, tone]
-    noise = (
-        f"total variation {result.total_variation:.4f}, with {terminal.count(result.samples)} points a side"
-    )
+    noise = f"total variation {result.total_variation:.4f}, with {count_text(result.samples)} points a side"
     return [*rows, tone, ["noise", "", f"{noise} in {RUNS} runs"]]

@@ -5,6 +5,7 @@ from typing import Any
 import gpuifs
 from gpuifs.cli import terminal
 from gpuifs.cli.options import Json, SourceOptions, with_groups
+from gpuifs.wording import printable
 
 EXAMPLES = terminal.examples("gpuifs info fern", "gpuifs info cantor --set r=1/4 --json")
 _CONTRACTS = {
@@ -24,7 +25,7 @@ def run(*, source: SourceOptions, json: Json = False) -> None:
     if json:
         terminal.print_json(facts)
         return
-    print(terminal.printable(": ".join(filter(None, [facts["name"], facts["description"]]))), end="\n\n")
+    print(printable(": ".join(filter(None, [facts["name"], facts["description"]]))), end="\n\n")
     terminal.print_table(_overview(facts))
     print()
     header = ["map", "matrix", "offset", "probability", "contraction", "fixed point"]

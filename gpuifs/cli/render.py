@@ -18,6 +18,7 @@ from gpuifs.cli.options import (
     text,
     with_groups,
 )
+from gpuifs.wording import count_text
 
 EXAMPLES = terminal.examples(
     "gpuifs render fern -o fern.png",
@@ -83,5 +84,5 @@ def run(
     # Chosen again, since another process may have taken the name meanwhile.
     path = destination()
     result.save(path)
-    points = f", {terminal.count(result.samples)} points" if result.samples else ""
+    points = f", {count_text(result.samples)} points" if result.samples else ""
     terminal.say(f"wrote {path}: {width}x{height}{points}, {time.monotonic() - start:.1f} s")

@@ -7,13 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from gpuifs.wording import printable
+
 _BAR_AFTER_SECONDS = 1.0
 _SECONDS_PER_LINE = 5.0
-
-
-def printable(text: str) -> str:
-    """Text from a file, with anything that a terminal would obey spelt out."""
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
 
 
 def say(message: str) -> None:
@@ -33,14 +30,6 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     ]
     for row in cells:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=False)).rstrip())
-
-
-def count(number: float) -> str:
-    """A number of points, as --samples would take it."""
-    for unit, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if number >= 0.9995 * unit:
-            return f"{number / unit:.3g}{suffix}"
-    return f"{number:.0f}"
 
 
 def examples(*lines: str) -> str:

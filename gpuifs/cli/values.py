@@ -26,7 +26,16 @@ def scene_from(
     view: ViewOptions | None = None,
     look: LookOptions | None = None,
 ) -> Scene:
-    scene = load(source.source, source.name)
+    return overridden(load(source.source, source.name), source, method, view, look)
+
+
+def overridden(
+    scene: Scene,
+    source: SourceOptions,
+    method: MethodOptions | None,
+    view: ViewOptions | None,
+    look: LookOptions | None,
+) -> Scene:
     with located("--set"):
         for setting in source.settings or []:
             name, equals, value = setting.partition("=")

@@ -78,15 +78,15 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
         temporary.unlink(missing_ok=True)
 
 
-def unused_path(name: str, suffix: str) -> Path:
-    """A file in the current folder, named after `name`, that does not exist yet."""
+def unused_path(name: str, suffix: str, folder: Path = Path()) -> Path:
+    """A file in the folder, named after `name`, that does not exist yet."""
     stem = re.sub(r"[^\w+-]+", "-", name).strip("-")[:50] or "ifs"
     if re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", stem):  # Devices, on Windows.
         stem += "-ifs"
-    path, number = Path(stem + suffix), 1
+    path, number = folder / (stem + suffix), 1
     while os.path.lexists(path):
         number += 1
-        path = Path(f"{stem}-{number}{suffix}")
+        path = folder / f"{stem}-{number}{suffix}"
     return path
 
 

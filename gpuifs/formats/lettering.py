@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+from gpuifs.model.colors import hex_color
 from gpuifs.model.exact import Floats
 
 LETTER_WIDTH = 0.6
@@ -25,10 +26,6 @@ class Label(NamedTuple):
     @property
     def patch_size(self) -> tuple[float, float]:
         return (LETTER_WIDTH * len(self.text) + 0.2) * self.height, self.height
-
-
-def hex_color(srgb: Floats) -> str:
-    return "#" + bytes(np.round(255 * srgb).astype(np.uint8)).hex()
 
 
 def write_labels(picture: NDArray[np.uint8], labels: list[Label]) -> NDArray[np.uint8]:

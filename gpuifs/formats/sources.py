@@ -63,10 +63,14 @@ def load(source: str | os.PathLike[str], name: str | None = None) -> Scene:
 
 
 def save(scene: Scene, path: str | os.PathLike[str]) -> None:
-    """Write a scene file, with every number and expression as it was given."""
+    """Write a scene file, with every number and expression as it was given. An old file's comments stay."""
     if Path(path).suffix.lower() != ".toml":
         raise InputError("a scene is saved as TOML; end the name with .toml", str(path))
     text = scene_file.write(scene)
+    if os.access(path, os.R_OK) and Path(path).is_file():
+        from gpuifs.formats.toml_merge import merged
+
+        text = merged(read_text(Path(path)), text)
     with atomic_write(Path(path)) as file:
         file.write(text.encode(errors="replace"))
 

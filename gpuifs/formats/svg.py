@@ -5,7 +5,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from gpuifs.formats.lettering import Label, hex_color
+from gpuifs.formats.lettering import Label
+from gpuifs.model.colors import hex_color
 from gpuifs.model.exact import Floats
 
 

@@ -17,8 +17,11 @@ class Canvas:
         self._counts = resources.texture(camera.grid, 1, "u4")
         self.sums = resources.texture(camera.size, 1 if colors is None else 4, "f4")
         self._counts_target, self._sums_target = resources.target(self._counts), resources.target(self.sums)
+        self.log2_unit: float | None = None
+        """Of the measure that the sums count in. The first batch sets it."""
 
     def clear(self) -> None:
+        self.log2_unit = None
         self._sums_target.clear()
         self._device.draw(Shader("clear.frag"), self._counts_target, (0, 0, *self._camera.grid))
 

@@ -25,25 +25,28 @@ class GpuGame:
     def __init__(self, device: Device, resources: Resources, shot: Shot, colors: Floats | None) -> None:
         self._device, self._shot, self._colored = device, shot, colors is not None
         self._canvas = Canvas(device, resources, shot.camera, colors)
+        self._asked = 0
         self._samplers: dict[str, Sampler] = {}
 
     def play(self, effort: Effort, progress: Progress = ignore_progress) -> Tally:
-        """Start from a clear canvas and new walkers."""
+        """With new walkers. The tally's density is all that is on the canvas."""
         device, attractor = self._device, self._shot.attractor
         # Formula maps have no pieces, so they play the plain game.
         name = effort.sampler if self._shot.system.is_affine else "plain"
         if name not in self._samplers:
             self._samplers[name] = _SAMPLERS[name](device, self._canvas, self._shot, self._colored)
         random = np.random.default_rng(effort.seed)
-        self._canvas.clear()
+        if not effort.adds:
+            self._canvas.clear()
+        self._asked = effort.samples + self._asked * effort.adds
         with Resources(device) as resources:
             walkers = Walkers(device, resources, self._shot, walker_count(device, attractor, effort), random)
             played = self._samplers[name].play(walkers, effort.samples, random, progress)
         density = self._canvas.read(1)[:, :, 0]
-        in_view = max(float(density.sum()) / effort.samples, played.points_aimed / max(played.points, 1))
+        in_view = max(float(density.sum()) / self._asked, played.points_aimed / max(played.points, 1))
         return Tally(
             density,
-            played.log2_mass - np.log2(effort.samples),
+            played.log2_mass - np.log2(self._asked),
             played.points,
             in_view,
             played.unsteadiness,

@@ -17,7 +17,7 @@ from gpuifs.model.exact import Integers
 from gpuifs.sampling.jobs import JOB_POINTS, MAX_BATCH, MAX_TABLE
 from gpuifs.sampling.sight import Sight, find_sight
 
-_FLEXIBILITY = 5
+_FLEXIBILITY, _AMPLE = 5, 32
 _MAX_BATCHES = 1 << 16
 
 
@@ -53,7 +53,9 @@ class _Plotter:
         size = self._shot.camera.size
         samples = self._samples
         if self._flexible:
-            samples = int(np.clip(sight.enough, samples, samples * _FLEXIBILITY))
+            samples = int(
+                np.clip(sight.enough, min(samples, _AMPLE * sight.enough + MAX_TABLE), samples * _FLEXIBILITY)
+            )
         points = self._plot(sight, 1, size, samples, progress)
         with Resources(self._device) as resources:
             target = resources.target(resources.texture(size, 1, "f4"), resources.texture(size, 1, "u2"))

@@ -39,7 +39,7 @@ class Strata:
 
     def play(self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress) -> Played:
         table = Table(walkers, self._shot, random)
-        log2_mass, points, aimed = 0.0, 0, 0.0
+        points, aimed = 0, 0.0
         first_half = None
         for batch in self._schedule.batches(samples, walkers.count, random):
             if batch.resampled and first_half is None and 0 < batch.count // 2 <= batch.index:
@@ -47,9 +47,9 @@ class Strata:
             with Resources(self._device) as resources:
                 table.fill(resources, batch.allocation.table_size, batch.index, random)
                 self._plot(resources, batch, random, progress)
-            log2_mass = batch.log2_mass
             points += batch.allocation.points
             aimed += batch.allocation.points_in_view
+        log2_mass = self._canvas.log2_unit or 0.0
         if first_half is None:
             return Played(log2_mass, points, aimed)
         # Two whole renders differ by 1/√2 of what two halves do.
@@ -67,7 +67,10 @@ class Strata:
     def _plot(
         self, resources: Resources, batch: Batch, random: np.random.Generator, progress: Progress
     ) -> None:
-        allocation = batch.allocation
+        allocation, canvas = batch.allocation, self._canvas
+        # Each plan's mass is itself an estimate. Batches add up in one unit, or the sum is biased.
+        canvas.log2_unit = batch.log2_mass if canvas.log2_unit is None else canvas.log2_unit
+        value = batch.samples * 2 ** min(batch.log2_mass - canvas.log2_unit, 60)
         resources.rows(allocation.pieces).use(4)
         resources.buffer(allocation.jobs).bind_to_storage_buffer(5)
         self._canvas.bind()
@@ -76,4 +79,4 @@ class Strata:
                 self._device, Shader("plot.comp", space_defines(self._shot)), layer.jobs, random
             ):
                 progress((batch.index + done / len(allocation.jobs)) / batch.count)
-            self._canvas.fold(layer.box, batch.value * layer.share_per_count, layer.digit)
+            self._canvas.fold(layer.box, value * layer.share_per_count, layer.digit)

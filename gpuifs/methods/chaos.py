@@ -27,29 +27,37 @@ def draw(job: Job) -> Drawn:
     shot = job.shot()
     if solid.is_solid(job.scene, shot):
         return solid.draw(job, shot)
+    effort = replace(job.effort, samples=job.effort.samples or default_samples(job, shot))
+    with job.backend.game(shot.finer(job.factor), plotted_colors(job, shot)) as game:
+        tally = game.play(effort, job.progress)
+        picture = game.picture(job.tone(meter(tally.density)), job.factor)
+    raw = pooled(tally.density, job.factor)
+    explain(job, shot, tally)
+    return Drawn(raw, picture, tally.points)
+
+
+def default_samples(job: Job, shot: Shot) -> int:
     # A formula's points cost several times what a piece's do.
     per_pixel = (
         job.backend.samples_per_pixel if shot.system.is_affine else min(job.backend.samples_per_pixel, 64)
     )
-    effort = replace(
-        job.effort, samples=job.effort.samples or per_pixel * max(job.size[0] * job.size[1], _LEAST_PIXELS)
-    )
-    with job.backend.game(shot.finer(job.factor), _colors(job, shot)) as game:
-        tally = game.play(effort, job.progress)
-        picture = game.picture(job.tone(meter(tally.density)), job.factor)
-    raw = pooled(tally.density, job.factor)
-    if tally.share_in_view < _FEW_IN_VIEW or not raw.any():
-        _explain_sparse(job, shot, tally.share_in_view * raw.any())
+    return per_pixel * max(job.size[0] * job.size[1], _LEAST_PIXELS)
+
+
+def explain(job: Job, shot: Shot, tally: Tally) -> None:
+    """Warn of a picture that is empty, sparse or partly chance."""
+    lit = bool(tally.density.any())
+    if tally.share_in_view < _FEW_IN_VIEW or not lit:
+        _explain_sparse(job, shot, tally.share_in_view * lit)
     elif tally.unsteadiness > _UNSTEADY:
         warn(
             "so many pieces overlap in this view that only a sample of them is drawn, and about "
             f"{tally.unsteadiness:.0%} "
             "of the picture's detail would change with the seed; raise --samples, or zoom less"
         )
-    return Drawn(raw, picture, tally.points)
 
 
-def _colors(job: Job, shot: Shot) -> Floats | None:
+def plotted_colors(job: Job, shot: Shot) -> Floats | None:
     return map_colors(shot.system, job.scene.look) if job.scene.look.color == "map" else None
 
 
@@ -94,7 +102,7 @@ def _check_density(job: Job, shot: Shot) -> Checked:
     total = job.effort.samples or _CHECK_SAMPLES
     if total < _LEAST_CHECK_SAMPLES:
         raise InputError(f"a comparison needs at least {_LEAST_CHECK_SAMPLES:,} samples; raise --samples")
-    with job.backend.game(shot, _colors(job, shot)) as gpu, CPU.game(shot, None) as reference:
+    with job.backend.game(shot, plotted_colors(job, shot)) as gpu, CPU.game(shot, None) as reference:
 
         def run(index: int) -> tuple[Tally, Tally]:
             ours = replace(job.effort, samples=total // RUNS, seed=(*job.effort.seed, index, 1))

@@ -36,6 +36,8 @@ class Job:
     """Subpixels along a pixel's side."""
     backend: Backend
     progress: Progress
+    hurry: bool = False
+    """For a draft: see `analyse`."""
 
     def shot(
         self,
@@ -47,7 +49,7 @@ class Job:
             raise InputError(
                 f"only a 3D system can be solid, and this one is {self.scene.space}D; leave the style out"
             )
-        shot = frame(self.scene, size or self.size, subject)
+        shot = frame(self.scene, size or self.size, subject, self.hurry)
         if self.scene.method.name == "chaos":
             for note in shot.system.notes:
                 warn(f"{self.scene.place or self.scene.name}: {note}")

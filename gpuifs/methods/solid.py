@@ -22,6 +22,7 @@ DEPTH_TOLERANCE = 3.0
 _SAMPLES_PER_PIXEL, _LEAST_PIXELS = 64, 1 << 19
 _CHECK_SIDE, _CHECK_SAMPLES_PER_PIXEL = 96, 1024
 _LOST_IN_HAZE = 12
+_OVERLAP = 1.25
 _FLAT = 1e-4
 
 
@@ -30,14 +31,22 @@ def is_solid(scene: Scene, shot: Shot) -> bool:
         return scene.look.style == "solid"
     points = spread_of(shot.system, shot.attractor)
     sides = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
-    return len(sides) == 3 and bool(sides[2] > _FLAT * sides[0])
+    return len(sides) == 3 and bool(sides[2] > _FLAT * sides[0]) and not _is_fuzzy(shot)
+
+
+def _is_fuzzy(shot: Shot) -> bool:
+    """Whether points thin out toward the outside, so that no number of them finds a surface."""
+    attractor = shot.attractor
+    volume = np.abs(np.linalg.det(shot.system.matrices[attractor.picked]))
+    return (
+        not (attractor.is_framed_whole and np.isfinite(attractor.radius))
+        or volume[volume < 0.999].sum() > _OVERLAP
+    )
 
 
 def draw(job: Job, shot: Shot) -> Drawn:
     shot = shot.finer(job.factor)
     surface = surface_of(job, shot)
-    if not surface.depths.any():
-        warn("the view is empty: the attractor lies elsewhere, or behind the camera; move or widen the view")
     return Drawn(
         None, job.backend.shade(surface, lighting_of(job, shot, surface), job.factor), surface.points
     )
@@ -48,9 +57,16 @@ def surface_of(job: Job, shot: Shot) -> Surface:
         raise InputError("the plain sampler draws only a glow; add --style glow, or leave --sampler out")
     pixels = max(shot.camera.size[0] * shot.camera.size[1] // job.factor**2, _LEAST_PIXELS)
     samples = job.effort.samples or min(_SAMPLES_PER_PIXEL, 2 * job.backend.samples_per_pixel) * pixels
-    return job.backend.nearest_surface(
+    surface = job.backend.nearest_surface(
         shot, replace(job.effort, samples=samples, flexible=not job.effort.samples), job.progress
     )
+    if not surface.depths.any():
+        warn("the view is empty: the attractor lies elsewhere, or behind the camera; move or widen the view")
+    elif _is_fuzzy(shot):
+        warn(
+            "this attractor thins out toward its edge, so its surface is grainy; --style glow suits it better"
+        )
+    return surface
 
 
 def lighting_of(job: Job, shot: Shot, surface: Surface) -> Lighting:

@@ -58,3 +58,7 @@ def _unseparated(digits: str, map_count: int) -> list[str]:
         f"with {map_count} maps the address {digits} is ambiguous; write {digits}. for map {digits}, "
         f"or {'.'.join(digits)}"
     )
+
+
+def address_text(indices: tuple[int, ...], map_count: int) -> str:
+    return ("." if map_count > 9 else "").join(str(index + 1) for index in indices)

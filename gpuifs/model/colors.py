@@ -68,3 +68,7 @@ def lightness(srgb: Floats) -> float:
 
 def is_light(background: Floats) -> bool:
     return lightness(background) >= 0.6
+
+
+def hex_color(srgb: Floats) -> str:
+    return "#" + bytes(np.round(255 * srgb).astype(np.uint8)).hex()

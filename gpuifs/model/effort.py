@@ -31,8 +31,10 @@ class Effort:
     """The user's seed, then whatever tells this run from others with that seed."""
     sampler: str = "strata"
     walkers: int | None = None
+    adds: bool = False
+    """Whether to add to the points of the last effort. Its seed must then differ."""
     flexible: bool = False
-    """Whether `samples` is only a guess, which a solid may raise once it knows how much surface shows."""
+    """Whether `samples` is only a guess, which a solid may change once it knows how much surface shows."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,6 +32,7 @@ class Formula(Written):
     spin: Number | None = None
     probability: Number | None = None
     color: str | None = None
+    enabled: bool | None = None
     place: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:

@@ -21,7 +21,7 @@ class Look:
     the faint parts, and `brightness` multiplies the result.
 
     In 3D, `style` is "glow", the projected density, or "solid", the nearest surface under a light. Left out,
-    it is "solid" unless the attractor is flat. A solid's `color` is "map" unless "density" asks for the
+    it is "solid" if the attractor has a surface. A solid's `color` is "map" unless "density" asks for the
     palette, which then runs from far to near.
     """
 

@@ -44,6 +44,7 @@ class Affine(Written):
     angle of the mirror's line. Angles are counter-clockwise and in degrees, but for `rotate_radians`.
 
     `spin=n` stands for n copies of the map, turned about the origin, that share its probability.
+    `enabled=False` keeps a map in the scene but out of the system.
 
     In space, `rotate` needs an `axis` and `spin` a `spin_axis`: a vector, or "x", "y" or "z". A turn is
     counter-clockwise as seen from the axis's tip. `reflect` is then a vector square to the mirror.
@@ -67,6 +68,7 @@ class Affine(Written):
     spin_axis: str | Vector | None = None
     probability: Number | None = None
     color: str | None = None
+    enabled: bool | None = None
     place: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
@@ -200,7 +202,7 @@ def _turn(degrees: exact.Exact, axis: str | Vector | None, scope: Scope) -> Exac
         return turn
     (cos, _), (sin, _) = turn
     direction = _direction(axis, "axis", scope)
-    x, y, z = unit = direction / scope.root(direction @ direction)
+    x, y, z = unit = direction * scope.root(1 / (direction @ direction))
     across = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]], dtype=object)
     return np.asarray(exact.identity(3) * cos + across * sin + np.outer(unit, unit) * (1 - cos))
 

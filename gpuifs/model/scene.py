@@ -48,6 +48,8 @@ class Scene:
             raise InputError(f"condensation must be a gpuifs.Shape, not {quoted(self.condensation)}")
         if not len(self.maps):
             raise InputError("a scene needs at least one map; add a [[map]]")
+        if all(part.enabled is False for part in self.maps):
+            raise InputError("every map is switched off; enable one", self.maps[0].place)
         for key, kind in (
             ("name", str),
             ("description", str),

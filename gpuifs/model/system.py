@@ -67,7 +67,7 @@ def evaluate(
     space: int,
 ) -> System:
     """With a `base`, an identity among the maps makes that shape the condensation set."""
-    parts = [*maps, *([condensation] if condensation else [])]
+    parts = [*(part for part in maps if part.enabled is not False), *([condensation] if condensation else [])]
     rows: list[tuple[ExactArray, Routines | None, exact.Exact, str | None]] = []
     for part in parts:
         with located(part.place):
@@ -122,7 +122,7 @@ def _transforms(part: Affine | Formula | Shape, scope: Scope, space: int) -> lis
 
 def _placements(copies: Sequence[Affine], scope: Scope, space: int) -> ExactArray:
     placements: list[ExactArray] = []
-    for copy in copies:
+    for copy in (copy for copy in copies if copy.enabled is not False):
         with located(copy.place):
             placements += _transforms(copy, scope, space)
             if len(placements) > MAX_COPIES:

@@ -3,10 +3,11 @@
 import dataclasses
 from typing import Any
 
+from gpuifs.errors import InputError, quoted
 from gpuifs.model.colors import parse_color
 from gpuifs.model.expression import expression
 
-ROLE_KEYS = ("spin", "spin_axis", "probability", "color")
+ROLE_KEYS = ("spin", "spin_axis", "probability", "color", "enabled")
 """The keys that give a map its part in a system."""
 
 
@@ -30,5 +31,9 @@ class Written:
 def normalised_role(key: str, value: Any) -> Any:
     if key == "color":
         parse_color(value, key)
+        return value
+    if key == "enabled":
+        if not isinstance(value, bool):
+            raise InputError(f"enabled must be true or false, not {quoted(value)}", key=key)
         return value
     return expression(value, key)

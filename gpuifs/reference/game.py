@@ -54,6 +54,8 @@ class ReferenceGame:
         self._start_box = box[:, -1:] + box[0, 0] * np.array([-1, 1]) * (not system.is_affine)
         self._warm_up = orbit.steps_to_forget(self._maps) if system.is_affine else attractor.warm_up
         self._fixed_pieces: Pieces | None = None
+        self._unit: float | None = None
+        self._asked = 0
         self._sums: Floats = np.zeros((0, 0, 0))
 
     def play(self, effort: Effort, progress: Progress = ignore_progress) -> Tally:
@@ -62,7 +64,9 @@ class ReferenceGame:
         sums = np.zeros((1 if self._colors is None else 4, height * width))
         walkers = effort.walkers or int(np.clip(effort.samples // max(self._warm_up, 16), 256, _MAX_WALKERS))
         steps = orbit.orbits(self._maps, self._start_box, walkers, self._warm_up, random)
-        unit, pieces = None, None
+        if not effort.adds:
+            self._unit, self._asked = None, 0
+        unit, pieces = self._unit, None
         for done in range(0, effort.samples, walkers):
             points, picks = next(steps)
             if pieces is None or (pieces is not self._fixed_pieces and done % _POINTS_PER_DESCENT < walkers):
@@ -83,10 +87,12 @@ class ReferenceGame:
                         np.add.at(channel, pixels, values * 2 ** (mass - unit))
             progress(done / effort.samples)
         rows = self._camera.band[1] - self._camera.band[0] if self._camera.band else 1
-        self._sums = self._camera.spread(np.moveaxis(sums.reshape(-1, height, width), 0, -1) / rows)
+        added = self._camera.spread(np.moveaxis(sums.reshape(-1, height, width), 0, -1) / rows)
+        self._sums = self._sums + added if effort.adds else added
+        self._unit, self._asked = unit, self._asked + effort.samples
         density = self._sums[:, :, 0].astype(np.float32)
         return Tally(
-            density, (unit or 0) - np.log2(effort.samples), effort.samples, sums[0].sum() / effort.samples
+            density, (unit or 0) - np.log2(self._asked), effort.samples, sums[0].sum() / effort.samples
         )
 
     def sums(self) -> Floats:

@@ -24,10 +24,10 @@ class Batch:
     index: int
     count: int
     allocation: Allocation
-    value: float
-    """The hits that the batch's whole weight is worth."""
+    samples: float
+    """Its share of those asked for."""
     log2_mass: float
-    """log2 of the measure that a render's worth of hits stands for."""
+    """Of its plan."""
     resampled: bool = False
 
 
@@ -56,21 +56,11 @@ class Schedule:
     def _resampled_batches(
         self, plan: Plan, samples: int, count: int, walkers: int, random: np.random.Generator
     ) -> Iterator[Batch]:
-        unit = None
         for index in range(count):
             plan = self._plan(samples // count, random) if index else plan
             if len(plan):
-                # Each plan's mass is itself an estimate. Batches add up in one unit, or the sum is biased.
-                unit = plan.log2_mass if unit is None else unit
                 allocation = allocate(plan, self._shot, -(-samples // count), walkers, random)
-                yield Batch(
-                    index,
-                    count,
-                    allocation,
-                    samples / count * 2 ** min(plan.log2_mass - unit, 60),
-                    unit,
-                    True,
-                )
+                yield Batch(index, count, allocation, samples / count, plan.log2_mass, True)
 
     def _plan(self, samples: int, random: np.random.Generator) -> Plan:
         budget = int(np.clip(samples // _POINTS_PER_PIECE, _MIN_PIECES, _MAX_PIECES))

@@ -101,7 +101,8 @@ def find_sight(shot: Shot, dimension: float, samples: int, survey: Survey) -> Si
         _refine(frontier, frustum, dimension, budget)
         if not len(frontier):
             return None
-        needs, points = _needs(frontier, frustum, dimension), samples // _SURVEY_SHARE
+        needs = _needs(frontier, frustum, dimension)
+        points = int(min(samples // _SURVEY_SHARE, _SMOOTH * needs.sum()))
         # Small enough for its points to hide what is behind them, and large enough to show every piece.
         opaque = (_OPAQUE * needs.sum() / max(points, 1)) ** (1 / max(dimension, 1))
         shrink = int(max(min(opaque, np.quantile(frontier.long, 0.25) / 5), _LEAST_SHRINK))

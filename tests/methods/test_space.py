@@ -291,3 +291,21 @@ def test_dimensions_and_bounds():
         pytest.approx([1] * 3),
     )
     assert gpuifs.info(TETRAHEDRON)["similarity_dimension"] == pytest.approx(2)
+
+
+def test_many_maps_with_irrational_axes_and_ratios():
+    maps = [
+        Affine(scale=f"1/sqrt({50 + n})", rotate=n, axis=(1, n, 2), offset=(n % 5, n % 7, n % 3))
+        for n in range(60)
+    ]
+    assert gpuifs.render(Scene(maps), (32, 32), samples=1e5).picture.any()
+
+
+def test_an_attractor_with_no_surface_glows_by_default():
+    scene = Scene([Affine(scale=0.85, about=corner) for corner in np.eye(4, 3)])
+    default, glowing = (
+        gpuifs.render(scene.with_look(style=style), (24, 24), samples=1e5) for style in (None, "glow")
+    )
+    assert np.array_equal(default.picture, glowing.picture)
+    with pytest.warns(GpuifsWarning, match="grainy"):
+        gpuifs.render(scene.with_look(style="solid"), (24, 24), samples=1e5)

@@ -1,0 +1,48 @@
+"""Opens the explorer."""
+
+import contextlib
+
+from gpuifs.errors import GpuifsError, InputError, RenderError, quoted, warn
+from gpuifs.explorer.document import Origin, State
+from gpuifs.explorer.session import Session, opened
+from gpuifs.formats.files import unused_path
+from gpuifs.formats.sources import save
+from gpuifs.model.scene import Scene, system_of
+
+
+def explore(scene: Scene | None = None) -> Scene:
+    """Open the window on a scene, or on the fern, and give the scene as it is when the window closes.
+
+    Call it from the main thread.
+    """
+    if not isinstance(scene, Scene | None):
+        raise InputError(f"expected a gpuifs.Scene, not {quoted(scene)}; gpuifs.load() reads one")
+    return run(opened("fern") if scene is None else State(scene, Origin(scene)))
+
+
+def run(state: State) -> Scene:
+    system_of(state.scene)
+    try:
+        from gpuifs.explorer.ui import window
+    except ImportError as error:
+        raise RenderError(
+            f"the window's libraries do not load ({error}); 'gpuifs render' needs no display"
+        ) from None
+
+    with window.open_window() as opened_window, contextlib.closing(Session(state, window.wake)) as session:
+        try:
+            with window.Loop(opened_window, session) as loop:
+                loop.run()
+        except BaseException:
+            _rescue(session)
+            raise
+        return session.scene
+
+
+def _rescue(session: Session) -> None:
+    """The window is going down, and nobody was asked about the edits."""
+    if session.document.is_edited:
+        with contextlib.suppress(GpuifsError):
+            path = unused_path(f"{session.scene.name}-rescued", ".toml")
+            save(session.scene, path)
+            warn(f"the window closed with unsaved edits, which are now in {path}")

@@ -1,0 +1,83 @@
+"""Moves the view. Steps and places are offsets, as in `pose`."""
+
+import time
+
+import numpy as np
+
+from gpuifs.analysis.framing import MAX_ZOOM_DIGITS
+from gpuifs.explorer.edits import size_of
+from gpuifs.explorer.pose import Pose
+from gpuifs.explorer.session import Session
+from gpuifs.model import exact
+from gpuifs.model.exact import ExactArray, Floats
+
+_DEGREES_PER_PIXEL = 0.35
+_LEAST_ZOOM_DIGITS = -3
+_BURST_SECONDS = 0.5
+
+
+class Navigator:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._anchor: tuple[Pose, list[float], ExactArray] | None = None
+        self._last_notch = 0.0
+
+    @property
+    def is_in_burst(self) -> bool:
+        """Turns of the wheel, or repeats of a key, that follow closely are one gesture."""
+        return time.monotonic() - self._last_notch < _BURST_SECONDS
+
+    @property
+    def zoom_digits(self) -> float | None:
+        """log10 of the magnification, from the view that just holds the frame."""
+        pose, box, size = self._session.pose, self._session.box, self._session.size
+        if not (pose and box):
+            return None
+        sides = np.abs(pose.turn[:2]) @ np.ptp(box, axis=0) / size_of(box)
+        return (
+            exact.log2(pose.scale(size)) + float(np.log2(1.1 * (sides / size).max() * size_of(box)))
+        ) * float(np.log10(2))
+
+    def point_under(self, offset: Floats) -> ExactArray | None:
+        """In 3D, the surface there if it is known, and else the plane of the target."""
+        pose, answer = self._session.pose, self._session.feed.answer
+        known = (
+            answer and answer.pointed if answer and np.array_equal(answer.question.offset, offset) else None
+        )
+        return pose.point_at(offset, self._session.size, known.behind if known else 0.0) if pose else None
+
+    def pan(self, step: Floats, by_key: bool = False) -> None:
+        if pose := self._session.pose:
+            self._move(pose.panned(step, self._session.size), "pan", by_key)
+
+    def orbit(self, step: Floats, by_key: bool = False) -> None:
+        if pose := self._session.pose:
+            cos, sin = np.cos(np.radians(pose.rotate)), np.sin(np.radians(pose.rotate))
+            across, up = (np.array([[cos, sin], [-sin, cos]]) @ step * _DEGREES_PER_PIXEL).tolist()
+            elevation = min(max(pose.elevation - up, -90), 90)
+            self._move(pose.changed(azimuth=pose.azimuth - across, elevation=elevation), "orbit", by_key)
+
+    def turn(self, degrees: float) -> None:
+        if (pose := self._session.pose) and len(pose.center) > 1:
+            self._move(pose.changed(rotate=pose.rotate + degrees), "turn", True)
+
+    def zoom(self, factor: float, offset: Floats) -> None:
+        """While the cursor rests, the point under it is kept exactly, so rounding never makes it drift."""
+        pose, about, digits = self._session.pose, self.point_under(offset), self.zoom_digits
+        if pose is None or about is None or digits is None:
+            return
+        if not _LEAST_ZOOM_DIGITS < digits + np.log10(factor) < MAX_ZOOM_DIGITS - 1 and (factor > 1) == (
+            digits > 0
+        ):
+            self._session.tell("This is as far as the view goes")
+            return
+        knows_better = len(about) == 3 and self._session.feed.answer
+        if self._anchor and self._anchor[:2] == (pose, offset.tolist()) and not knows_better:
+            about = self._anchor[2]
+        pose = pose.zoomed(factor, about)
+        self._anchor = pose, offset.tolist(), about
+        self._move(pose, "zoom", True)
+
+    def _move(self, pose: Pose, gesture: str, is_notch: bool) -> None:
+        self._last_notch = time.monotonic() if is_notch else 0.0
+        self._session.move(pose, gesture)

@@ -1,0 +1,200 @@
+"""Everything behind the window: the document, the picture of it, and what the user is being told."""
+
+import time
+import warnings
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from gpuifs.errors import GpuifsError, GpuifsWarning
+from gpuifs.explorer.document import Box, Document, Origin, State
+from gpuifs.explorer.export import Export
+from gpuifs.explorer.feed import Feed
+from gpuifs.explorer.gallery import Gallery
+from gpuifs.explorer.listing import Listing
+from gpuifs.explorer.pose import Pose, Size
+from gpuifs.formats.sources import entries, load, presets
+from gpuifs.model.scene import Scene, system_of
+from gpuifs.model.view import View
+
+_NOTICE_SECONDS, _PROBLEM_SECONDS = 4.0, 12.0
+
+
+class Notice(NamedTuple):
+    text: str
+    is_problem: bool
+    until: float
+
+
+def _absolute(source: str) -> str:
+    """So that a path is never taken for a preset."""
+    return source.casefold() if source.casefold() in presets() else str(Path(source).absolute())
+
+
+def opened(source: str, name: str | None = None) -> State:
+    found = entries(source)
+    scene = found[0].scene() if name is None else load(source, name)
+    system_of(scene)
+    origin = Origin(scene, _absolute(source), scene.name if len(found) > 1 else None)
+    origin.stamp = origin.stamp_now()
+    return State(scene, origin)
+
+
+class Session:
+    """`wake` is called from another thread when `update` has something to do."""
+
+    def __init__(self, state: State, wake: Callable[[], None] = lambda: None) -> None:
+        self.document = Document(state)
+        self.feed, self.gallery, self._wake = Feed(wake), Gallery(wake), wake
+        self._listing = Listing()
+        self.size: Size = (1, 1)
+        self.selected: int | None = None
+        self.notice: Notice | None = None
+        self.export: Export | None = None
+        self.changed_on_disk = False
+        """Set when the file has changed under edits that are not saved."""
+        if state.origin.entry is not None:
+            self.list_entries(state.origin.source)
+
+    @property
+    def scene(self) -> Scene:
+        return self.document.state.scene
+
+    @property
+    def listing(self) -> Listing:
+        self._listing.update(self.scene)
+        return self._listing
+
+    @property
+    def pose(self) -> Pose | None:
+        """None until the first picture of a scene has come."""
+        state, (drawn, picture) = self.document.state, self.feed.shown or (None, None)
+        if state.pose or not (drawn and picture):
+            return state.pose
+        return (
+            picture.pose if drawn.origin is state.origin and drawn.scene.space == state.scene.space else None
+        )
+
+    @property
+    def box(self) -> Box | None:
+        shown = self.feed.shown
+        return self.document.state.box or (shown[1].box or shown[0].box if shown and self.pose else None)
+
+    def update(self) -> bool:
+        """Gives whether anything has happened that the window should show."""
+        if self.selected is not None and self.selected >= len(self.scene.maps):
+            self.selected = None
+        happened = self._watch_file()
+        happened |= self.feed.update(self.document.state, self.size)
+        if self.export:
+            before = self.export.progress
+            if self.export.poll():
+                self.tell(self.export.problem or f"Exported {self.export.path}", bool(self.export.problem))
+                self.export = None
+            happened |= not self.export or self.export.progress != before
+        if self.notice and time.monotonic() > self.notice.until:
+            self.notice, happened = None, True
+        return happened
+
+    def close(self) -> None:
+        self.cancel_export()
+        self.feed.close()
+        self.gallery.close()
+
+    def tell(self, text: str, is_problem: bool = False) -> None:
+        self.notice = Notice(
+            text, is_problem, time.monotonic() + (_PROBLEM_SECONDS if is_problem else _NOTICE_SECONDS)
+        )
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """What goes wrong inside is told, and changes nothing."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", GpuifsWarning)
+            warnings.showwarning = lambda message, *_, **__: self.tell(str(message))
+            try:
+                yield
+            except GpuifsError as error:
+                self.tell(str(error), is_problem=True)
+
+    def edit(self, scene: Scene, gesture: Hashable = None, hold_view: bool = False) -> None:
+        """Raises InputError, and changes nothing, if a number cannot be worked out.
+
+        With `hold_view` the view and the frame stop following the attractor.
+        """
+        system_of(scene)
+        state, pose, box = self.document.state, self.pose, self.box
+        if hold_view and pose and box:
+            state, scene = replace(state, pose=pose, box=box), replace(scene, view=pose.view())
+        self.document.change(replace(state, scene=scene), gesture)
+
+    def move(self, pose: Pose, gesture: Hashable = None) -> None:
+        state = self.document.state
+        self.document.change(
+            State(replace(state.scene, view=pose.view()), state.origin, pose, self.box), gesture
+        )
+
+    def refit(self, scene: Scene | None = None) -> None:
+        """Frame the whole attractor again, from the same side; or that of another scene."""
+        old = self.scene.view
+        view = (
+            View()
+            if scene
+            else View(
+                rotate=old.rotate,
+                azimuth=old.azimuth,
+                elevation=old.elevation,
+                fov=0 if str(old.fov) == "0" else None,
+            )
+        )
+        self.document.change(State(replace(scene or self.scene, view=view), self.document.state.origin))
+
+    def open(self, state: State) -> None:
+        self.document.change(state)
+        self.selected, self.changed_on_disk, self.notice = None, False, None
+
+    def reload(self) -> None:
+        """The view stays where the user has put it, unless the file's own has changed."""
+        old, self.changed_on_disk = self.document.state, False
+        new = opened(old.origin.source, old.origin.entry)
+        if new.scene.view == old.origin.stored.view and new.scene.space == old.scene.space:
+            new = replace(old, scene=replace(new.scene, view=old.scene.view), origin=new.origin)
+        # Undoing this brings back a scene that is no longer stored anywhere.
+        old.origin.stored, old.origin.stamp = new.origin.stored, new.origin.stamp
+        self.document.change(replace(new, origin=old.origin))
+        self.list_entries(new.origin.source)
+        self.tell(f"Reloaded {Path(new.origin.source).name}")
+
+    def save(self, path: Path) -> None:
+        self.document.save(path)
+        self.changed_on_disk = False
+        self.tell(f"Saved {path}")
+
+    def start_export(self, size: Size, path: Path) -> None:
+        """All that the canvas shows is fitted inside the picture."""
+        scene, pose = self.scene, self.pose
+        if pose and not (scene.method.name == "levels" and scene.method.all_levels):
+            scene = replace(scene, view=pose.filling(self.size).view())
+        self.export = Export(scene, size, path, self._wake)
+
+    def cancel_export(self) -> None:
+        if self.export:
+            self.export.cancel()
+        self.export = None
+
+    def list_entries(self, source: str) -> None:
+        """Show a collection in the gallery, even if its first entry is bad."""
+        self.gallery.show_file(_absolute(source))
+
+    def _watch_file(self) -> bool:
+        origin = self.document.state.origin
+        stamp = origin.stamp_now()
+        if stamp in (None, origin.stamp):
+            return False
+        origin.stamp, self.changed_on_disk = stamp, self.document.is_edited
+        if not self.changed_on_disk:
+            with self.attempt():
+                self.reload()
+        return True

@@ -1,0 +1,214 @@
+"""Lays the parts out, and holds the toolbar and the keys."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+from imgui_bundle import icons_fontawesome_6 as icons
+from imgui_bundle import imgui
+
+from gpuifs.explorer import actions
+from gpuifs.explorer.session import Session
+from gpuifs.explorer.ui import status, theme, widgets
+from gpuifs.explorer.ui.canvas import Canvas
+from gpuifs.explorer.ui.dialogs import Dialogs, Help
+from gpuifs.explorer.ui.fields import Fields
+from gpuifs.explorer.ui.files import Files
+from gpuifs.explorer.ui.gallery_tab import GalleryTab
+from gpuifs.explorer.ui.look_tab import LookTab
+from gpuifs.explorer.ui.maps_tab import MapsTab
+from gpuifs.explorer.ui.placement import Placement
+from gpuifs.gpu.display import Display
+
+_Key, _CTRL, _SHIFT = imgui.Key, imgui.Key.mod_ctrl, imgui.Key.mod_shift
+_ARROWS = {
+    _Key.left_arrow: (1, 0),
+    _Key.right_arrow: (-1, 0),
+    _Key.up_arrow: (0, -1),
+    _Key.down_arrow: (0, 1),
+}
+
+
+class Workbench:
+    def __init__(self, session: Session, display: Display, switch_full_screen: Callable[[], None]) -> None:
+        self._session, self._dialogs, self._switch_full_screen = session, Dialogs(), switch_full_screen
+        self.canvas, self.files, fields = (
+            Canvas(session, display),
+            Files(session, self._dialogs),
+            Fields(session),
+        )
+        self.gallery = GalleryTab(session, display, self.files.open)
+        self._tabs = {
+            "Gallery": self.gallery.draw,
+            "Maps": MapsTab(session, fields).draw,
+            "Look": LookTab(session, fields).draw,
+        }
+        self._tab, self._seen = "Gallery", (session.selected, session.gallery.collection)
+
+    def draw(self, frame_rate: float) -> None:
+        session, (width, height) = self._session, imgui.get_io().display_size
+        panel, top, bottom = map(theme.scaled, (theme.PANEL_WIDTH, theme.TOOLBAR_HEIGHT, theme.STATUS_HEIGHT))
+        middle = max(height - top - bottom, 1)
+        canvas = (panel, top, max(width - panel, 1), middle)
+        if not self._dialogs.current:
+            self._press_keys()
+        self.canvas.draw(Placement(canvas, imgui.get_io().display_framebuffer_scale.x or 1))
+        with widgets.region("toolbar", (0, 0, width, top), (12, 8)):
+            self._draw_toolbar()
+        with widgets.region("panel", (0, top, panel, middle), (12, 2)):
+            self._draw_panel()
+        status.draw_readouts(session, self.canvas, (0, top + middle, width, bottom), frame_rate)
+        status.draw_messages(session, canvas)
+        self._dialogs.draw()
+        if not (imgui.is_any_item_active() or imgui.is_any_mouse_down() or self.canvas.navigator.is_in_burst):
+            session.document.end_gesture()
+
+    def _draw_panel(self) -> None:
+        selected, collection = self._session.selected, self._session.gallery.collection
+        if selected not in (None, self._seen[0]):
+            self._tab = "Maps"
+        elif collection is not self._seen[1]:
+            self._tab = "Gallery"
+        self._seen = selected, collection
+        hints = (
+            "Presets, and a file's entries",
+            "The system's numbers",
+            "The method, the colours and the camera",
+        )
+        tabs = [(name, name, hint) for name, hint in zip(self._tabs, hints, strict=True)]
+        self._tab = widgets.choice(tabs, self._tab) or self._tab
+        imgui.separator()
+        self.gallery.visible = []
+        self._tabs[self._tab]()
+
+    def _draw_toolbar(self) -> None:
+        session, files, frames, document = (
+            self._session,
+            self.files,
+            self.canvas.frames,
+            self._session.document,
+        )
+        is_wide = imgui.get_window_width() > theme.scaled(1100)
+
+        def tool(
+            icon: str, name: str, hint: str, act: Callable[[], None], enabled: bool = True, on: bool = False
+        ) -> None:
+            if widgets.button(f"{icon}  {name}" if is_wide else f"{icon}##{name}", hint, enabled, on):
+                act()
+            imgui.same_line()
+
+        def gap() -> None:
+            imgui.same_line(spacing=theme.scaled(20))
+
+        tool(
+            icons.ICON_FA_FOLDER_OPEN,
+            "Open",
+            "Open a scene or a Fractint collection (Ctrl+O)",
+            files.ask_to_open,
+        )
+        tool(
+            icons.ICON_FA_FLOPPY_DISK,
+            "Save",
+            "Save the scene (Ctrl+S; with Shift, under a new name)",
+            files.save,
+        )
+        tool(
+            icons.ICON_FA_IMAGE,
+            "Export",
+            "Export a picture of this view, at any size (Ctrl+E)",
+            files.ask_to_export,
+        )
+        tool(
+            icons.ICON_FA_TERMINAL,
+            "Copy command",
+            "Copy the command that draws this view (Ctrl+Shift+C)",
+            files.copy_command,
+        )
+        gap()
+        tool(icons.ICON_FA_ROTATE_LEFT, "Undo", "Undo (Ctrl+Z)", document.undo, document.can_undo)
+        tool(icons.ICON_FA_ROTATE_RIGHT, "Redo", "Redo (Ctrl+Shift+Z)", document.redo, document.can_redo)
+        gap()
+        tool(icons.ICON_FA_EXPAND, "Fit", "Fit the whole attractor in the view (F)", session.refit)
+        tool(
+            icons.ICON_FA_VECTOR_SQUARE,
+            "Frames",
+            "Show each map as a frame to drag (H)",
+            self._switch_frames,
+            on=frames.visible,
+        )
+        tool(
+            icons.ICON_FA_MAGNET,
+            "Snap",
+            "Snap to corners, round angles and simple ratios. Shift does the opposite",
+            self._switch_snapping,
+            on=frames.snaps,
+        )
+        gap()
+        tool(icons.ICON_FA_CIRCLE_QUESTION, "Help", "The mouse and the keys (F1)", self._help)
+        room = imgui.get_content_region_avail().x
+        name = (
+            widgets.shortened(session.scene.name, room - theme.scaled(90))
+            + "  ·  edited" * document.is_edited
+        )
+        imgui.same_line(imgui.get_cursor_pos_x() + max(room - imgui.calc_text_size(name).x, 0))
+        widgets.text(name, theme.DIM)
+        widgets.tip(session.scene.description or document.state.origin.source)
+
+    def _press_keys(self) -> None:
+        session, files, navigator = self._session, self.files, self.canvas.navigator
+        cursor = np.zeros(2) if self.canvas.mouse is None else self.canvas.mouse
+        anywhere: dict[int, Callable[[], None]] = {
+            _CTRL | _Key.o: files.ask_to_open,
+            _CTRL | _Key.s: files.save,
+            _CTRL | _SHIFT | _Key.s: files.ask_to_save,
+            _CTRL | _Key.e: files.ask_to_export,
+            _CTRL | _SHIFT | _Key.c: files.copy_command,
+            _CTRL | _Key.q: files.leave,
+            _Key.f1: self._help,
+            _Key.f11: self._switch_full_screen,
+        }
+        once: dict[int, Callable[[], None]] = {
+            _CTRL | _Key.d: lambda: actions.duplicate_map(session),
+            _Key.n: lambda: actions.add_map(session),
+            _Key.delete: lambda: actions.delete_map(session),
+            _Key.m: lambda: actions.next_method(session),
+            _Key.f: session.refit,
+            _Key.home: session.refit,
+            _Key.h: self._switch_frames,
+            _Key.escape: lambda: setattr(session, "selected", None),
+        }
+        repeating: dict[int, Callable[[], None]] = {
+            _CTRL | _Key.z: session.document.undo,
+            _CTRL | _SHIFT | _Key.z: session.document.redo,
+            _CTRL | _Key.y: session.document.redo,
+            _Key.q: lambda: navigator.turn(5),
+            _Key.e: lambda: navigator.turn(-5),
+            **dict.fromkeys(
+                (_Key.equal, _SHIFT | _Key.equal, _Key.keypad_add), lambda: navigator.zoom(1.25, cursor)
+            ),
+            **dict.fromkeys((_Key.minus, _Key.keypad_subtract), lambda: navigator.zoom(0.8, cursor)),
+            **{key: functools.partial(self._nudge, way) for key, way in _ARROWS.items()},
+        }
+        # A field that is being typed in, or a drag, keeps the other keys to itself.
+        for keys in (anywhere,) if imgui.is_any_item_active() else (anywhere, once, repeating):
+            for chord, act in keys.items():
+                flags = imgui.InputFlags_.route_always | (
+                    imgui.InputFlags_.repeat if keys is repeating else 0
+                )
+                if imgui.shortcut(chord, flags):
+                    act()
+
+    def _nudge(self, way: tuple[int, int]) -> None:
+        if self._session.scene.space == 3:
+            self.canvas.navigator.orbit(np.array(way) * 14.0, by_key=True)
+        else:
+            self.canvas.navigator.pan(np.array(way) * min(self._session.size) / 16, by_key=True)
+
+    def _help(self) -> None:
+        self._dialogs.current = Help()
+
+    def _switch_frames(self) -> None:
+        self.canvas.frames.visible = not self.canvas.frames.visible
+
+    def _switch_snapping(self) -> None:
+        self.canvas.frames.snaps = not self.canvas.frames.snaps

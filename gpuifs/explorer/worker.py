@@ -1,0 +1,112 @@
+"""Runs a task in a process of its own, with messages both ways.
+
+OpenGL calls hold Python's lock, so in a thread they would stall the window. A process can also be stopped
+at any moment, and a driver that crashes it takes no edits along.
+"""
+
+import contextlib
+import importlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from typing import IO, Any
+
+from gpuifs.errors import GpuifsError
+
+# Unlike multiprocessing, this never runs the user's script again.
+_START = (
+    "import sys; sys.path[:] = sys.argv[2:]; from gpuifs.explorer.worker import serve; serve(sys.argv[1])"
+)
+
+
+class Ended:
+    """The last message from either side."""
+
+
+class Link:
+    """One end of a pair of pipes. `wake` is called from another thread when a message has come."""
+
+    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes], wake: Callable[[], None]) -> None:
+        self._outgoing = outgoing
+        self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._listener = threading.Thread(target=self._listen, args=(incoming, wake), daemon=True)
+        self._listener.start()
+
+    def send(self, message: object) -> None:
+        """If the other side is gone, `Ended` will say so."""
+        with contextlib.suppress(OSError):
+            pickle.dump(message, self._outgoing, pickle.HIGHEST_PROTOCOL)
+            self._outgoing.flush()
+
+    def receive(self, wait: float | None = 0) -> list[Any]:
+        """All that has come. None waits for as long as the first takes."""
+        messages = []
+        with contextlib.suppress(queue.Empty):
+            messages.append(self._messages.get(timeout=wait))
+            while True:
+                messages.append(self._messages.get_nowait())
+        return messages
+
+    def _listen(self, incoming: IO[bytes], wake: Callable[[], None]) -> None:
+        with incoming, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                self._messages.put(pickle.load(incoming))
+                wake()
+        self._messages.put(Ended())
+        wake()
+
+
+class Worker(Link):
+    """`task` is a function of a module, and is given the other end."""
+
+    def __init__(self, task: Callable[[Link], None], wake: Callable[[], None]) -> None:
+        command = [sys.executable, "-c", _START, f"{task.__module__}:{task.__name__}", *sys.path]
+        # A BLAS's idle threads would spin on the cores that a software renderer needs.
+        environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+        self.process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
+        )
+        assert self.process.stdout and self.process.stdin
+        super().__init__(self.process.stdout, self.process.stdin, wake)
+
+    def stop(self, patience: float = 0) -> None:
+        """With some `patience`, in seconds, the task may first tidy up."""
+        self.process.terminate()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(patience)
+        self.process.kill()
+        self.process.wait()
+        with contextlib.suppress(OSError):
+            self._outgoing.close()
+        self._listener.join()
+
+
+def serve(name: str) -> None:
+    # Ctrl+C in the terminal is for the window, which then stops its workers.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Whatever a driver prints must stay out of the messages.
+    outgoing = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    module, _, task = name.partition(":")
+    with contextlib.suppress(KeyboardInterrupt):
+        getattr(importlib.import_module(module), task)(
+            Link(os.fdopen(os.dup(0), "rb"), outgoing, lambda: None)
+        )
+    os._exit(0)
+
+
+def reason(error: Exception) -> str:
+    """What to tell the user."""
+    if isinstance(error, GpuifsError):
+        return getattr(error, "message", str(error))
+    return (
+        "out of memory; try a smaller size"
+        if isinstance(error, MemoryError)
+        else f"drawing failed: {error!r}"
+    )
