@@ -66,7 +66,7 @@ def _aim(
     view: View, scope: Scope, system: System, attractor: Attractor, extent: Extent, size: tuple[int, int]
 ) -> Camera:
     space = system.space
-    piece, point = _follow(view.address, system, scope.bits)
+    piece, point = follow(view.address, system, scope.bits)
     point = point if view.center is None else _center(view, scope, space)
     orbit = Orbit(view, scope, spread_of(system, attractor, piece)) if space == 3 else None
     turn = orbit.turn if orbit else _turn(view, scope, space)
@@ -153,7 +153,7 @@ def _turn(view: View, scope: Scope, space: int) -> ExactArray:
     return turn[:space, :space]
 
 
-def _follow(address: str | None, system: System, bits: int) -> tuple[ExactArray | None, ExactArray | None]:
+def follow(address: str | None, system: System, bits: int) -> tuple[ExactArray | None, ExactArray | None]:
     """The map onto the piece to frame, and the point to centre on if the address repeats."""
     if address is None:
         return None, None

@@ -23,7 +23,7 @@ def run(
         str | None, text("FILE", "Save a plot of error against time, as .png, .svg or .pdf.")
     ] = None,
     only: Annotated[
-        list[str] | None, text("PART", "speed, noise, zoom, constructions or space. Repeatable.")
+        list[str] | None, text("PART", "speed, noise, zoom, constructions, space or window. Repeatable.")
     ] = None,
     json: Json = False,
 ) -> None:
@@ -125,12 +125,29 @@ def _show_space(space: dict[str, Any]) -> None:
     terminal.print_table(rows)
 
 
+def _show_window(window: dict[str, Any]) -> None:
+    if "problem" in window:
+        print(printable(f"\nThe window was not measured: {window['problem']}"))
+        return
+    print("\nThe window, at {}x{}".format(*window["size"]))
+    rows = [["", "frames", "new pictures", "from a change to its picture"]]
+    for run in window["gestures"]:
+        rates = (f"{run[key]:.0f}/s" for key in ("frames_per_second", "pictures_per_second"))
+        rows.append([run["name"], *rates, f"{1000 * run['wait_seconds']:.0f} ms"])
+    terminal.print_table(rows)
+    print(f"With a clean picture it uses {window['idle_share']:.1%} of a core.")
+    if memory := window["memory"]:
+        early, late = memory["early_bytes"] / 1e6, memory["late_bytes"] / 1e6
+        print(f"Over {memory['edits']:,} edits, memory goes from {early:.0f} MB to {late:.0f} MB.")
+
+
 _SHOWN = {
     "speed": _show_speed,
     "noise": _show_noise,
     "zoom": _show_zoom,
     "constructions": _show_constructions,
     "space": _show_space,
+    "window": _show_window,
 }
 
 

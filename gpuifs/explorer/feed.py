@@ -32,6 +32,10 @@ class Feed:
         picture = self.shown and self.shown[1]
         return not self._waiting and bool(self.problem or (picture and picture.progress >= 1))
 
+    @property
+    def process(self) -> int | None:
+        return self._worker.process.pid if self._worker else None
+
     def update(self, state: State, size: Size) -> bool:
         """Gives whether anything has come."""
         messages = self._worker.receive() if self._worker else []

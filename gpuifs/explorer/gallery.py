@@ -41,6 +41,10 @@ class Gallery:
         self._drawing: Exhibit | None = None
         self._last_work = 0.0
 
+    @property
+    def is_busy(self) -> bool:
+        return self._drawing is not None
+
     def show_file(self, source: str) -> None:
         found = entries(source)
         if len(found) > 1:

@@ -47,7 +47,9 @@ def edges_of(space: int) -> list[tuple[int, int]]:
 def handles_of(space: int) -> list[Handle]:
     axes = [tuple(row) for row in np.eye(space, dtype=int).tolist()]
     handles = [Handle("move", (0,) * space)]
-    handles += [Handle("scale", corner) for corner in itertools.product((-1, 1), repeat=space)]
+    # In space, every second corner is enough, and leaves room to see.
+    corners = itertools.product((-1, 1), repeat=space)
+    handles += [Handle("scale", corner) for corner in corners if space < 3 or math.prod(corner) < 0]
     if space > 1:
         handles += [Handle("turn", axes[1]), *(Handle("stretch", axis) for axis in axes)]
         handles += [Handle("shear", tuple(-part for part in axis)) for axis in axes]

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.dimensions import affinity_dimension, similarity_dimension
 from gpuifs.analysis.exposure import map_colors
-from gpuifs.errors import GpuifsWarning
+from gpuifs.analysis.framing import follow
+from gpuifs.errors import GpuifsWarning, InputError
 from gpuifs.explorer.document import Box
 from gpuifs.explorer.pose import Pose, Size
 from gpuifs.explorer.stages import Pace, Stage, stages
@@ -22,12 +23,14 @@ from gpuifs.methods.backends import choose_backend
 from gpuifs.methods.job import Job
 from gpuifs.model import exact
 from gpuifs.model.effort import Effort
-from gpuifs.model.scene import Scene, scope_of
+from gpuifs.model.exact import ExactArray
+from gpuifs.model.scene import Scene, scope_of, system_of
 from gpuifs.sampling.pointer import Pointed, piece_under
 
 _STILL_SECONDS = 0.12
 """After a draft, another change is likely."""
 _MAX_SUPERSAMPLED = 2_500_000
+_POINT_BITS = 960
 _LEAST_SIDE = 0.2
 """Of the frame's longest, so that a flat attractor's maps still have something to hold."""
 
@@ -50,6 +53,8 @@ class Question(NamedTuple):
 class Answer(NamedTuple):
     question: Question
     pointed: Pointed | None
+    point: ExactArray | None
+    """Of the attractor itself, in that piece. A zoom about it never ends in empty space."""
 
 
 class Failure(NamedTuple):
@@ -187,7 +192,10 @@ class _Live:
         ):
             shrink = stage.shot.camera.size[0] / self._request.size[0]
             x, y = np.array(question.offset) * shrink + np.array(stage.shot.camera.size) / 2
-            self._link.send(Answer(question, piece_under(stage.shot, x, y)))
+            pointed = piece_under(stage.shot, x, y)
+            self._link.send(
+                Answer(question, pointed, _point_in(self._request.scene, pointed) if pointed else None)
+            )
 
 
 def _plotted(request: Request, stage: Stage) -> Hashable:
@@ -203,6 +211,24 @@ def _plotted(request: Request, stage: Stage) -> Hashable:
         scene.view,
     )
     return request.size, parts, look.style, colors
+
+
+def _point_in(scene: Scene, piece: Pointed) -> ExactArray | None:
+    """Its address goes on with likely maps, but none that flattens, so that it is a typical point."""
+    system = system_of(scene, _POINT_BITS)
+    weights = (
+        system.probabilities
+        * (np.linalg.det(system.matrices) != 0)
+        * (np.arange(len(system)) != system.restart)
+    )
+    if not weights.any() or system.restart in piece.address:
+        return None
+    cycle = np.random.default_rng(0).choice(len(system), 64, p=weights / weights.sum())
+    prefix, repeated = (".".join(str(index + 1) for index in part) for part in (piece.address, cycle))
+    try:
+        return follow(f"{prefix}.({repeated})", system, _POINT_BITS)[1]
+    except InputError:
+        return None
 
 
 def _box(shot: Shot) -> Box:

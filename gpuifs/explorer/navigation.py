@@ -1,6 +1,7 @@
 """Moves the view. Steps and places are offsets, as in `pose`."""
 
 import time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,20 @@ from gpuifs.model.exact import ExactArray, Floats
 _DEGREES_PER_PIXEL = 0.35
 _LEAST_ZOOM_DIGITS = -3
 _BURST_SECONDS = 0.5
+_NEAR_PIXELS = 8
+
+
+class _Anchor(NamedTuple):
+    pose: Pose
+    offset: list[float]
+    point: ExactArray
+    is_on_attractor: bool
 
 
 class Navigator:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._anchor: tuple[Pose, list[float], ExactArray] | None = None
+        self._anchor: _Anchor | None = None
         self._last_notch = 0.0
 
     @property
@@ -62,7 +71,7 @@ class Navigator:
             self._move(pose.changed(rotate=pose.rotate + degrees), "turn", True)
 
     def zoom(self, factor: float, offset: Floats) -> None:
-        """While the cursor rests, the point under it is kept exactly, so rounding never makes it drift."""
+        """About a point that is kept exactly while the cursor rests: one of the attractor, if it can."""
         pose, about, digits = self._session.pose, self.point_under(offset), self.zoom_digits
         if pose is None or about is None or digits is None:
             return
@@ -71,12 +80,25 @@ class Navigator:
         ):
             self._session.tell("This is as far as the view goes")
             return
-        knows_better = len(about) == 3 and self._session.feed.answer
-        if self._anchor and self._anchor[:2] == (pose, offset.tolist()) and not knows_better:
-            about = self._anchor[2]
-        pose = pose.zoomed(factor, about)
-        self._anchor = pose, offset.tolist(), about
+        is_kept = self._anchor and (self._anchor.pose, self._anchor.offset) == (pose, offset.tolist())
+        anchor = self._anchor if self._anchor and is_kept else _Anchor(pose, offset.tolist(), about, False)
+        if not anchor.is_on_attractor and (point := self._attractor_near(about, offset)) is not None:
+            anchor = anchor._replace(point=point, is_on_attractor=True)
+        pose = pose.zoomed(factor, anchor.point)
+        self._anchor = anchor._replace(pose=pose)
         self._move(pose, "zoom", True)
+
+    def _attractor_near(self, under: ExactArray, offset: Floats) -> ExactArray | None:
+        pose, answer = self._session.pose, self._session.feed.answer
+        if (
+            not (pose and answer and answer.pointed)
+            or answer.point is None
+            or list(answer.question.offset) != offset.tolist()
+        ):
+            return None
+        size = self._session.size
+        reach = _NEAR_PIXELS * (1 + answer.pointed.behind * pose.spread(size))
+        return answer.point if abs(answer.point - under).max() * pose.scale(size) < reach else None
 
     def _move(self, pose: Pose, gesture: str, is_notch: bool) -> None:
         self._last_notch = time.monotonic() if is_notch else 0.0

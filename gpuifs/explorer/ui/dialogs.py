@@ -233,6 +233,4 @@ class Help:
             widgets.text(keys.format(Ctrl=widgets.CONTROL))
             imgui.same_line(theme.scaled(180))
             widgets.text(meaning, theme.DIM)
-        return bool(_buttons("Close")) or (
-            imgui.is_key_pressed(imgui.Key.f1, False) and not imgui.is_window_appearing()
-        )
+        return bool(_buttons("Close"))

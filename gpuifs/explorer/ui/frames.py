@@ -17,7 +17,7 @@ from gpuifs.model.scene import Scene
 
 _MOST_SHOWN = 64
 _MOST_IN_SPACE = 6
-"""With more maps than this, only the chosen one has its box drawn."""
+"""With more maps than this, only the chosen one has a box, and only those near the mouse a number."""
 _FAR = 2e4
 # An F, which looks different under every turn and mirror.
 _LETTER = np.array([[(-0.8, 0.35), (-0.8, 0.8)], [(-0.8, 0.8), (-0.5, 0.8)], [(-0.8, 0.6), (-0.58, 0.6)]])
@@ -42,6 +42,7 @@ class Frames:
         self._images: dict[int, Floats] = {}
         self._hovered: tuple[int, Handle] | None = None
         self._last_end: Floats | None = None
+        self._mouse: Floats | None = None
         self.visible = True
         self.snaps = True
 
@@ -50,6 +51,7 @@ class Frames:
         session, method = self._session, self._session.scene.method
         pose, box = session.pose, session.box
         self._easel, self._images, self._hovered = None, {}, None
+        self._mouse = mouse
         if not (self.visible and pose and box) or (method.name == "levels" and method.all_levels):
             return False
         if float(min(pose.scale(session.size) * edits.size_of(box), 1e9)) > _FAR * 50:
@@ -102,11 +104,12 @@ class Frames:
             if is_light(parse_color(session.scene.look.background, "background"))
             else (1.0, 1.0, 1.0)
         )
+        is_crowded = space == 3 and len(self._images) > _MOST_IN_SPACE
         self._outline(place, easel, easel.frame, -1, widgets.packed(neutral, 0.16), 1)
         for index, image in self._images.items():
             listed = session.listing.maps[index]
             is_lit = index in (session.selected, self._hovered and self._hovered[0])
-            if is_lit or space < 3 or len(self._images) <= _MOST_IN_SPACE:
+            if is_lit or not is_crowded:
                 color = widgets.packed(listed.color.tolist(), 1.0 if is_lit else 0.5)
                 self._outline(place, easel, image, index, color, 2 if is_lit else 1)
             for copy in listed.transforms[1 : _MOST_SHOWN if is_lit or space < 3 else 0]:
@@ -115,8 +118,9 @@ class Frames:
                 )
         for index in sorted(self._images, key=lambda index: index == session.selected):
             listed = session.listing.maps[index]
-            for handle, offset in self._handles(easel, index).items():
-                if np.abs(offset).max() < _FAR:
+            for handle, offset in reversed(self._handles(easel, index).items()):
+                is_near = self._mouse is not None and np.hypot(*(offset - self._mouse)) < 70 * easel.density
+                if np.abs(offset).max() < _FAR and (is_near or not is_crowded or index == session.selected):
                     size = theme.scaled(1) * (1.25 if self._hovered == (index, handle) else 1)
                     _draw_handle(
                         pen,

@@ -26,7 +26,7 @@ _STYLES = [
 ]
 _COLORS = [
     ("density", "Palette", "One palette over the whole picture"),
-    ("map", "By map", "Each piece in its map's colour"),
+    ("map", "Map colours", "Each piece in its map's colour"),
 ]
 _BASES = {1: "segment point", 2: "square triangle disc star segment point", 3: "cube tetrahedron"}
 _PALETTES = (*OWN_PALETTES, "viridis", "magma", "inferno", "cividis", "turbo")
@@ -113,7 +113,7 @@ class LookTab:
         look, method = scene.look, scene.method.name
         color = look.color or ("map" if method == "levels" or self._style == "solid" else "density")
         if method != "escape":
-            widgets.label("Colour")
+            widgets.label("Paint with")
             if chosen := widgets.choice(_COLORS, color):
                 fields.put(("look", "color"), chosen)
         widgets.label("Palette")

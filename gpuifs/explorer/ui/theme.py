@@ -16,12 +16,13 @@ _COLORS = {
     TEXT: "text",
     DIM: "text_disabled",
     FAINT: "border separator",
-    PANEL: "window_bg scrollbar_bg tab",
+    PANEL: "window_bg scrollbar_bg",
     RAISED: "popup_bg title_bg title_bg_active",
-    _FIELD: "frame_bg button header tab_selected",
-    _HOVERED: "frame_bg_hovered button_hovered header_hovered tab_hovered scrollbar_grab",
+    _FIELD: "frame_bg button header",
+    _HOVERED: "frame_bg_hovered button_hovered header_hovered scrollbar_grab",
     _PRESSED: "frame_bg_active button_active header_active",
-    ACCENT: "slider_grab slider_grab_active plot_histogram tab_selected_overline",
+    ACCENT: "plot_histogram",
+    (*ACCENT[:3], 0.6): "slider_grab slider_grab_active",
     (0.0, 0.0, 0.0, 0.55): "modal_window_dim_bg",
 }
 _FONTS = Path(imgui_bundle.__file__).parent / "assets" / "fonts"
@@ -54,7 +55,6 @@ def apply(scale: float) -> None:
         "grab_rounding": 3,
         "popup_rounding": 6,
         "window_rounding": 8,
-        "tab_rounding": 4,
     }
     for key, length in (
         lengths | {"scrollbar_size": 10, "grab_min_size": 10, "separator_text_border_size": 1}

@@ -16,6 +16,7 @@ from imgui_bundle import imgui
 from gpuifs.errors import RenderError
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme
+from gpuifs.explorer.ui.keys import press_of
 from gpuifs.explorer.ui.workbench import Workbench
 from gpuifs.gpu.display import Display
 from gpuifs.wording import printable
@@ -26,7 +27,7 @@ _AWAKE_SECONDS = 0.8
 _WATCH_SECONDS = 0.4
 # A software renderer shares its cores with the picture, so there the window takes fewer frames.
 _FRAME_SECONDS, _FRAME_SECONDS_IN_SOFTWARE, _QUIET_FRAME_SECONDS = 1 / 240, 1 / 30, 1 / 8
-_EVENTS = "cursor_pos mouse_button scroll key char cursor_enter window_focus window_refresh framebuffer_size"
+_EVENTS = "cursor_pos mouse_button scroll char cursor_enter window_focus window_refresh framebuffer_size"
 
 
 @contextmanager
@@ -85,7 +86,8 @@ class Loop:
 
         # ImGui's own callbacks, installed after these, pass each event on.
         for event in _EVENTS.split():
-            getattr(glfw, f"set_{event}_callback")(window, self._stir)
+            getattr(glfw, f"set_{event}_callback")(window, self.stir)
+        glfw.set_key_callback(window, self._take_key)
         glfw.set_drop_callback(window, lambda _, paths: self._dropped.extend(paths[:1]))
         imgui.create_context()
         io = imgui.get_io()
@@ -116,10 +118,10 @@ class Loop:
             if glfw.get_window_attrib(window, glfw.ICONIFIED):
                 glfw.restore_window(window)
             workbench.files.leave()
-            self._stir()
+            self.stir()
         if self._dropped:
             workbench.files.open(self._dropped.pop())
-            self._stir()
+            self.stir()
         is_shown = min(glfw.get_framebuffer_size(window)) > 0 and not glfw.get_window_attrib(
             window, glfw.ICONIFIED
         )
@@ -178,7 +180,12 @@ class Loop:
         imgui.backends.opengl3_render_draw_data(imgui.get_draw_data())
         glfw.swap_buffers(self._window)
 
-    def _stir(self, *_: object) -> None:
+    def _take_key(self, _: Any, *event: int) -> None:
+        self.stir()
+        if press := press_of(*event):
+            self.workbench.presses.append(press)
+
+    def stir(self, *_: object) -> None:
         self._last_event, self._owed_frames = time.monotonic(), 3
 
     def _switch_full_screen(self) -> None:

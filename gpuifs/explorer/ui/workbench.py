@@ -15,18 +15,13 @@ from gpuifs.explorer.ui.dialogs import Dialogs, Help
 from gpuifs.explorer.ui.fields import Fields
 from gpuifs.explorer.ui.files import Files
 from gpuifs.explorer.ui.gallery_tab import GalleryTab
+from gpuifs.explorer.ui.keys import Press
 from gpuifs.explorer.ui.look_tab import LookTab
 from gpuifs.explorer.ui.maps_tab import MapsTab
 from gpuifs.explorer.ui.placement import Placement
 from gpuifs.gpu.display import Display
 
-_Key, _CTRL, _SHIFT = imgui.Key, imgui.Key.mod_ctrl, imgui.Key.mod_shift
-_ARROWS = {
-    _Key.left_arrow: (1, 0),
-    _Key.right_arrow: (-1, 0),
-    _Key.up_arrow: (0, -1),
-    _Key.down_arrow: (0, 1),
-}
+_ARROWS = {"left": (1, 0), "right": (-1, 0), "up": (0, -1), "down": (0, 1)}
 
 
 class Workbench:
@@ -43,6 +38,8 @@ class Workbench:
             "Maps": MapsTab(session, fields).draw,
             "Look": LookTab(session, fields).draw,
         }
+        self.presses: list[Press] = []
+        self._was_typing = False
         self._tab, self._seen = "Gallery", (session.selected, session.gallery.collection)
 
     def draw(self, frame_rate: float) -> None:
@@ -50,8 +47,6 @@ class Workbench:
         panel, top, bottom = map(theme.scaled, (theme.PANEL_WIDTH, theme.TOOLBAR_HEIGHT, theme.STATUS_HEIGHT))
         middle = max(height - top - bottom, 1)
         canvas = (panel, top, max(width - panel, 1), middle)
-        if not self._dialogs.current:
-            self._press_keys()
         self.canvas.draw(Placement(canvas, imgui.get_io().display_framebuffer_scale.x or 1))
         with widgets.region("toolbar", (0, 0, width, top), (12, 8)):
             self._draw_toolbar()
@@ -60,6 +55,17 @@ class Workbench:
         status.draw_readouts(session, self.canvas, (0, top + middle, width, bottom), frame_rate)
         status.draw_messages(session, canvas)
         self._dialogs.draw()
+        # ImGui takes quick events over several frames. Keys wait for it, so that they act in order.
+        self._was_typing |= imgui.get_io().want_text_input or bool(self._dialogs.current)
+        if not len(imgui.get_current_context().input_events_queue):
+            for press in self.presses:
+                if not self._dialogs.current:
+                    self._press(press)
+                elif isinstance(self._dialogs.current, Help) and press.chord in ("f1", "ctrl+q"):
+                    self._dialogs.current = None
+                    self._press(press._replace(is_repeat=press.chord == "f1"))
+            self.presses.clear()
+            self._was_typing = imgui.get_io().want_text_input or bool(self._dialogs.current)
         if not (imgui.is_any_item_active() or imgui.is_any_mouse_down() or self.canvas.navigator.is_in_burst):
             session.document.end_gesture()
 
@@ -154,49 +160,45 @@ class Workbench:
         widgets.text(name, theme.DIM)
         widgets.tip(session.scene.description or document.state.origin.source)
 
-    def _press_keys(self) -> None:
+    def _press(self, press: Press) -> None:
         session, files, navigator = self._session, self.files, self.canvas.navigator
         cursor = np.zeros(2) if self.canvas.mouse is None else self.canvas.mouse
-        anywhere: dict[int, Callable[[], None]] = {
-            _CTRL | _Key.o: files.ask_to_open,
-            _CTRL | _Key.s: files.save,
-            _CTRL | _SHIFT | _Key.s: files.ask_to_save,
-            _CTRL | _Key.e: files.ask_to_export,
-            _CTRL | _SHIFT | _Key.c: files.copy_command,
-            _CTRL | _Key.q: files.leave,
-            _Key.f1: self._help,
-            _Key.f11: self._switch_full_screen,
+        anywhere: dict[str, Callable[[], None]] = {
+            "ctrl+o": files.ask_to_open,
+            "ctrl+s": files.save,
+            "ctrl+shift+s": files.ask_to_save,
+            "ctrl+e": files.ask_to_export,
+            "ctrl+shift+c": files.copy_command,
+            "ctrl+q": files.leave,
+            "f1": self._help,
+            "f11": self._switch_full_screen,
         }
-        once: dict[int, Callable[[], None]] = {
-            _CTRL | _Key.d: lambda: actions.duplicate_map(session),
-            _Key.n: lambda: actions.add_map(session),
-            _Key.delete: lambda: actions.delete_map(session),
-            _Key.m: lambda: actions.next_method(session),
-            _Key.f: session.refit,
-            _Key.home: session.refit,
-            _Key.h: self._switch_frames,
-            _Key.escape: lambda: setattr(session, "selected", None),
+        once: dict[str, Callable[[], None]] = {
+            "ctrl+d": lambda: actions.duplicate_map(session),
+            "n": lambda: actions.add_map(session),
+            "delete": lambda: actions.delete_map(session),
+            "m": lambda: actions.next_method(session),
+            "f": session.refit,
+            "home": session.refit,
+            "h": self._switch_frames,
+            "shift+/": self._help,
+            "escape": lambda: setattr(session, "selected", None),
         }
-        repeating: dict[int, Callable[[], None]] = {
-            _CTRL | _Key.z: session.document.undo,
-            _CTRL | _SHIFT | _Key.z: session.document.redo,
-            _CTRL | _Key.y: session.document.redo,
-            _Key.q: lambda: navigator.turn(5),
-            _Key.e: lambda: navigator.turn(-5),
-            **dict.fromkeys(
-                (_Key.equal, _SHIFT | _Key.equal, _Key.keypad_add), lambda: navigator.zoom(1.25, cursor)
-            ),
-            **dict.fromkeys((_Key.minus, _Key.keypad_subtract), lambda: navigator.zoom(0.8, cursor)),
+        repeating: dict[str, Callable[[], None]] = {
+            "ctrl+z": session.document.undo,
+            "ctrl+shift+z": session.document.redo,
+            "ctrl+y": session.document.redo,
+            "q": lambda: navigator.turn(5),
+            "e": lambda: navigator.turn(-5),
+            **dict.fromkeys(("+", "=", "shift+="), lambda: navigator.zoom(1.25, cursor)),
+            "-": lambda: navigator.zoom(0.8, cursor),
             **{key: functools.partial(self._nudge, way) for key, way in _ARROWS.items()},
         }
         # A field that is being typed in, or a drag, keeps the other keys to itself.
-        for keys in (anywhere,) if imgui.is_any_item_active() else (anywhere, once, repeating):
-            for chord, act in keys.items():
-                flags = imgui.InputFlags_.route_always | (
-                    imgui.InputFlags_.repeat if keys is repeating else 0
-                )
-                if imgui.shortcut(chord, flags):
-                    act()
+        is_taken = imgui.is_any_item_active() or self._was_typing
+        acts = anywhere if is_taken else repeating if press.is_repeat else anywhere | once | repeating
+        if press.chord in acts and not (is_taken and press.is_repeat):
+            acts[press.chord]()
 
     def _nudge(self, way: tuple[int, int]) -> None:
         if self._session.scene.space == 3:
