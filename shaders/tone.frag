@@ -37,6 +37,13 @@ vec3 shade(vec4 sum) {
 
 void main() {
     ivec2 corner = ivec2(gl_FragCoord.xy) * supersample;
+    // The target starts as the background. A software renderer saves work on a discard, but not on a branch.
+    float most = 0.0;
+    for (int hand = 0; hand < supersample * supersample; hand++) {
+        most = max(most, texelFetch(sums, corner + ivec2(hand % supersample, hand / supersample), 0).r);
+    }
+    if (most <= 0.0) discard;
+
     vec3 light = vec3(0.0);
     for (int row = 0; row < supersample; row++) {
         for (int column = 0; column < supersample; column++) {

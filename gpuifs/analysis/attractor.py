@@ -44,6 +44,8 @@ class Attractor:
     """False if the attractor has long faint tails, which a picture should leave out."""
     _small_words: Words | None
     _extremes: Floats
+    word_limit: int = 64
+    """Of the words by which a piece is split."""
 
     @property
     def space(self) -> int:
@@ -96,7 +98,8 @@ def analyse(system: System, hurry: bool = False) -> Attractor:
     words = likely_words(letters, probabilities, 48 if hurry else 512)
     warm_up = _warm_up(letters, words, owners)
     cloud = outline.sample_cloud(words, warm_up, 1 << (10 if hurry else 14))
-    small_words = shrinking_words(letters, probabilities)
+    word_limit = 24 if hurry else 64
+    small_words = shrinking_words(letters, probabilities, word_limit)
     extremes = outline.extreme_points(small_words, cloud)
 
     axes = np.concatenate([np.eye(system.space), -np.eye(system.space)])
@@ -148,6 +151,7 @@ def analyse(system: System, hurry: bool = False) -> Attractor:
         is_framed_whole=bool(framed_whole),
         _small_words=moved_words(small_words),
         _extremes=moved_points(extremes),
+        word_limit=word_limit,
     )
 
 

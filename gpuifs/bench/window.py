@@ -86,7 +86,7 @@ class _Bench:
             frames += self._loop.turn()
             pictures.add(feed.shown and feed.shown[1].serial)
         waits = []
-        for phase in range(5):
+        for phase in range(3):
             self.settle()
             start = time.perf_counter()
             step(phase)

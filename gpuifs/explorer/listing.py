@@ -32,10 +32,18 @@ class Listing:
         self.warning = ""
 
     def update(self, scene: Scene) -> None:
-        key = scene.maps, scene.parameters, scene.condensation, scene.look.background, scene.method.base
+        key = (
+            scene.maps,
+            scene.parameters,
+            scene.condensation,
+            scene.copies,
+            scene.look.background,
+            scene.method.base,
+        )
         if key == self._key:
             return
-        self._key, system = key, system_of(scene)
+        system = system_of(scene)
+        self._key = key
         colors, transforms = srgb_from_linear(map_colors(system, scene.look)), system.transforms.astype(float)
         stretches, self.maps = norms(transforms), []
         for part, numbers in zip(scene.maps, numbers_of(scene), strict=True):

@@ -124,7 +124,7 @@ class Session:
 
         With `hold_view` the view and the frame stop following the attractor.
         """
-        system_of(scene)
+        self._listing.update(scene)
         state, pose, box = self.document.state, self.pose, self.box
         if hold_view and pose and box:
             state, scene = replace(state, pose=pose, box=box), replace(scene, view=pose.view())

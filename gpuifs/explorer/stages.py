@@ -53,7 +53,7 @@ class Pace:
         shrink = next((n for n in _SHRINKS if area / n**2 <= 1.4 * pixels), math.ceil((area / pixels) ** 0.5))
         size = (max(round(job.size[0] / shrink), 1), max(round(job.size[1] / shrink), 1))
         samples = _DRAFT_DENSITY * int(pixels) * (4 if kind == "solid" else 1)
-        walkers = 1024 if samples < 1 << 22 else None
+        walkers = 2048 if samples < 1 << 22 else None
         return replace(
             job, size=size, factor=1, effort=Effort(samples, walkers=walkers), progress=ignore_progress
         )

@@ -1,12 +1,13 @@
 """Pictures as textures of a window's own context, which is apart from the one that renders."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from types import SimpleNamespace
 from typing import Any
 
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from gpuifs.gpu.context import is_software
 
@@ -31,16 +32,16 @@ class Display:
         if texture is None or texture.size != size:
             if texture is not None:
                 texture.release()
-            texture = self._context.texture(size, 3)
+            texture = self._context.texture(size, 4)
             texture.repeat_x = texture.repeat_y = False
         if held is not pixels:
-            texture.write(pixels)
+            # Drivers read four bytes a pixel faster than three.
+            texture.write(np.asarray(Image.fromarray(pixels).convert("RGBA")))
         self._textures[key] = pixels, texture
         if len(self._textures) > _KEPT:
             self._textures.pop(next(iter(self._textures)))[1].release()
         return texture.glo
 
-    def clear(self, size: tuple[int, int], color: tuple[float, ...]) -> None:
-        screen = self._context.screen
-        screen.viewport = screen.scissor = (0, 0, *size)
-        screen.clear(color[0], color[1], color[2], 1.0)
+    def fill(self, viewport: tuple[int, int, int, int], color: Sequence[float]) -> None:
+        """Far cheaper than a rectangle, for a software renderer. The viewport is from the bottom left."""
+        self._context.screen.clear(color[0], color[1], color[2], 1.0, viewport=viewport)

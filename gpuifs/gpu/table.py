@@ -31,7 +31,7 @@ class Table:
         """Make a batch's table and leave it bound."""
         table = resources.texture((ROW_LENGTH, -(-self._sections * size // ROW_LENGTH)), self._channels, "f4")
         table.bind_to_image(1, read=False)
-        filled = 0
+        filled, bits = 0, batch_bits(batch)
         for threads in self._walkers.take(size):
             self._walkers.moves.dispatch(
                 "table.comp",
@@ -40,7 +40,7 @@ class Table:
                 steps=self._steps,
                 first_entry=filled,
                 section_size=size,
-                batch_bits=batch_bits(batch),
+                batch_bits=bits,
                 scramble_key=self._scramble_key,
             )
             filled += threads

@@ -22,6 +22,7 @@ def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: in
     with Resources(device) as resources:
         target = resources.target(resources.texture((width, height), 4, "f1"))
         color_row(resources, tone.ramp).use(1)
+        target.clear(*np.round(255 * tone.background) / 255)
         sums.use(0)
         device.draw(
             Shader("tone.frag", (("FLAT_INK", 1),) * tone.flat),

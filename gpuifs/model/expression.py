@@ -1,5 +1,7 @@
 """Numbers as they were written, and their values at any precision."""
 
+import contextlib
+import functools
 import graphlib
 import numbers
 import re
@@ -120,6 +122,11 @@ def vector(values: Any, key: str, lengths: Iterable[int] = (1, 2, 3)) -> tuple[E
     return tuple(expression(item, key) for item in items)
 
 
+@functools.lru_cache(maxsize=1024)
+def _plain(digits: str) -> Exact:
+    return arithmetic.checked(arithmetic.decimal(digits))
+
+
 class Scope:
     """Evaluates expressions among a scene's parameters, with irrational values good to `bits`."""
 
@@ -157,6 +164,13 @@ class Scope:
 
     def value(self, number: Number) -> Exact:
         written = expression(number, "value")
+        if [step.text if step.arity else step.kind for step in written.program] in (
+            ["number"],
+            ["number", "negate"],
+        ):
+            # Most are plain numbers, and a window evaluates them many times a second.
+            with contextlib.suppress(arithmetic.Undefined):
+                return _plain(written.program[0].text) * (-1) ** (len(written.program) - 1)
         stack: list[Exact] = []
         with located(written.place), precision(self.bits + _GUARD_BITS):
             try:

@@ -1,5 +1,6 @@
 """Affine maps, kept in the form in which they were written."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, TypeAlias
@@ -113,7 +114,7 @@ class Affine(Written):
         transform = self.transform(Scope(), space).astype(float)
         return np.asarray(coordinates @ transform[:-1, :-1].T + transform[:-1, -1])
 
-    @property
+    @functools.cached_property
     def space(self) -> int | None:
         """1, 2 or 3; None for a plain scaling, which fits any."""
         return next(iter(self._spaces().values()), None)

@@ -27,7 +27,7 @@ def measure_rules(shot: Shot) -> Rules:
         first = map_alphabet(letters, attractor.picked.tolist(), attractor.probabilities, system.restart)
         base = _merged(_without_symmetries(first, bits) or first)
         ending = constant_at(base.precise.astype(float), base.kinds == Kind.SET)
-        words = shrinking_words(ending, 2.0**base.log2_probabilities)
+        words = shrinking_words(ending, 2.0**base.log2_probabilities, attractor.word_limit)
         later = Alphabet(
             [sum((base.addresses[letter] for letter in word), ()) for word in words.addresses],
             words.compose(base.precise),

@@ -11,7 +11,7 @@ from gpuifs.sampling.jobs import MAX_BATCH
 from gpuifs.sampling.planner import Plan, Planner
 
 _POINTS_PER_PIECE = 1 << 13
-_MIN_PIECES, _MAX_PIECES = 64, 1 << 13
+_MIN_PIECES, _MAX_PIECES = 192, 1 << 13
 # Where plans are drawn by chance, their noise falls only with their number. This many points for each unit
 # of a plan's work splits the time about evenly between planning and plotting.
 _POINTS_PER_WORK = 200

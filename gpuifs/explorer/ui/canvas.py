@@ -12,7 +12,6 @@ from gpuifs.explorer.ui import widgets
 from gpuifs.explorer.ui.frames import Frames
 from gpuifs.explorer.ui.placement import Placement
 from gpuifs.gpu.display import Display
-from gpuifs.model.colors import parse_color
 from gpuifs.model.exact import Floats
 
 _ZOOM_PER_NOTCH = 1.25
@@ -88,7 +87,6 @@ class Canvas:
 
     def _draw_picture(self, place: Placement) -> None:
         session, pen = self._session, imgui.get_window_draw_list()
-        left, top, width, height = place.rectangle
         whole = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * place.size / 2
         self._take_picture()
         pose, method = session.pose, session.scene.method
@@ -101,9 +99,6 @@ class Canvas:
             )
             corners = pose.placing(picture.pose, place.size) if pose and fits else None
             placed.append(whole if corners is None or np.abs(corners - whole).max() < 0.3 else corners)
-        if not placed or placed[0] is not whole:
-            background = widgets.packed(parse_color(session.scene.look.background, "background").tolist())
-            pen.add_rect_filled((left, top), (left + width, top + height), background)
         fade = (time.monotonic() - self._shown_since) / _FADE_SECONDS
         for (slot, picture), corners, alpha in zip(self._shown, placed, (1.0, fade), strict=False):
             texture = imgui.ImTextureRef(self._display.texture(slot, picture.pixels))

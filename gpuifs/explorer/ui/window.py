@@ -19,11 +19,12 @@ from gpuifs.explorer.ui import theme
 from gpuifs.explorer.ui.keys import press_of
 from gpuifs.explorer.ui.workbench import Workbench
 from gpuifs.gpu.display import Display
+from gpuifs.model.colors import parse_color
 from gpuifs.wording import printable
 
 SIZE, _LEAST_SIZE = (1280, 720), (640, 400)
 _AWAKE_SECONDS = 0.8
-"""After an event, for tooltips to appear and gestures to end."""
+"""After an event, a few frames let layouts settle, tooltips appear and gestures end."""
 _WATCH_SECONDS = 0.4
 # A software renderer shares its cores with the picture, so there the window takes fewer frames.
 _FRAME_SECONDS, _FRAME_SECONDS_IN_SOFTWARE, _QUIET_FRAME_SECONDS = 1 / 240, 1 / 30, 1 / 8
@@ -82,7 +83,7 @@ class Loop:
         self._frame_times: deque[float] = deque(maxlen=12)
         self._windowed: tuple[int, int, int, int] | None = None
         self._dropped: list[str] = []
-        self._owed_frames = 0
+        self._is_stirred = False
 
         # ImGui's own callbacks, installed after these, pass each event on.
         for event in _EVENTS.split():
@@ -129,28 +130,30 @@ class Loop:
         has_news |= session.gallery.update(
             workbench.gallery.visible if session.feed.shown or session.feed.problem else []
         )
-        # What ImGui lays out in one frame shows in the next.
-        self._owed_frames = max(self._owed_frames, 2 * has_news)
-        is_busy = (
-            self._owed_frames > 0
-            or workbench.canvas.is_fading
-            or len(imgui.get_current_context().input_events_queue) > 0
-        )
+        if has_news:
+            self.stir()
+        is_busy = self._is_busy
         if not is_shown or not (is_busy or start - self._last_event < _AWAKE_SECONDS):
             glfw.wait_events_timeout(_WATCH_SECONDS)
             return False
-        self._owed_frames = max(self._owed_frames - 1, 0)
+        self._is_stirred = False
         self._draw(is_busy)
         # The next picture is asked for at once, and is drawn while this frame is.
-        self._owed_frames = max(self._owed_frames, session.update())
+        if session.update():
+            self.stir()
         self._present()
         least = _FRAME_SECONDS_IN_SOFTWARE if self._display.is_software else _FRAME_SECONDS
         time.sleep(max(start + least - time.monotonic(), 0))
-        if is_busy:
+        if self._is_busy:
             glfw.poll_events()
         else:
             glfw.wait_events_timeout(_QUIET_FRAME_SECONDS)
         return True
+
+    @property
+    def _is_busy(self) -> bool:
+        has_input = len(imgui.get_current_context().input_events_queue) > 0
+        return self._is_stirred or has_input or self.workbench.canvas.is_fading
 
     def _draw(self, is_busy: bool) -> None:
         window, session = self._window, self._session
@@ -176,7 +179,11 @@ class Loop:
         imgui.render()
 
     def _present(self) -> None:
-        self._display.clear(glfw.get_framebuffer_size(self._window), theme.PANEL)
+        (width, height), place = glfw.get_framebuffer_size(self._window), self.workbench.placement
+        left, top = (round(side * place.pixels_per_unit) for side in place.rectangle[:2])
+        self._display.fill((0, 0, width, height), theme.PANEL)
+        background = parse_color(self._session.scene.look.background, "background").tolist()
+        self._display.fill((left, height - top - place.size[1], *place.size), background)
         imgui.backends.opengl3_render_draw_data(imgui.get_draw_data())
         glfw.swap_buffers(self._window)
 
@@ -186,7 +193,7 @@ class Loop:
             self.workbench.presses.append(press)
 
     def stir(self, *_: object) -> None:
-        self._last_event, self._owed_frames = time.monotonic(), 3
+        self._last_event, self._is_stirred = time.monotonic(), True
 
     def _switch_full_screen(self) -> None:
         window, monitor = self._window, glfw.get_primary_monitor()

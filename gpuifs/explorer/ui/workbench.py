@@ -38,6 +38,7 @@ class Workbench:
             "Maps": MapsTab(session, fields).draw,
             "Look": LookTab(session, fields).draw,
         }
+        self.placement = Placement((0, 0, 1, 1), 1)
         self.presses: list[Press] = []
         self._was_typing = False
         self._tab, self._seen = "Gallery", (session.selected, session.gallery.collection)
@@ -47,7 +48,8 @@ class Workbench:
         panel, top, bottom = map(theme.scaled, (theme.PANEL_WIDTH, theme.TOOLBAR_HEIGHT, theme.STATUS_HEIGHT))
         middle = max(height - top - bottom, 1)
         canvas = (panel, top, max(width - panel, 1), middle)
-        self.canvas.draw(Placement(canvas, imgui.get_io().display_framebuffer_scale.x or 1))
+        self.placement = Placement(canvas, imgui.get_io().display_framebuffer_scale.x or 1)
+        self.canvas.draw(self.placement)
         with widgets.region("toolbar", (0, 0, width, top), (12, 8)):
             self._draw_toolbar()
         with widgets.region("panel", (0, top, panel, middle), (12, 2)):
