@@ -44,7 +44,7 @@ def measure(seconds: float, edit_count: int) -> dict[str, Any]:
         except RenderError as error:
             return {"problem": str(error)}
         session = stack.enter_context(contextlib.closing(Session(opened("fern"), window.wake)))
-        bench = _Bench(session, stack.enter_context(window.Loop(opened_window, session)))
+        bench = _Bench(session, stack.enter_context(window.Loop(opened_window, session)), window.wake)
         bench.settle()
         gestures = {"pan": bench.pan, "zoom": bench.zoom, "drag a map": bench.drag}
         return {
@@ -56,8 +56,13 @@ def measure(seconds: float, edit_count: int) -> dict[str, Any]:
 
 
 class _Bench:
-    def __init__(self, session: Session, loop: Any) -> None:
-        self._session, self._loop = session, loop
+    def __init__(self, session: Session, loop: Any, wake: Callable[[], None]) -> None:
+        self._session, self._loop, self._wake = session, loop, wake
+
+    def _stir(self) -> None:
+        """As a move of the mouse does."""
+        self._loop.stir()
+        self._wake()
 
     def settle(self) -> None:
         while self._loop.turn() or not self._session.feed.is_clean or self._session.gallery.is_busy:
@@ -82,7 +87,7 @@ class _Bench:
         feed, start, frames, pictures = self._session.feed, time.perf_counter(), 0, set()
         while (elapsed := time.perf_counter() - start) < seconds:
             step(frames / 10)
-            self._loop.stir()
+            self._stir()
             frames += self._loop.turn()
             pictures.add(feed.shown and feed.shown[1].serial)
         waits = []
@@ -90,7 +95,7 @@ class _Bench:
             self.settle()
             start = time.perf_counter()
             step(phase)
-            self._loop.stir()
+            self._stir()
             while not feed.shown or feed.shown[0].scene is not self._session.scene:
                 self._loop.turn()
             waits.append(time.perf_counter() - start)
@@ -115,7 +120,7 @@ class _Bench:
             self.drag(done / 50)
             self._session.document.end_gesture()
             if done % _EDITS_PER_FRAME == 0:
-                self._loop.stir()
+                self._stir()
                 self._loop.turn()
             if done in (count // 10, count):
                 self.settle()

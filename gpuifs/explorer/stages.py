@@ -23,8 +23,9 @@ _DRAFT_SECONDS, _PASS_SECONDS = 0.035, 0.5
 _SHRINKS = (1, 1.5, 2, 3, 4, 6)
 _DRAFT_DENSITY = 8
 """Points to a pixel of a draft, at least."""
-_FADING = 0.7
-"""Between 1, which would match the light, and 0.45, which would match each pixel in sRGB."""
+# Fitted on the presets. Pixels thicken a line, so its share of them understates how it fades; and the last
+# stage averages its subpixels in linear light, which leaves it brighter.
+_FADING, _LENIENCE = 1.9, 1.5
 _LEAST_PIXELS = {"glow": 60_000, "solid": 30_000, "escape": 15_000, "levels": 60_000}
 
 
@@ -73,7 +74,7 @@ def stages(job: Job, pace: Pace) -> Generator[Stage, None, None]:
     if kind == "glow":
         draw = functools.partial(_glow, finest=job.size[0] * job.factor)
     draft, start = pace.draft(job, kind), time.perf_counter()
-    for stage in draw(replace(draft, scene=job.scene.with_method(labels=False))):
+    for stage in draw(replace(draft, scene=job.scene.with_method(job.scene.method.name, labels=False))):
         picture = stage.develop(job.scene)
         pace.learn(job, kind, time.perf_counter() - start)
     yield Stage(lambda _: picture, stage.shot, 0.0, stage.points, is_solid=stage.is_solid)
@@ -111,7 +112,7 @@ def _glow(job: Job, finest: int) -> Iterator[Stage]:
             samples = max(samples, int(samples * _PASS_SECONDS / (time.perf_counter() - start)), done // 2)
             samples = samples if total - done > 1.3 * samples else total - done
             coarseness = finest / shot.camera.size[0] / job.factor
-            cover = _cover(tally.density > 0, coarseness) if coarseness > 1 else None
+            cover = _cover(tally.density > 0, coarseness) if coarseness > _LENIENCE else None
             developed = functools.partial(develop, meter(tally.density), cover)
             yield Stage(developed, shot, done / total, tally.points, lasting=True)
 
@@ -123,7 +124,7 @@ def _cover(lit: NDArray[np.bool_], coarseness: float) -> Floats:
     """
     padded = np.pad(lit.view(np.uint8), 1, mode="edge")
     rows = padded[:-2] + padded[1:-1] + padded[2:]
-    shares = (np.arange(10, dtype=np.float32) / 9) ** (_FADING * math.log(coarseness, 3))
+    shares = (np.arange(10, dtype=np.float32) / 9) ** (_FADING * math.log(coarseness / _LENIENCE, 3))
     return np.asarray(shares[rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]])
 
 

@@ -22,7 +22,7 @@ class Pointed(NamedTuple):
 
 
 def piece_under(shot: Shot, x: float, y: float) -> Pointed | None:
-    """The heaviest one there, or in 3D the nearest. None also where pieces cannot be bounded."""
+    """The closest one, or in 3D the foremost. None also where pieces cannot be bounded."""
     band, lens = shot.camera.band, shot.camera.lens
     if not np.isfinite(shot.attractor.radius) or (band and not band[0] <= y < band[1]):
         return None
@@ -41,5 +41,9 @@ def piece_under(shot: Shot, x: float, y: float) -> Pointed | None:
     found = np.flatnonzero((shown | (frontier.kinds != Kind.PART)) & (frontier.long <= _WINDOW))
     if not len(found) or frontier.lineage is None:
         return None
+    if not lens:
+        x_in, y_in = frontier.screen.pixels(frontier.projections[found], shot.attractor.cloud[:32])
+        gaps = np.hypot(x_in - _WINDOW / 2, 0 if band else y_in - _WINDOW / 2).min(axis=1)
+        found = found[np.argsort(gaps // 0.75, kind="stable")]
     behind = float(frontier.projections[found[0], 2, 3]) - lens.target_depth if lens else 0.0
     return Pointed(frontier.lineage.spell(frontier.nodes[found[:1]])[0], behind)

@@ -2,6 +2,8 @@
 
 import json
 import math
+import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -28,12 +30,26 @@ def test_flam3_gets_the_same_maps_view_and_points():
     assert flame[2].get("coefs") == "0.2 0.23 -0.26 0.22 0.0 1.6"
 
 
+@pytest.mark.slow
+def test_the_window_is_measured():
+    command = [sys.executable, "-m", "gpuifs", "bench", "--quick", "--only=window"]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "drag a map" in output
+
+
 def test_a_tiny_run_gives_json_a_table_and_a_plot(cli, monkeypatch, capsys):
     monkeypatch.setattr(suite, "QUICK", suite.Scale(32, 10**5, 1 << 18, 10**5))
     monkeypatch.setattr(processes, "REPEATS", 1)
     monkeypatch.setattr(zoom, "VIEWS", dict(list(zoom.VIEWS.items())[:2]))
     monkeypatch.setattr(space, "PRESETS", ["tetrahedron"])
-    status, output, _ = cli("bench", "--quick", "--json", "--plot", "a.svg")
+    status, output, _ = cli(
+        "bench",
+        "--quick",
+        "--json",
+        "--plot",
+        "a.svg",
+        *(f"--only={part}" for part in suite.PARTS if part != "window"),
+    )
     report = json.loads(output)
     assert status == 0
     assert [method["name"] for method in report["noise"]["methods"]][:3] == ["gpuifs", "plain game", "numpy"]
