@@ -1,11 +1,12 @@
 """Points a second in 3D, beside the flat fern."""
 
+import sys
 from typing import Any
 
 import gpuifs
 from gpuifs.analysis.framing import frame
-from gpuifs.bench.processes import median_seconds, time_render
-from gpuifs.bench.speed import plotting_rate
+from gpuifs.bench.processes import median_seconds, time_process
+from gpuifs.gpu.game import gpu_game
 from gpuifs.gpu.solid import nearest_surface
 from gpuifs.model.effort import Effort
 
@@ -22,12 +23,20 @@ def measure(side: int, samples: int) -> dict[str, Any]:
 
 
 def _run(preset: str, style: str, side: int, samples: int) -> dict[str, Any]:
-    if style == "solid":
-        shot = frame(gpuifs.load(preset), (side, side)).finer(2)
-        rate = samples / median_seconds(lambda: nearest_surface(shot, Effort(samples)), 3)
-    else:
-        rate = plotting_rate(preset, side, samples)
-    process = time_render(side, samples, "--backend=gpu", f"--style={style}", preset=preset)
+    """Once each, since the slowest takes many times what the fern does."""
+    shot = frame(gpuifs.load(preset), (side, side)).finer(2)
+
+    def plot(count: int) -> None:
+        if style == "solid":
+            nearest_surface(shot, Effort(count))
+        else:
+            with gpu_game(shot, None) as game:
+                game.play(Effort(count))
+
+    plot(1)
+    rate = samples / median_seconds(lambda: plot(samples), 1)
+    options = [f"--size={side}", f"--samples={samples}", f"--style={style}", "--backend=gpu"]
+    process = time_process([sys.executable, "-m", "gpuifs", "render", preset, *options])
     return {
         "preset": preset,
         "style": style,

@@ -30,13 +30,13 @@ def measure(side: int, samples: int) -> dict[str, Any]:
     return {
         "samples": samples,
         "runs": runs,
-        "plotting_points_per_second": plotting_rate("fern", side, samples),
+        "plotting_points_per_second": _plotting_rate(side, samples),
         "default_render_seconds": time_gpuifs("render", "fern").seconds,
         "help_seconds": time_gpuifs("--help").seconds,
     }
 
 
-def plotting_rate(preset: str, side: int, samples: int) -> float:
+def _plotting_rate(side: int, samples: int) -> float:
     """Planning, plotting and folding, with no start-up and no tone map."""
-    with gpu_game(frame(gpuifs.load(preset), (2 * side, 2 * side)), None) as game:
+    with gpu_game(frame(gpuifs.load("fern"), (2 * side, 2 * side)), None) as game:
         return samples / median_seconds(lambda: game.play(Effort(samples)), 3)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from gpuifs.analysis.exposure import map_colors
 from gpuifs.analysis.words import norms
 from gpuifs.explorer.edits import numbers_of
@@ -16,11 +18,16 @@ from gpuifs.model.scene import Scene, system_of
 class Listed:
     name: str
     """Its number in addresses; several if it spins, and none if it is off."""
-    color: Floats
+    colors: Floats
+    """In sRGB, one for each copy."""
     share: float
     stretch: float | None
     transforms: Floats
     """The first is the map as written. A formula has none."""
+
+    @property
+    def color(self) -> Floats:
+        return np.asarray(self.colors[0])
 
 
 class Listing:
@@ -49,7 +56,7 @@ class Listing:
         for part, numbers in zip(scene.maps, numbers_of(scene), strict=True):
             if not numbers:
                 self.maps.append(
-                    Listed("", parse_color(part.color or "grey", "color"), 0, None, transforms[:0])
+                    Listed("", parse_color(part.color or "grey", "color")[None], 0, None, transforms[:0])
                 )
                 continue
             name = f"{numbers[0] + 1}" + f"–{numbers[-1] + 1}" * (len(numbers) > 1)
@@ -57,9 +64,7 @@ class Listing:
             stretch = float(stretches[numbers[0]]) if has_frame else None
             share = float(system.probabilities[numbers].sum())
             self.maps.append(
-                Listed(
-                    name, colors[numbers[0]], share, stretch, transforms[numbers][: None if has_frame else 0]
-                )
+                Listed(name, colors[numbers], share, stretch, transforms[numbers][: None if has_frame else 0])
             )
         loose = [
             n + 1

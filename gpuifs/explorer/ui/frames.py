@@ -112,10 +112,9 @@ class Frames:
             if is_lit or not is_crowded:
                 color = widgets.packed(listed.color.tolist(), 1.0 if is_lit else 0.5)
                 self._outline(place, easel, image, index, color, 2 if is_lit else 1)
-            for copy in listed.transforms[1 : _MOST_SHOWN if is_lit or space < 3 else 0]:
-                self._outline(
-                    place, easel, copy @ easel.frame, index, widgets.packed(listed.color.tolist(), 0.25), 1
-                )
+            for copy in range(1, min(len(listed.transforms), _MOST_SHOWN if is_lit or space < 3 else 0)):
+                color = widgets.packed(listed.colors[copy].tolist(), 0.3)
+                self._outline(place, easel, listed.transforms[copy] @ easel.frame, index, color, 1)
         for index in sorted(self._images, key=lambda index: index == session.selected):
             listed = session.listing.maps[index]
             for handle, offset in reversed(self._handles(easel, index).items()):

@@ -124,7 +124,7 @@ class MapsTab:
         title = f"Map {listed.name}" if listed.name else "Off"
         if widgets.button(
             f"{title}###row",
-            "Its ratio, and its share of the points. Click to edit it",
+            "" if is_selected else "Its ratio and its share. Click to edit",
             on=is_selected,
             width=-1,
         ):
