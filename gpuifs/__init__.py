@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from gpuifs.errors import InputError as InputError
     from gpuifs.errors import RenderError as RenderError
     from gpuifs.explorer.app import explore as explore
+    from gpuifs.export.animation import animate as animate
+    from gpuifs.export.batch import render_all as render_all
+    from gpuifs.export.poster import render_file as render_file
     from gpuifs.formats.silhouette import silhouette as silhouette
     from gpuifs.formats.sources import load as load
     from gpuifs.formats.sources import presets as presets
@@ -48,6 +51,9 @@ _HOMES = {
     "analysis.summary": ("info",),
     "formats.sources": ("load", "presets", "save"),
     "explorer.app": ("explore",),
+    "export.animation": ("animate",),
+    "export.batch": ("render_all",),
+    "export.poster": ("render_file",),
     "rendering": ("Result", "render"),
     "verification": ("Comparison", "compare"),
 }

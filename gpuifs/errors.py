@@ -1,9 +1,12 @@
 """What gpuifs raises and warns with. Every message is written to be shown to the user as it is."""
 
 import difflib
+import importlib
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class GpuifsError(Exception):
@@ -38,6 +41,29 @@ def warn(message: str) -> None:
 
 
 @contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Keeps our own from being shown, and gives each text once, when the block ends."""
+    texts: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", GpuifsWarning)
+        yield texts
+    texts += dict.fromkeys(str(warning.message) for warning in caught)
+
+
+class Notes:
+    """Passes warnings on, but only the first of each kind: tiles say the same with other figures."""
+
+    def __init__(self) -> None:
+        self._kinds: set[str] = set()
+
+    def tell(self, texts: Iterable[str]) -> None:
+        for text in texts:
+            if (kind := re.sub(r"[\d.,]+", "", text)) not in self._kinds:
+                self._kinds.add(kind)
+                warn(text)
+
+
+@contextmanager
 def located(place: str) -> Iterator[None]:
     """Give `place` to any InputError raised inside that has none."""
     try:
@@ -66,3 +92,11 @@ def require_choice(key: str, value: object, choices: Iterable[str]) -> None:
     choices = list(choices)
     if value not in choices:
         raise InputError(f"unknown {key} {quoted(value)}; {suggestion(str(value), choices)}", key=key)
+
+
+def extra(module: str, name: str) -> Any:
+    """A module that only the extra `name` installs."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(f"this needs {module}; install it with: pip install 'gpuifs[{name}]'") from None

@@ -1,14 +1,16 @@
 """Checks the GPU against the numpy reference, on one scene."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpuifs.errors import InputError, located
 from gpuifs.formats.pictures import Output
+from gpuifs.formats.recipe import Recipe
 from gpuifs.model.effort import Progress
 from gpuifs.model.scene import Scene
-from gpuifs.rendering import METHODS, make_job
+from gpuifs.model.settings import Settings
+from gpuifs.rendering import METHODS, checked_progress, make_job
 
 TONE_LIMIT = 1
 """Of 255: rounding to 8 bits may go either way."""
@@ -67,7 +69,9 @@ def compare(
 
     In the chaos game each side plots `samples` points. The other arguments are those of `render`.
     """
-    job = make_job(scene, size, samples, seed, "gpu", sampler, walkers, progress)
+    recipe = Recipe(scene, Settings(size, samples, seed, "gpu", sampler, walkers))
+    job = make_job(recipe, checked_progress(progress))
+    job = replace(job, scene=scene.with_look(transparent=False, point_size=None))
     if job.size[0] * job.size[1] > MAX_PIXELS:
         raise InputError(
             f"a comparison holds many pictures at once, of {MAX_PIXELS:,} pixels at most; lower --size"
@@ -81,7 +85,7 @@ def compare(
     return Comparison(
         raw[::-1].copy(),
         picture[::-1].copy(),
-        scene.name,
+        None,
         None,
         checked.passed,
         checked.tone_difference,

@@ -8,10 +8,13 @@
 // Vectors are in lens space (x right, y up, z away), in units of one subpixel at the point being shaded.
 
 #include "include/palette.glsl"
-#include "include/srgb.glsl"
+#include "include/finish.glsl"
 
 uniform sampler2D depths;   // 0 where there is nothing
 uniform usampler2D digits;
+uniform sampler2D overview;    // depths of the whole picture, perhaps coarser, so that a tile needs no more
+uniform vec3 overview_place;   // this picture's corner in the whole, and the subpixels to one of the overview
+uniform vec2 overview_depth;   // its depth d is x d + y here
 uniform sampler2D colors;   // linear, one a map
 uniform sampler2D taps;     // one row for each subpixel of a pixel
 uniform bool by_map;
@@ -22,7 +25,6 @@ uniform vec2 pixel_size;    // at a depth d, a subpixel is x d + y wide
 uniform vec2 haze;          // the front, and the depth of most of what shows
 uniform float gain;
 uniform float gamma;
-uniform vec3 background;
 
 out vec4 color;
 
@@ -31,10 +33,13 @@ const vec3 FILL = vec3(0.8, 0.0, -0.6);
 const vec3 GLEAM = vec3(-0.2683, 0.3578, -0.8944);  // halfway between the key light and the eye
 
 // The way to a neighbour's point. Where there is none, it leads far away.
-vec3 way_to(ivec2 pixel, ivec2 offset, float depth, float size) {
-    float other = texelFetch(depths, clamp(pixel + offset, ivec2(0), textureSize(depths, 0) - 1), 0).r;
-    float away = other > 0.0 ? min((other - depth) / size, 1e6) : 1e6;
-    return vec3(vec2(offset) + (vec2(pixel + offset) + 0.5 - center) * pixel_size.x * away, away);
+vec3 way_to(ivec2 pixel, vec2 offset, bool is_there, float rise) {
+    float away = is_there ? min(rise, 1e6) : 1e6;
+    return vec3(offset + (vec2(pixel) + offset + 0.5 - center) * pixel_size.x * away, away);
+}
+
+float depth_in(sampler2D surface, ivec2 pixel) {
+    return texelFetch(surface, clamp(pixel, ivec2(0), textureSize(surface, 0) - 1), 0).r;
 }
 
 // Each pair of neighbours spans a facet. Those across an edge are far away, and count for little.
@@ -43,7 +48,8 @@ vec3 normal_at(ivec2 pixel, float depth, float size) {
         ivec2(1, 0), ivec2(1, 1), ivec2(0, 1), ivec2(-1, 1), ivec2(-1, 0), ivec2(-1, -1), ivec2(0, -1), ivec2(1, -1));
     vec3 spokes[8];
     for (int k = 0; k < 8; k++) {
-        vec3 way = way_to(pixel, AROUND[k] * ring, depth, size) / float(ring);
+        float other = depth_in(depths, pixel + AROUND[k] * ring);
+        vec3 way = way_to(pixel, vec2(AROUND[k] * ring), other > 0.0, (other - depth) / size) / float(ring);
         float squared = dot(way, way);
         spokes[k] = way / (1.0 + squared * squared / 64.0);
     }
@@ -57,7 +63,11 @@ float openness_at(ivec2 pixel, int hand, float depth, float size, vec3 normal) {
     int count = depth > 0.0 ? textureSize(taps, 0).x : 0;
     for (int k = 0; k < count; k++) {
         vec2 offset = texelFetch(taps, ivec2(k, hand), 0).xy;
-        vec3 way = way_to(pixel, ivec2(offset), depth, size);
+        vec2 here = vec2(pixel) + 0.5 + overview_place.xy;
+        vec2 there = floor((here + offset) / overview_place.z);
+        float other = depth_in(overview, ivec2(there));
+        float rise = (overview_depth.x * other + overview_depth.y - depth) / size;
+        vec3 way = way_to(pixel, (there + 0.5) * overview_place.z - here, other > 0.0, rise);
         float squared = max(dot(way, way), 1.0);
         // Something far in front casts no shadow here.
         float closeness = 1.0 / (1.0 + squared / (32.0 * dot(offset, offset)));
@@ -66,9 +76,9 @@ float openness_at(ivec2 pixel, int hand, float depth, float size, vec3 normal) {
     return exp(-6.5 * hidden / float(textureSize(taps, 0).x));
 }
 
-vec3 shade(ivec2 pixel, int hand) {
+vec4 shade(ivec2 pixel, int hand) {
     float depth = texelFetch(depths, pixel, 0).r;
-    if (depth <= 0.0) return linear_from_srgb(background);
+    if (depth <= 0.0) return inked(background, 0.0);
     float size = pixel_size.x * depth + pixel_size.y;
     vec3 normal = normal_at(pixel, depth, size);
     float openness = openness_at(pixel, hand, depth, size, normal);
@@ -82,14 +92,21 @@ vec3 shade(ivec2 pixel, int hand) {
     float gleam = 0.1 * pow(max(dot(normal, GLEAM), 1e-3), 20.0) * openness;
     vec3 lit = min(pow(max(gain * (paint * light + gleam), 1e-9), vec3(1.0 / gamma)), 1.0);
     vec3 clear = srgb_from_linear(lit);
-    return linear_from_srgb(mix(background, clear, exp(-0.24 * behind)));
+    return inked(mix(background, clear, exp(-0.24 * behind)), 1.0);
 }
 
 void main() {
     ivec2 corner = ivec2(gl_FragCoord.xy) * supersample;
-    vec3 light = vec3(0.0);
+    float most = 0.0;
+    for (int hand = 0; hand < supersample * supersample; hand++) {
+        most = max(most, depth_in(depths, corner + ivec2(hand % supersample, hand / supersample)));
+    }
+    // The target starts as the background.
+    if (most <= 0.0) discard;
+
+    vec4 light = vec4(0.0);
     for (int hand = 0; hand < supersample * supersample; hand++) {
         light += shade(corner + ivec2(hand % supersample, hand / supersample), hand);
     }
-    color = vec4(srgb_from_linear(light / float(supersample * supersample)), 1.0);
+    color = finished(light / float(supersample * supersample));
 }

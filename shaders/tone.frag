@@ -6,7 +6,7 @@
 // linear light, which is what anti-aliases the edges.
 
 #include "include/palette.glsl"
-#include "include/srgb.glsl"
+#include "include/finish.glsl"
 
 uniform sampler2D sums;  // density, then the maps' linear colours times density
 uniform int supersample;
@@ -15,24 +15,20 @@ uniform float knee;
 uniform float span;
 uniform float gamma;
 uniform float brightness;
-uniform vec3 background;
 uniform vec3 highlight;
 
 out vec4 color;
 
-vec3 shade(vec4 sum) {
-    if (sum.r <= 0.0) return background;
+vec4 shade(vec4 sum) {
     float ratio = min(sum.r / knee, 1e30);
     // Below 2^-10 the sum 1 + ratio has too few digits left, and the series is better.
     float logarithm = ratio < 1e-3 ? ratio * (1.0 - ratio / 2.0) : log(1.0 + ratio);
     float level = min(brightness * pow(max(logarithm / log(1.0 + span), 1e-30), 1.0 / gamma), 1.0);
-    if (by_map) {
-        vec3 ink = mix(srgb_from_linear(min(sum.gba / sum.r, 1.0)), highlight, 0.6 * smoothstep(0.55, 1.1, level));
-        float bare = max(1.0 - level / 0.8, 0.0);
-        return mix(ink, background, bare * bare);
-    }
-    float bare = max(1.0 - level / 0.3, 0.0);
-    return mix(palette(level), background, bare * bare);
+    level = sum.r > 0.0 ? level : 0.0;
+    vec3 own = srgb_from_linear(min(sum.gba / max(sum.r, 1e-37), 1.0));
+    vec3 ink = by_map ? mix(own, highlight, 0.6 * smoothstep(0.55, 1.1, level)) : palette(level);
+    float bare = max(1.0 - level / (by_map ? 0.8 : 0.3), 0.0);
+    return inked(ink, 1.0 - bare * bare);
 }
 
 void main() {
@@ -44,17 +40,17 @@ void main() {
     }
     if (most <= 0.0) discard;
 
-    vec3 light = vec3(0.0);
+    vec4 light = vec4(0.0);
     for (int row = 0; row < supersample; row++) {
         for (int column = 0; column < supersample; column++) {
             vec4 sum = texelFetch(sums, corner + ivec2(column, row), 0);
 #ifdef FLAT_INK
             // For levels, a sum is the share of the subpixel that is covered.
-            light += mix(linear_from_srgb(background), sum.gba / max(sum.r, 1e-30), min(sum.r, 1.0));
+            light += mix(inked(background, 0.0), vec4(sum.gba / max(sum.r, 1e-30), 1.0), min(sum.r, 1.0));
 #else
-            light += linear_from_srgb(shade(sum));
+            light += shade(sum);
 #endif
         }
     }
-    color = vec4(srgb_from_linear(light / float(supersample * supersample)), 1.0);
+    color = finished(light / float(supersample * supersample));
 }

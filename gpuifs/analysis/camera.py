@@ -14,6 +14,8 @@ from gpuifs.model.system import System
 
 FLOAT32_SIZE = 2.0**20
 """The GPU places the points of a piece of this many pixels to about a tenth of a pixel."""
+Box = tuple[int, int, int, int]
+"""Left, bottom, right and top, in pixels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,8 @@ class Camera:
     lens: Lens | None = None
     angles: tuple[float, float] = (0.0, 0.0)
     """The azimuth and the elevation, given or chosen."""
+    whole: tuple[int, int] | None = None
+    """The size of the picture that this is a window on."""
 
     @property
     def grid(self) -> tuple[int, int]:
@@ -41,7 +45,7 @@ class Camera:
         if self.band is None:
             return values
         picture = np.zeros((self.size[1], *values.shape[1:]), dtype=values.dtype)
-        picture[self.band[0] : self.band[1]] = values
+        picture[max(self.band[0], 0) : max(self.band[1], 0)] = values
         return picture
 
     def finer(self, factor: int) -> "Camera":
@@ -51,6 +55,26 @@ class Camera:
         size = (self.size[0] * factor, self.size[1] * factor)
         return replace(
             self, pixel_from_world=rows, size=size, band=band, lens=self.lens and self.lens.scaled(factor)
+        )
+
+    def coarser(self, factor: int) -> "Camera":
+        """The same view with factor × factor pixels as one. The last ones reach past the edge."""
+        rows = self.pixel_from_world / (np.array([[factor], [1]], dtype=object) if self.band else factor)
+        band = self.band and (self.band[0] // factor, -(-self.band[1] // factor))
+        size = (-(-self.size[0] // factor), -(-self.size[1] // factor))
+        return replace(
+            self, pixel_from_world=rows, size=size, band=band, lens=self.lens and self.lens.scaled(1 / factor)
+        )
+
+    def window(self, box: Box) -> "Camera":
+        """Onto a part of the picture, which may reach past its edge."""
+        left, bottom, right, top = box
+        band = self.band and (self.band[0] - bottom, self.band[1] - bottom)
+        return replace(
+            self.shifted(-left, -bottom),
+            size=(right - left, top - bottom),
+            band=band,
+            whole=self.whole or self.size,
         )
 
     def shifted(self, right: float, up: float) -> "Camera":
@@ -69,6 +93,8 @@ class Shot:
     system: System
     attractor: Attractor
     camera: Camera
+    color_position: int | None = None
+    """Which digit of an address gives its colour, where a whole picture has decided that for its tiles."""
 
     @property
     def roots(self) -> ExactArray:

@@ -42,6 +42,8 @@ class Construction:
     """The share of that box that the level covers, taking its pieces not to overlap."""
     stop_size: float
     """A piece whose long half axis is below this many pixels is not split, but drawn as a speck."""
+    grain: float = 1.0
+    """The width in pixels of the finest line or dot."""
 
 
 def level_of(scene: Scene, system: System) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.model.colors import is_light, linear_from_srgb, parse_color
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import Floats, Pixels
 from gpuifs.model.expression import Scope
 from gpuifs.model.look import Look
 from gpuifs.model.palettes import distinct_colors, palette_ramp
@@ -36,6 +36,8 @@ class Tone:
     """What the densest parts tend to when maps have their own colours."""
     flat: bool = False
     """If set, sums are shares covered by ink, and only the background applies."""
+    transparent: bool = False
+    bits: int = 8
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,17 @@ def tone_of(look: Look, scope: Scope, exposure: Exposure) -> Tone:
         ramp=palette_ramp(look.palette, background),
         background=background,
         highlight=np.full(3, float(not is_light(background))),
+        transparent=look.transparent,
     )
+
+
+def blank(size: tuple[int, int], tone: Tone) -> Pixels:
+    color = np.append(tone.background, 0) if tone.transparent else tone.background
+    return np.tile(quantised(color, tone.bits), (size[1], size[0], 1))
+
+
+def quantised(values: Floats, bits: int) -> Pixels:
+    return np.asarray(np.round(values * (2**bits - 1)).astype(f"u{bits // 8}"))
 
 
 def map_colors(system: System, look: Look) -> Floats:

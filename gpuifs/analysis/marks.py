@@ -9,13 +9,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpuifs.analysis import outline
 from gpuifs.analysis.construction import Construction
 from gpuifs.analysis.kinds import Kind
 from gpuifs.model import cells, exact
-from gpuifs.model.exact import Floats, Integers
+from gpuifs.model.exact import Floats, Integers, Pixels
 from gpuifs.model.figure import Figure
 
 _THIN = 0.6
@@ -63,7 +62,7 @@ class Painted(NamedTuple):
 
     area: Floats
     ink: Floats
-    picture: NDArray[np.uint8]
+    picture: Pixels
     """Whole pixels, in sRGB."""
 
 
@@ -109,12 +108,16 @@ def in_plane(construction: Construction, projections: Floats) -> Floats:
 
 
 def _figure_marks(construction: Construction, shape: Figure, pieces: Pieces) -> Iterator[Marks]:
-    corners, size = shape.corners.astype(float), construction.shot.camera.size
+    corners, size = (
+        shape.corners.astype(float),
+        construction.shot.camera.whole or construction.shot.camera.size,
+    )
     if corners.shape[2] == 1:
         corners = _bars(corners[:, :, 0], filled=bool(shape.rings))
     marks = Marks(corners, pieces.projections, pieces.digits, pieces.counts)
     if corners.shape[1] == 2:
-        yield replace(marks, width=line_width(size, shape.dimension or construction.shot.system.space == 1))
+        width = line_width(size, shape.dimension or construction.shot.system.space == 1)
+        yield replace(marks, width=max(width, construction.grain))
         return
     yield marks
 
@@ -125,15 +128,21 @@ def _figure_marks(construction: Construction, shape: Figure, pieces: Pieces) -> 
     linear = pieces.projections[:, :, :2]
     areas = np.abs(linear[:, 0, 0] * linear[:, 1, 1] - linear[:, 0, 1] * linear[:, 1, 0]) * area
     longest = np.abs(linear).sum(axis=2).max(axis=1) * np.ptp(hull, axis=0).max()
-    maybe = np.flatnonzero(areas <= _THIN * longest)
+    maybe = np.flatnonzero(areas <= _THIN * construction.grain * longest)
     images = pieces.projections[maybe] @ np.vstack([hull.T, np.ones(len(hull))])
     rows = np.arange(len(maybe))
     along = images[rows, np.ptp(images, axis=2).argmax(axis=1)]
     start, end = images[rows, :, along.argmin(axis=1)], images[rows, :, along.argmax(axis=1)]
-    thin = areas[maybe] <= _THIN * np.linalg.norm(end - start, axis=1)
+    thin = areas[maybe] <= _THIN * construction.grain * np.linalg.norm(end - start, axis=1)
     if thin.any():
         lines = np.stack([end - start, 0 * start, (start + end) / 2], axis=2)[thin]
-        yield Marks(cells.SEGMENT[None], lines, pieces.digits[maybe[thin]], np.zeros(len(lines)), width=1.0)
+        yield Marks(
+            cells.SEGMENT[None],
+            lines,
+            pieces.digits[maybe[thin]],
+            np.zeros(len(lines)),
+            width=construction.grain,
+        )
 
 
 def _bars(intervals: Floats, filled: bool) -> Floats:
@@ -151,7 +160,7 @@ def _specks(construction: Construction, pieces: Pieces) -> Iterator[Marks]:
     boxes = in_plane(construction, pieces.projections @ construction.boxes[rest])
     gains = construction.fills[rest] * pieces.counts
     if construction.shot.camera.band is None:
-        yield Marks(_SQUARE[:1], boxes, pieces.digits, gains, _DOT)
+        yield Marks(_SQUARE[:1], boxes, pieces.digits, gains, _DOT * construction.grain)
         return
     yield Marks(_SQUARE, boxes, pieces.digits, gains)
-    yield Marks(cells.SEGMENT[None, :, ::-1], boxes, pieces.digits, 0 * gains, 1.0)
+    yield Marks(cells.SEGMENT[None, :, ::-1], boxes, pieces.digits, 0 * gains, construction.grain)

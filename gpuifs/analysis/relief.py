@@ -12,6 +12,7 @@ from gpuifs.analysis.lens import Lens
 from gpuifs.analysis.memory import attractor_of
 from gpuifs.model.exact import Floats
 
+MARGIN = 4
 OCCLUSION_TAPS = 20
 _OCCLUSION_REACH = 0.16
 """Of the picture's shorter side."""
@@ -49,6 +50,7 @@ class Surface:
     digits: NDArray[np.uint16]
     scale: DepthScale
     points: int = 0
+    color_position: int | None = None
 
     def lens_depths(self) -> Floats:
         return np.where(
@@ -89,11 +91,16 @@ class Lighting:
     """Linear, one a map. Without them the palette runs from far to near."""
     tone: Tone
     gain: float
+    overview: Surface
+    """The whole picture, which casts the shadows. With it a tile needs only a margin of `MARGIN`."""
+    overview_shrink: int = 1
+    corner: tuple[int, int] = (0, 0)
+    """Of the surface being shaded, in the whole picture."""
 
-    @property
-    def reach(self) -> int:
-        """A subpixel's colour depends on nothing further away, so a tile with this margin has no seam."""
-        return int(_OCCLUSION_REACH * self.lens.span) + 8
+    def overview_depth(self, scale: DepthScale) -> tuple[float, float]:
+        """The a and b that turn a value of the overview into a·value + b on a surface's scale."""
+        theirs, shrink = self.overview.scale, self.overview_shrink
+        return theirs.unit * shrink / scale.unit, (theirs.origin * shrink - scale.origin) / scale.unit
 
     @property
     def ring(self) -> int:

@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 import gpuifs
-from gpuifs.cli import bench, compare, doctor, explore, info, listing, render
+from gpuifs.cli import animate, bench, compare, doctor, explore, info, listing, render
 from gpuifs.cli.terminal import examples, say
 from gpuifs.errors import GpuifsError, GpuifsWarning, InputError
 
@@ -25,6 +25,7 @@ app = typer.Typer(
 )
 app.command("render", epilog=render.EXAMPLES)(render.run)
 app.command("explore", epilog=explore.EXAMPLES)(explore.run)
+app.command("animate", epilog=animate.EXAMPLES)(animate.run)
 app.command("compare", epilog=compare.EXAMPLES)(compare.run)
 app.command("info", epilog=info.EXAMPLES)(info.run)
 app.command("list", epilog=listing.EXAMPLES)(listing.run)
@@ -63,10 +64,10 @@ def run(arguments: Sequence[str]) -> int:
             say(f"error: {error.format_message().rstrip('.')}; see --help")
             return 2
         except GpuifsError as error:
-            say(f"error: {error}")
+            say("; ".join([f"error: {error}", *getattr(error, "__notes__", [])]))
             return 2 if isinstance(error, InputError) else 1
         except MemoryError:
-            say("error: out of memory; try a smaller --size, or --supersample 1")
+            say("error: out of memory; try a smaller --tile or --size")
             return 1
 
 

@@ -23,7 +23,8 @@ def run(
         str | None, text("FILE", "Save a plot of error against time, as .png, .svg or .pdf.")
     ] = None,
     only: Annotated[
-        list[str] | None, text("PART", "speed, noise, zoom, constructions, space or window. Repeatable.")
+        list[str] | None,
+        text("PART", "speed, noise, zoom, constructions, space, exports or window. Repeatable."),
     ] = None,
     json: Json = False,
 ) -> None:
@@ -125,6 +126,22 @@ def _show_space(space: dict[str, Any]) -> None:
     terminal.print_table(rows)
 
 
+def _show_exports(exports: dict[str, Any]) -> None:
+    print(f"\nThe fern as a PNG, with {exports['points_per_pixel']} points a pixel")
+    rows, first = [["", "time", "against the first", "memory"]], exports["posters"][0]["seconds"]
+    for run in exports["posters"]:
+        rows.append(
+            [
+                "{}x{}".format(*run["size"]),
+                f"{run['seconds']:.1f} s",
+                _times(run["seconds"] / first),
+                _megabytes(run),
+            ]
+        )
+    terminal.print_table(rows)
+    print(f"--all draws {exports['entries_per_second']:.1f} entries a second, at 256x256 with 1M points.")
+
+
 def _show_window(window: dict[str, Any]) -> None:
     if "problem" in window:
         print(printable(f"\nThe window was not measured: {window['problem']}"))
@@ -147,6 +164,7 @@ _SHOWN = {
     "zoom": _show_zoom,
     "constructions": _show_constructions,
     "space": _show_space,
+    "exports": _show_exports,
     "window": _show_window,
 }
 

@@ -48,9 +48,9 @@ def run(
     pixels = values.size_from(size)
     scene = values.scene_from(source, method, view, look)
     if output is not None:
-        check_destination(Path(output), is_vector=False)
+        check_destination(Path(output), (3 * pixels[0], pixels[1]))
     with terminal.progress_bar("comparing") as progress:
-        result = gpuifs.compare(scene, pixels, progress=progress, **values.sampling_from(sampling))
+        result = gpuifs.compare(scene, pixels, progress=progress, **values.settings_from(sampling))
     if output is not None:
         result.save(output)
         terminal.say(f"wrote {output}: the GPU, the reference, and their difference")

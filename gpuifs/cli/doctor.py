@@ -1,6 +1,7 @@
 """gpuifs doctor"""
 
 import platform
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import gpuifs
@@ -20,23 +21,32 @@ def run(json: Json = False) -> int:
     else:
         rows = {
             **report,
+            **{f"--device {number}": name for number, name in report.get("devices", {}).items()},
             **{f"limit: {key.replace('_', ' ')}": f"{n:,}" for key, n in report.get("limits", {}).items()},
         }
         if report.get("software"):
             rows["device"] += ", a software renderer; with a GPU's own driver gpuifs would use the GPU"
         terminal.print_table(
-            [[key, str(value)] for key, value in rows.items() if key not in ("ok", "limits", "software")]
+            [
+                [key, str(value)]
+                for key, value in rows.items()
+                if key not in ("ok", "limits", "software", "devices")
+            ]
         )
     return int(not report["ok"])
 
 
 def _examine() -> dict[str, Any]:
+    from gpuifs.gpu.context import devices
     from gpuifs.gpu.device import current_device
 
     facts: dict[str, Any] = {}
     try:
+        # In a thread of their own, since opening contexts changes which one is current.
+        with ThreadPoolExecutor(1) as aside:
+            found = aside.submit(devices).result()
         with current_device() as device:
-            facts = device.describe()
+            facts = device.describe() | {"devices": {str(number): name for number, name in found.items()}}
         passed = gpuifs.compare(gpuifs.load("fern"), (64, 64), samples=1 << 19).passed
     except RenderError as error:
         return {**facts, "ok": False, "problem": str(error)}

@@ -20,7 +20,10 @@ Size = Annotated[str, typer.Option(metavar="WxH", help="In pixels.")]
 @dataclasses.dataclass
 class SourceOptions:
     source: Annotated[
-        str, typer.Argument(metavar="SOURCE", help="A preset's name, a scene file or a Fractint .ifs file.")
+        str,
+        typer.Argument(
+            metavar="SOURCE", help="A preset, a scene file, a Fractint .ifs file or a picture of ours."
+        ),
     ]
     name: Annotated[
         str | None, text("ENTRY", "The entry of a file that holds several. Default: the first.")
@@ -96,18 +99,38 @@ class LookOptions:
         None
     )
     gamma: Annotated[str | None, text("G", "Above 1 lifts the faint parts. Default: 1.")] = None
+    point_size: Annotated[
+        str | None, text("N|P%", "A point's diameter: in pixels, or of the picture's shorter side.")
+    ] = None
+    transparent: Annotated[bool | None, flag("transparent", "Leave the background out.")] = None
 
 
 @dataclasses.dataclass
 class SamplingOptions:
     samples: Annotated[str | None, text("N", "Points to plot, such as 2e8 or 200M.")] = None
     seed: Annotated[
-        str, typer.Option(metavar="N", help="The same seed, input and device give the same bytes.")
-    ] = "0"
-    sampler: Annotated[
-        str, typer.Option(metavar="strata|plain", help="plain is the textbook game, for comparison.")
-    ] = "strata"
+        str | None, text("N", "The same seed, input and device give the same bytes. Default: 0.")
+    ] = None
+    sampler: Annotated[str | None, text("strata|plain", "plain is the textbook game, for comparison.")] = None
     walkers: Annotated[str | None, text("N", "Parallel walkers. Default: as many as suit the device.")] = None
+
+
+@dataclasses.dataclass
+class OutputOptions:
+    supersample: Annotated[str | None, text("N", "Anti-alias over NxN subpixels, 1 to 4. Default: 2.")] = None
+    tile: Annotated[str | None, text("N", "A tile's side, in pixels. Default: what suits the picture.")] = (
+        None
+    )
+    bits: Annotated[str | None, text("8|16", "For each channel of a PNG or a TIFF. Default: 8.")] = None
+    dpi: Annotated[str | None, text("N", "Pixels to the inch, for printing.")] = None
+    backend: Annotated[str | None, text("auto|gpu|cpu", "auto falls back to numpy; gpu never does.")] = None
+
+
+@dataclasses.dataclass
+class MachineOptions:
+    device: Annotated[str | None, text("N", "Which GPU, by its number in 'gpuifs doctor'.")] = None
+    workers: Annotated[str | None, text("N", "Start a local Dask cluster, with the GPUs shared out.")] = None
+    scheduler: Annotated[str | None, text("ADDRESS", "Use the Dask cluster there.")] = None
 
 
 def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:

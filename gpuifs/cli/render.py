@@ -1,5 +1,6 @@
 """gpuifs render"""
 
+import functools
 import time
 from pathlib import Path
 from typing import Annotated
@@ -10,19 +11,23 @@ import gpuifs
 from gpuifs.cli import terminal
 from gpuifs.cli.options import (
     LookOptions,
+    MachineOptions,
     MethodOptions,
+    OutputOptions,
     SamplingOptions,
-    Size,
     SourceOptions,
     ViewOptions,
     text,
     with_groups,
 )
+from gpuifs.errors import InputError
 from gpuifs.wording import count_text
 
 EXAMPLES = terminal.examples(
     "gpuifs render fern -o fern.png",
     "gpuifs render dragon --size 3000x2000 --background white",
+    "gpuifs render fern --size 40000x25000 --point-size 0.02% --dpi 300 -o poster.tif",
+    "gpuifs render collection.ifs --all -o sheet.png",
     "gpuifs render polygon-gasket --set n=7 --color density --palette ember",
     "gpuifs render collection.ifs --name swirl5 -o swirl.npy",
     "gpuifs render julia --method escape --set c=-0.8+0.156i",
@@ -40,49 +45,56 @@ def run(
         str | None,
         text(
             "FILE",
-            "A .png; a .npy for raw numbers; a .svg for levels. Default: a new file named after the system.",
+            "A .png, .tif, .exr, .jpg or .webp; a .npy for raw numbers; a .svg for levels. "
+            "Default: a new file named after the system.",
             "-o",
             "--output",
         ),
     ] = None,
-    size: Size = "1920x1080",
+    size: Annotated[str | None, text("WxH", "In pixels. Default: 1920x1080, and with --all 256x256.")] = None,
+    everything: Annotated[
+        bool,
+        typer.Option("--all", help="Draw every entry: into the folder -o, or onto the contact sheet -o."),
+    ] = False,
     method: MethodOptions,
     view: ViewOptions,
     look: LookOptions,
     sampling: SamplingOptions,
-    supersample: Annotated[
-        str | None, text("N", "Anti-alias over NxN subpixels, 1 to 4. Default: 2.")
-    ] = None,
-    backend: Annotated[
-        str, typer.Option(metavar="auto|gpu|cpu", help="auto falls back to numpy; gpu never does.")
-    ] = "auto",
-) -> None:
-    """Draw a system to a file."""
+    quality: OutputOptions,
+    machines: MachineOptions,
+) -> int:
+    """Draw a system to a file, at any size. If it is interrupted, the same command goes on from there."""
     from gpuifs.cli import values
     from gpuifs.formats.files import unused_path
-    from gpuifs.formats.pictures import check_destination
 
     start = time.monotonic()
-    width, height = values.size_from(size)
+    options = values.settings_from(sampling, quality) | values.machines_from(machines)
+    options |= {} if size is None else {"size": values.size_from(size)}
+    if everything:
+        if source.name is not None:
+            raise InputError("--name picks one entry and --all every one; leave one out")
+        path = unused_path(Path(source.source).stem, "") if output is None else Path(output)
+        change = functools.partial(values.overridden, source=source, method=method, view=view, look=look)
+        with terminal.progress_bar("rendering") as progress:
+            failures = gpuifs.render_all(source.source, path, change=change, progress=progress, **options)
+        missing = f", without {len(failures)} of the entries" * bool(failures)
+        terminal.say(f"wrote {path}{missing}, {time.monotonic() - start:.1f} s")
+        return int(bool(failures))
+
     scene = values.scene_from(source, method, view, look)
-
-    def destination() -> Path:
-        return unused_path(scene.name, ".png") if output is None else Path(output)
-
-    check_destination(destination(), is_vector=scene.method.name == "levels" and scene.space < 3)
-    if destination().suffix.lower() == ".npy" and scene.space == 3:
-        scene = scene.with_look(style="glow", color="density")
+    path = unused_path(scene.name, ".png") if output is None else Path(output)
+    carried = values.carried_settings(source, path)
+    if carried and (size is not None or scene != gpuifs.load(source.source)):
+        # These were chosen for another picture.
+        carried = {
+            key: value
+            for key, value in carried.items()
+            if key != "metering" and (size is None or key not in ("tile", "samples"))
+        }
+    options = carried | options
     with terminal.progress_bar("rendering") as progress:
-        result = gpuifs.render(
-            scene,
-            (width, height),
-            backend=backend,
-            supersample=values.count_from(supersample, "--supersample"),
-            progress=progress,
-            **values.sampling_from(sampling),
-        )
-    # Chosen again, since another process may have taken the name meanwhile.
-    path = destination()
-    result.save(path)
-    points = f", {count_text(result.samples)} points" if result.samples else ""
+        plotted = gpuifs.render_file(scene, path, progress=progress, **options)
+    points = f", {count_text(plotted)} points" if plotted else ""
+    width, height = options.get("size", (1920, 1080))
     terminal.say(f"wrote {path}: {width}x{height}{points}, {time.monotonic() - start:.1f} s")
+    return 0

@@ -1,14 +1,25 @@
 """From the text of options to the library's values."""
 
+import dataclasses
 import os
 import re
 from pathlib import Path
 from typing import Any
 
-from gpuifs.cli.options import LookOptions, MethodOptions, SamplingOptions, SourceOptions, ViewOptions
+from gpuifs.cli.options import (
+    LookOptions,
+    MachineOptions,
+    MethodOptions,
+    OutputOptions,
+    SamplingOptions,
+    SourceOptions,
+    ViewOptions,
+)
 from gpuifs.errors import InputError, located, quoted, require_choice
+from gpuifs.formats.pictures import FORMATS
 from gpuifs.formats.silhouette import silhouette
-from gpuifs.formats.sources import load
+from gpuifs.formats.sources import entries, load
+from gpuifs.gpu.context import DEVICE_VARIABLE
 from gpuifs.model.effort import checked_size
 from gpuifs.model.expression import Expression, Scope
 from gpuifs.model.method import METHOD_KEYS
@@ -16,7 +27,7 @@ from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.shapes import KINDS, Shape
 
 _SHAPE_SYNONYMS = {"circle": "disc", "disk": "disc", "line": "segment", "interval": "segment"}
-_TEXT_OPTIONS = ("method", "address", "style", "color", "palette", "background")
+_TEXT_OPTIONS = ("method", "address", "point_size", "style", "color", "palette", "background")
 _SUFFIXES = {"k": "e3", "m": "e6", "g": "e9", "b": "e9", "t": "e12"}
 
 
@@ -45,7 +56,7 @@ def overridden(
     try:
         scene = _with_method(scene, _given(method)).with_view(**_given(view)).with_look(**_given(look))
     except InputError as error:
-        error.place = error.place or f"--{error.key}"
+        error.place = error.place or f"--{error.key.replace('_', '-')}"
         raise
     if scene.method.name == "escape" and look and look.color == "map":
         raise InputError(
@@ -104,10 +115,40 @@ def size_from(text: str) -> tuple[int, int]:
         return checked_size((int(match[1]), int(match[2] or match[1])))
 
 
-def sampling_from(options: SamplingOptions) -> dict[str, Any]:
-    """Keyword arguments for `render` and `compare`."""
-    counts = {key: count_from(getattr(options, key), f"--{key}") for key in ("samples", "seed", "walkers")}
-    return {**counts, "sampler": options.sampler}
+def settings_from(*groups: SamplingOptions | OutputOptions) -> dict[str, Any]:
+    """Keyword arguments for `render` and its like, for the options that were given."""
+    given = {key: text for group in groups for key, text in vars(group).items() if text is not None}
+    for key in given.keys() - {"sampler", "backend"}:
+        given[key] = number_from(given[key], "--dpi") if key == "dpi" else count_from(given[key], f"--{key}")
+    return given
+
+
+def carried_settings(source: SourceOptions, output: Path) -> dict[str, Any]:
+    """Those of a picture that is the source. Its depth counts only where the output can have it."""
+    carried = entries(source.source)[0].settings if Path(source.source).suffix.lower() != ".ifs" else None
+    settings = dataclasses.asdict(carried) if carried else {}
+    if (
+        output.suffix.lower() not in FORMATS
+        or settings.get("bits") not in FORMATS[output.suffix.lower()].bits
+    ):
+        settings.pop("bits", None)
+    if settings.get("backend") == "gpu":
+        del settings["backend"]
+    return settings
+
+
+def machines_from(options: MachineOptions) -> dict[str, Any]:
+    if options.device is not None:
+        if options.scheduler is not None:
+            raise InputError(
+                f"a cluster's workers choose their own; start them with {DEVICE_VARIABLE} set", "--device"
+            )
+        os.environ[DEVICE_VARIABLE] = str(count_from(options.device, "--device"))
+    return {"workers": count_from(options.workers, "--workers"), "scheduler": options.scheduler}
+
+
+def number_from(text: str, option: str) -> float:
+    return float(min(max(Scope().value(Expression(text, option)), -1e30), 1e30))
 
 
 def count_from(text: str | None, option: str) -> int | None:
@@ -134,6 +175,9 @@ def _given(options: MethodOptions | ViewOptions | LookOptions | None) -> dict[st
     given: dict[str, Any] = {
         key: text for key, text in (vars(options) if options else {}).items() if text is not None
     }
+    if given.get("background", "").lower() in ("transparent", "none"):
+        del given["background"]
+        given["transparent"] = True
     for key, text in given.items():
         if key == "center":
             given[key] = [Expression(part.strip(), "--center") for part in _split_at_commas(text)]

@@ -5,9 +5,9 @@ import shlex
 import subprocess
 from dataclasses import replace
 
+from gpuifs.analysis.pose import Pose, Size
 from gpuifs.errors import InputError
 from gpuifs.explorer.document import State
-from gpuifs.explorer.pose import Pose, Size
 from gpuifs.model.method import METHOD_KEYS
 from gpuifs.model.scene import Scene
 from gpuifs.model.shapes import Shape

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gpuifs.explorer.pose import Pose
+from gpuifs.analysis.pose import Pose
 from gpuifs.formats.sources import save
 from gpuifs.model.scene import Scene
 

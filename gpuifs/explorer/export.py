@@ -4,20 +4,19 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from gpuifs.explorer.pose import Size
+from gpuifs.analysis.pose import Size
 from gpuifs.explorer.worker import Ended, Link, Worker, reason
-from gpuifs.formats.pictures import check_destination
-from gpuifs.model.effort import checked_size
+from gpuifs.export.poster import prepared, render_file, settings_for
+from gpuifs.export.spool import discard
+from gpuifs.formats.recipe import Recipe
 from gpuifs.model.scene import Scene
-from gpuifs.rendering import render
 
 _TIDYING_SECONDS = 2.0
 
 
 class Export:
     def __init__(self, scene: Scene, size: Size, path: Path, wake: Callable[[], None]) -> None:
-        checked_size(size)
-        check_destination(path, is_vector=scene.method.name == "levels" and scene.space < 3)
+        prepared(Recipe(scene, settings_for(path, size, {})), path)
         self.path, self.progress = path, 0.0
         self.problem: str | None = None
         self._worker = Worker(serve_export, wake)
@@ -34,12 +33,17 @@ class Export:
                 if isinstance(message, Ended)
                 else message
             )
-            self.cancel()
+            self.stop()
             return True
         return False
 
-    def cancel(self) -> None:
+    def stop(self) -> None:
+        """The finished tiles are kept, for the same export to go on from."""
         self._worker.stop(_TIDYING_SECONDS)
+
+    def cancel(self) -> None:
+        self.stop()
+        discard(self.path)
 
 
 def serve_export(link: Link) -> None:
@@ -57,7 +61,7 @@ def serve_export(link: Link) -> None:
             link.send(reported := float(share))
 
     try:
-        render(scene, size, progress=progress).save(path)
+        render_file(scene, path, size, progress=progress)
     except Exception as error:
         link.send(reason(error))
     else:

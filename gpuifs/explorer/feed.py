@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable
 
+from gpuifs.analysis.pose import Size
 from gpuifs.explorer.document import State
 from gpuifs.explorer.live import Answer, Failure, Picture, Question, Request, serve_pictures
-from gpuifs.explorer.pose import Size
 from gpuifs.explorer.worker import Ended, Worker
 
 _MOST_WAITING = 3

@@ -7,13 +7,11 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
 from gpuifs.errors import InputError
 from gpuifs.explorer.worker import Ended, Link, Worker, reason
 from gpuifs.formats.entry import Entry
 from gpuifs.formats.sources import entries, load, presets
+from gpuifs.model.exact import Pixels
 from gpuifs.rendering import render
 
 THUMBNAIL_SIZE = (128, 112)
@@ -25,7 +23,7 @@ _IDLE_SECONDS = 5.0
 class Exhibit:
     source: str
     entry: Entry
-    thumbnail: NDArray[np.uint8] | None = None
+    thumbnail: Pixels | None = None
     """With row 0 at the bottom."""
     note: str = ""
     """Its description, or why it has no thumbnail."""

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpuifs.analysis.pose import Pose, Size
 from gpuifs.explorer.document import Box
-from gpuifs.explorer.pose import Pose, Size
 from gpuifs.model.exact import Floats
 
 _RATIOS = np.array([1 / 10, 1 / 5, 1 / 4, 1 / 3, 2 / 5, 1 / 2, 3 / 5, 2 / 3, 3 / 4, 4 / 5, 1])

@@ -8,29 +8,27 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.dimensions import affinity_dimension, similarity_dimension
 from gpuifs.analysis.exposure import map_colors
-from gpuifs.analysis.framing import follow
-from gpuifs.errors import GpuifsWarning, InputError
+from gpuifs.analysis.pose import Pose, Size
+from gpuifs.analysis.typical import typical_point
+from gpuifs.errors import GpuifsWarning
 from gpuifs.explorer.document import Box
-from gpuifs.explorer.pose import Pose, Size
 from gpuifs.explorer.stages import Pace, Stage, stages
 from gpuifs.explorer.worker import Ended, Link, reason
 from gpuifs.methods.backends import choose_backend
 from gpuifs.methods.job import Job
 from gpuifs.model import exact
 from gpuifs.model.effort import Effort
-from gpuifs.model.exact import ExactArray
-from gpuifs.model.scene import Scene, scope_of, system_of
+from gpuifs.model.exact import ExactArray, Pixels
+from gpuifs.model.scene import Scene, scope_of
 from gpuifs.sampling.pointer import Pointed, piece_under
 
 _STILL_SECONDS = 0.12
 """After a draft, another change is likely."""
 _MAX_SUPERSAMPLED = 2_500_000
-_POINT_BITS = 960
 _LEAST_SIDE = 0.2
 """Of the frame's longest, so that a flat attractor's maps still have something to hold."""
 
@@ -65,7 +63,7 @@ class Failure(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Picture:
     serial: int
-    pixels: NDArray[np.uint8]
+    pixels: Pixels
     """sRGB, with row 0 at the bottom."""
     pose: Pose
     """Of the whole picture."""
@@ -119,7 +117,7 @@ class _Live:
             else 1
         )
         job = Job(
-            request.scene,
+            _opaque(request.scene),
             request.size,
             Effort(0),
             factor,
@@ -148,7 +146,7 @@ class _Live:
         )
         # The panel shows each map's share, so a sum that is not 1 is no news.
         notes = tuple(note for note in self._notes if "sum to" not in note) if stage.progress >= 1 else ()
-        pixels = np.ascontiguousarray(stage.develop(request.scene))
+        pixels = np.ascontiguousarray(stage.develop(_opaque(request.scene)))
         self._stage = stage
         self._picture = Picture(
             request.serial,
@@ -180,7 +178,7 @@ class _Live:
             ):
                 raise _Superseded
             try:
-                pixels = np.ascontiguousarray(stage.develop(request.scene))
+                pixels = np.ascontiguousarray(stage.develop(_opaque(request.scene)))
             except Exception:
                 raise _Superseded from None
             self._link.send(replace(picture, serial=request.serial, pixels=pixels))
@@ -194,8 +192,16 @@ class _Live:
             x, y = np.array(question.offset) * shrink + np.array(stage.shot.camera.size) / 2
             pointed = piece_under(stage.shot, x, y)
             self._link.send(
-                Answer(question, pointed, _point_in(self._request.scene, pointed) if pointed else None)
+                Answer(
+                    question,
+                    pointed,
+                    typical_point(self._request.scene, pointed.address) if pointed else None,
+                )
             )
+
+
+def _opaque(scene: Scene) -> Scene:
+    return scene.with_look(transparent=False) if scene.look.transparent else scene
 
 
 def _plotted(request: Request, stage: Stage) -> Hashable:
@@ -210,25 +216,7 @@ def _plotted(request: Request, stage: Stage) -> Hashable:
         scene.method,
         scene.view,
     )
-    return request.size, parts, look.style, colors
-
-
-def _point_in(scene: Scene, piece: Pointed) -> ExactArray | None:
-    """Its address goes on with likely maps, but none that flattens, so that it is a typical point."""
-    system = system_of(scene, _POINT_BITS)
-    weights = (
-        system.probabilities
-        * (np.linalg.det(system.matrices) != 0)
-        * (np.arange(len(system)) != system.restart)
-    )
-    if not weights.any() or system.restart in piece.address:
-        return None
-    cycle = np.random.default_rng(0).choice(len(system), 64, p=weights / weights.sum())
-    prefix, repeated = (".".join(str(index + 1) for index in part) for part in (piece.address, cycle))
-    try:
-        return follow(f"{prefix}.({repeated})", system, _POINT_BITS)[1]
-    except InputError:
-        return None
+    return request.size, parts, look.style, look.point_size, colors
 
 
 def _box(shot: Shot) -> Box:

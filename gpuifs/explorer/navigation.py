@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuifs.analysis.framing import MAX_ZOOM_DIGITS
+from gpuifs.analysis.pose import Pose
 from gpuifs.explorer.edits import size_of
-from gpuifs.explorer.pose import Pose
 from gpuifs.explorer.session import Session
 from gpuifs.model import exact
 from gpuifs.model.exact import ExactArray, Floats

@@ -8,14 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from gpuifs.analysis.pose import Pose, Size
+from gpuifs.analysis.spreading import OWN_SIZE
 from gpuifs.errors import GpuifsError, GpuifsWarning
 from gpuifs.explorer.document import Box, Document, Origin, State
 from gpuifs.explorer.export import Export
 from gpuifs.explorer.feed import Feed
 from gpuifs.explorer.gallery import Gallery
 from gpuifs.explorer.listing import Listing
-from gpuifs.explorer.pose import Pose, Size
 from gpuifs.formats.sources import entries, load, presets
+from gpuifs.model.look import MAX_POINT_PIXELS
 from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.view import View
 
@@ -177,6 +179,15 @@ class Session:
         scene, pose = self.scene, self.pose
         if pose and not (scene.method.name == "levels" and scene.method.all_levels):
             scene = replace(scene, view=pose.filling(self.size).view())
+        if scene.look.point_size is None:
+            # Points keep their size on the canvas, so thin parts do not fade in a larger picture.
+            enlargement = min(size[0] / self.size[0], size[1] / self.size[1])
+            pixels = min(OWN_SIZE / 2 * enlargement, MAX_POINT_PIXELS - 1)
+            scene = (
+                scene.with_look(point_size=f"{100 * pixels / max(min(size), 1):.3g}%")
+                if enlargement > 1
+                else scene
+            )
         self.export = Export(scene, size, path, self._wake)
 
     def cancel_export(self) -> None:

@@ -15,7 +15,7 @@ from gpuifs.analysis.exposure import Exposure, meter
 from gpuifs.methods import chaos, solid
 from gpuifs.methods.job import Job
 from gpuifs.model.effort import Effort, ignore_progress
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import Floats, Pixels
 from gpuifs.model.scene import Scene
 from gpuifs.rendering import METHODS
 
@@ -31,7 +31,7 @@ _LEAST_PIXELS = {"glow": 60_000, "solid": 30_000, "escape": 15_000, "levels": 60
 
 @dataclass(frozen=True)
 class Stage:
-    develop: Callable[[Scene], NDArray[np.uint8]]
+    develop: Callable[[Scene], Pixels]
     """Gives the picture in a scene's look, with row 0 at the bottom."""
     shot: Shot
     progress: float
@@ -71,7 +71,10 @@ def stages(job: Job, pace: Pace) -> Generator[Stage, None, None]:
     if kind == "chaos":
         kind = "solid" if job.scene.space == 3 and solid.is_solid(job.scene, job.shot()) else "glow"
     draw: Callable[[Job], Iterator[Stage]] = _solid if kind == "solid" else _whole
-    if kind == "glow":
+    if job.point_size and kind in ("glow", "solid"):
+        # Sized points are filtered from the finished sums, so they come in one go.
+        draw = _whole
+    elif kind == "glow":
         draw = functools.partial(_glow, finest=job.size[0] * job.factor)
     draft, start = pace.draft(job, kind), time.perf_counter()
     for stage in draw(replace(draft, scene=job.scene.with_method(job.scene.method.name, labels=False))):
@@ -94,7 +97,7 @@ def _glow(job: Job, finest: int) -> Iterator[Stage]:
     samples, done = job.effort.samples or total // 12, 0
     with job.backend.game(shot.finer(job.factor), chaos.plotted_colors(job, shot)) as game:
 
-        def develop(exposure: Exposure, cover: Floats | None, scene: Scene) -> NDArray[np.uint8]:
+        def develop(exposure: Exposure, cover: Floats | None, scene: Scene) -> Pixels:
             tone = replace(job, scene=scene).tone(exposure)
             picture, bare = game.picture(tone, job.factor), np.round(255 * tone.background).astype(np.float32)
             return (
@@ -133,7 +136,7 @@ def _solid(job: Job) -> Iterator[Stage]:
     fine = shot.finer(job.factor)
     surface = solid.surface_of(job, fine)
 
-    def develop(scene: Scene) -> NDArray[np.uint8]:
+    def develop(scene: Scene) -> Pixels:
         return job.backend.shade(
             surface, solid.lighting_of(replace(job, scene=scene), fine, surface), job.factor
         )
@@ -145,4 +148,4 @@ def _whole(job: Job) -> Iterator[Stage]:
     name = job.scene.method.name
     shot = job.shot(subject=functools.partial(level_extent, job.scene) if name == "levels" else None)
     drawn = METHODS[name].draw(job)
-    yield Stage(lambda _: drawn.picture, shot, 1.0)
+    yield Stage(lambda _: drawn.picture, shot, 1.0, drawn.points)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gpuifs.model.scene import Scene
+from gpuifs.model.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -11,3 +12,5 @@ class Entry:
     name: str
     scene: Callable[[], Scene]
     """Reads the entry, or raises InputError. One bad entry does not hide the others."""
+    settings: Settings | None = None
+    """Those that a picture was drawn with."""

@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import secrets
+import shutil
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -59,13 +60,13 @@ def check_writable(path: Path) -> None:
 
 
 @contextmanager
-def atomic_write(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes `path`'s place only once it is whole."""
+def atomic_write(path: Path, folder: Path | None = None) -> Iterator[BinaryIO]:
+    """A file that takes `path`'s place only once it is whole. Until then it is beside it, or in `folder`."""
     check_writable(path)
     target = path.resolve()
-    temporary = _temporary(target)
+    temporary = _temporary(folder / target.name if folder else target)
     try:
-        with temporary.open("xb") as file:
+        with temporary.open("x+b") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -78,11 +79,26 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
         temporary.unlink(missing_ok=True)
 
 
+def check_room(path: Path, needed: float) -> None:
+    free = shutil.disk_usage(path.resolve().parent).free
+    if free < needed:
+        raise RenderError(
+            f"{path}: this needs about {needed / 1e6:,.0f} MB, and the disk has {free / 1e6:,.0f} MB "
+            f"free; make room, or write elsewhere"
+        )
+
+
+def safe_stem(name: str) -> str:
+    """A file's name that leads nowhere, on any system."""
+    stem = re.sub(r"[^\w+-]+", "-", name).strip("-")[:50] or "ifs"
+    return stem + "-ifs" * bool(
+        re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", stem)
+    )  # Devices, on Windows.
+
+
 def unused_path(name: str, suffix: str, folder: Path = Path()) -> Path:
     """A file in the folder, named after `name`, that does not exist yet."""
-    stem = re.sub(r"[^\w+-]+", "-", name).strip("-")[:50] or "ifs"
-    if re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", stem):  # Devices, on Windows.
-        stem += "-ifs"
+    stem = safe_stem(name)
     path, number = folder / (stem + suffix), 1
     while os.path.lexists(path):
         number += 1

@@ -34,7 +34,7 @@ _TOP_KEYS = (
     "view",
     "look",
 )
-_TEXT_KEYS = ("style", "color", "palette", "background", "address", "shape", "name", "bitmap")
+_TEXT_KEYS = ("point_size", "style", "color", "palette", "background", "address", "shape", "name", "bitmap")
 _FORMULA_KEYS = {"x", "y", "z", "inverse"}
 _TOML_NUMBER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 _Built = TypeVar("_Built")
@@ -225,7 +225,7 @@ def write(scene: Scene) -> str:
         "method": table_of(_changed(scene.method, Method())),
         "view": table_of(_changed(scene.view, View())),
         # The whole look is written, so that a stored scene keeps it if a default changes.
-        "look": table_of(vars(scene.look)),
+        "look": table_of(vars(scene.look) | {"transparent": scene.look.transparent or None}),
     }
     with located(scene.place):
         return tomlkit.dumps({key: value for key, value in document.items() if value or key == "name"})

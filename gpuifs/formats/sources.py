@@ -4,13 +4,17 @@ import os
 from pathlib import Path
 
 from gpuifs.errors import InputError, quoted, suggestion, warn
-from gpuifs.formats import fractint, scene_file
+from gpuifs.formats import exr, fractint, png, scene_file, tiff
 from gpuifs.formats.entry import Entry
 from gpuifs.formats.files import atomic_write, read_text
+from gpuifs.formats.recipe import Recipe, read_recipe
 from gpuifs.model.scene import Scene
 
 READERS = (scene_file, fractint)
 """Modules with `recognises(text)` and `read(text, file)`. The first that recognises a file reads it."""
+
+CARRIERS = (png, tiff, exr)
+"""Modules with `SIGNATURES` and `recipe_text(path)`."""
 
 _PRESETS = Path(__file__).resolve().parent.parent / "presets"
 
@@ -29,6 +33,8 @@ def entries(source: str | os.PathLike[str]) -> list[Entry]:
     path = Path(source)
     if not os.path.lexists(path) or not os.fspath(source):
         raise _not_found(os.fspath(source))
+    if recipe := carried_recipe(path):
+        return [Entry(recipe.scene.name, lambda: recipe.scene, recipe.settings)]
     text = read_text(path)
     if path.suffix.lower() == ".toml":
         return scene_file.read(text, str(path))
@@ -42,8 +48,30 @@ def entries(source: str | os.PathLike[str]) -> list[Entry]:
     return found
 
 
+def carried_recipe(path: Path) -> Recipe | None:
+    """None if the file is no picture."""
+    if not (os.access(path, os.R_OK) and path.is_file()):
+        return None
+    with path.open("rb") as file:
+        start = file.read(12)
+    carrier = next((carrier for carrier in CARRIERS if start.startswith(carrier.SIGNATURES)), None)
+    if carrier is None:
+        return (
+            read_recipe(None, str(path))
+            if start.startswith(b"\xff\xd8\xff") or start[8:] == b"WEBP"
+            else None
+        )
+    try:
+        text = carrier.recipe_text(path)
+    except InputError:
+        raise
+    except Exception:  # Each library has its own errors for a damaged file.
+        text = ""
+    return read_recipe(text, str(path))
+
+
 def load(source: str | os.PathLike[str], name: str | None = None) -> Scene:
-    """Read a preset, a scene file, or the entry `name` of a Fractint collection.
+    """Read a preset, a scene file, the scene in a picture, or the entry `name` of a Fractint collection.
 
     Names match in any letter case. Without one, a collection gives its first entry and a warning.
     """

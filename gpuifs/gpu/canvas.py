@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.camera import Camera
-from gpuifs.gpu.device import Box, Device, Resources, read_floats
+from gpuifs.analysis.camera import Box, Camera
+from gpuifs.gpu.device import Device, Resources, read_floats
 from gpuifs.gpu.source import Shader
 from gpuifs.model.exact import Floats
 
@@ -33,11 +33,12 @@ class Canvas:
         """Move the counts in a box to the sums, in the colour of map `digit`."""
         color = np.zeros(3) if self._colors is None else self._colors[digit]
         band = self._camera.band
+        rows = np.clip(band or 0, 0, self._camera.size[1]).tolist()
         self._counts.use(0)
         self._device.draw(
             Shader("fold.frag"),
             self._sums_target,
-            (box[0], band[0], box[2], band[1]) if band else box,
+            (box[0], rows[0], box[2], rows[1]) if band else box,
             add=True,
             value_per_count=tuple(np.append(1, color) * value_per_count / (band[1] - band[0] if band else 1)),
         )

@@ -1,14 +1,16 @@
 """Opens an OpenGL context with no window, on the best device."""
 
+import os
 import sys
 from collections.abc import Iterator
 from typing import Any
 
 import moderngl
 
-from gpuifs.errors import RenderError
+from gpuifs.errors import InputError, RenderError, quoted
 
 COMPUTE_VERSION = 430
+DEVICE_VARIABLE, TURN_VARIABLE = "GPUIFS_DEVICE", "GPUIFS_DEVICE_TURN"
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "basic render")
 _MAX_DEVICES = 16
 
@@ -18,29 +20,59 @@ class NoContext(RenderError):
 
 
 def is_software(context: moderngl.Context) -> bool:
-    return any(name in context.info["GL_RENDERER"].lower() for name in _SOFTWARE)
+    return _is_software(context.info["GL_RENDERER"])
+
+
+def _is_software(renderer: str) -> bool:
+    return any(name in renderer.lower() for name in _SOFTWARE)
 
 
 def open_context() -> moderngl.Context:
-    """A context with compute shaders, on hardware if there is any. It is left current."""
+    """A context with compute shaders, on hardware if there is any. It is left current.
+
+    The environment may name a device by its number; or give a turn, by which workers share the devices out.
+    """
+    named, turn = os.environ.get(DEVICE_VARIABLE), os.environ.get(TURN_VARIABLE, "0")
+    if named is not None or turn != "0":
+        found = devices()
+        if named is not None and named not in map(str, found):
+            listed = "; ".join(f"{number} is {name}" for number, name in found.items()) or "there are none"
+            raise InputError(f"there is no device {quoted(named)}: {listed}")
+        best = [number for number, name in found.items() if not _is_software(name)] or list(found)
+        if best:
+            return _create(list(_candidates())[best[int(turn) % len(best)] if named is None else int(named)])
     failures: list[str] = []
     fallback = None
-    for settings in _candidates():
+    for number, context in _contexts(failures):
+        if not is_software(context):
+            return context
+        # Calls go to whichever context is current, so no two are kept alive.
+        context.release()
+        fallback = number if fallback is None else fallback
+    if fallback is None:
+        raise NoContext(f"no OpenGL 4.3 context ({failures[0]}); {cure()}")
+    return _create(list(_candidates())[fallback])
+
+
+def devices() -> dict[int, str]:
+    """By their numbers. It leaves no context current on this thread."""
+    names = {}
+    for number, context in _contexts([]):
+        names[number] = context.info["GL_RENDERER"]
+        context.release()
+    return names
+
+
+def _contexts(failures: list[str]) -> Iterator[tuple[int, moderngl.Context]]:
+    for number, settings in enumerate(_candidates()):
         try:
             context = _create(settings)
         except Exception as error:  # glcontext raises nothing more specific.
             failures.append(" ".join(str(error).split()))
             if "device index" in str(error):
-                break
-            continue
-        if not is_software(context):
-            return context
-        # Calls go to whichever context is current, so no two are kept alive.
-        context.release()
-        fallback = settings if fallback is None else fallback
-    if fallback is None:
-        raise NoContext(f"no OpenGL 4.3 context ({failures[0]}); {cure()}")
-    return _create(fallback)
+                return
+        else:
+            yield number, context
 
 
 def cure() -> str:

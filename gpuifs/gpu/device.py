@@ -10,10 +10,10 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuifs.analysis.camera import Box
 from gpuifs.errors import InputError, RenderError
 from gpuifs.gpu.context import NoContext, is_software, open_context
 from gpuifs.gpu.source import Shader, shader_source
-from gpuifs.model.effort import MAX_SIDE
 from gpuifs.sampling.jobs import JOB_POINTS
 
 GROUP_SIZE = 64
@@ -26,12 +26,11 @@ SHADER_CONSTANTS = {
     "ROW_LENGTH": ROW_LENGTH,
 }
 
-Box = tuple[int, int, int, int]
-"""Left, bottom, right and top, in pixels."""
 _Resource = TypeVar(
     "_Resource", moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer, moderngl.VertexArray
 )
 _KEPT_PROGRAMS = 64
+_MAX_SIDE = 16384
 
 
 class Device:
@@ -43,7 +42,7 @@ class Device:
         info = self.context.info
         self.name: str = info["GL_RENDERER"]
         self.is_software = is_software(self.context)
-        self.max_side: int = min(MAX_SIDE, info["GL_MAX_TEXTURE_SIZE"], *info["GL_MAX_VIEWPORT_DIMS"])
+        self.max_side: int = min(_MAX_SIDE, info["GL_MAX_TEXTURE_SIZE"], *info["GL_MAX_VIEWPORT_DIMS"])
         self._programs: dict[Shader, Any] = {}
         # moderngl binds the last target again after many calls, so that one must never have been freed.
         self._idle_target = self.context.simple_framebuffer((1, 1))
@@ -117,7 +116,7 @@ class Device:
     def check(self, doing: str) -> None:
         """OpenGL reports failure only when asked."""
         if (error := self.context.error) != "GL_NO_ERROR":
-            way_out = "; try a smaller --size, or --supersample 1" if "MEMORY" in error else ""
+            way_out = "; try a smaller --tile" if "MEMORY" in error else ""
             raise RenderError(f"{self.name} reported {error} while {doing}{way_out}")
 
 
@@ -177,7 +176,7 @@ class Resources:
             raise InputError(
                 f"{size[0]}x{size[1]} pixels, with supersampling, is more than the "
                 f"{self._device.max_side} a side "
-                f"that {self._device.name} can hold; lower --size or --supersample"
+                f"that {self._device.name} can hold; lower --tile"
             )
         texture = self._own(self._device.context.texture(size, channels, data, dtype=dtype))
         texture.filter = moderngl.NEAREST, moderngl.NEAREST

@@ -6,10 +6,10 @@ from typing import Any
 
 import moderngl
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 
 from gpuifs.gpu.context import is_software
+from gpuifs.model.exact import Pixels
 
 _KEPT = 128
 
@@ -23,9 +23,9 @@ class Display:
         )
         self._context = moderngl.create_context(require=330, context=loader)
         self.is_software = is_software(self._context)
-        self._textures: dict[Hashable, tuple[NDArray[np.uint8], moderngl.Texture]] = {}
+        self._textures: dict[Hashable, tuple[Pixels, moderngl.Texture]] = {}
 
-    def texture(self, key: Hashable, pixels: NDArray[np.uint8]) -> int:
+    def texture(self, key: Hashable, pixels: Pixels) -> int:
         """The name of a texture that holds these sRGB pixels. Each key has one, while it is in use."""
         size = pixels.shape[1], pixels.shape[0]
         held, texture = self._textures.pop(key, (None, None))

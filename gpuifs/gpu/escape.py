@@ -7,6 +7,7 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuifs.analysis.camera import Box
 from gpuifs.analysis.escape import (
     BLUR,
     SINGULAR,
@@ -18,7 +19,7 @@ from gpuifs.analysis.escape import (
 )
 from gpuifs.analysis.words import norms
 from gpuifs.errors import InputError, warn
-from gpuifs.gpu.device import Box, Device, Resources, current_device, read_floats
+from gpuifs.gpu.device import Device, Resources, current_device, read_floats
 from gpuifs.gpu.formula_source import formula_source
 from gpuifs.gpu.source import Shader
 from gpuifs.model.effort import Progress

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.exposure import Tone
@@ -16,7 +15,7 @@ from gpuifs.gpu.strata import Strata
 from gpuifs.gpu.tone import tone_map
 from gpuifs.gpu.walkers import Walkers, walker_count
 from gpuifs.model.effort import Effort, Progress, Tally, ignore_progress
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import Floats, Pixels
 
 _SAMPLERS: dict[str, Callable[[Device, Canvas, Shot, bool], Sampler]] = {"strata": Strata, "plain": Plain}
 
@@ -55,7 +54,7 @@ class GpuGame:
     def sums(self) -> Floats:
         return self._canvas.read(4 if self._colored else 1)
 
-    def picture(self, tone: Tone, supersample: int) -> NDArray[np.uint8]:
+    def picture(self, tone: Tone, supersample: int) -> Pixels:
         return tone_map(self._device, self._canvas.sums, tone, supersample)
 
 

@@ -65,7 +65,7 @@ class _Plotter:
             )
             depths, digits = read_floats(target, 1)[:, :, 0], read_integers(target, size, 1, "u2")
             self._device.check("plotting")
-        return Surface(depths, digits, sight.scale, points)
+        return Surface(depths, digits, sight.scale, points, sight.color_position)
 
     def _plot(
         self, sight: Sight, shrink: int, size: tuple[int, int], samples: int, progress: Progress

@@ -1,13 +1,14 @@
 """The tone-mapping pass."""
 
+from typing import Any
+
 import moderngl
 import numpy as np
-from numpy.typing import NDArray
 
-from gpuifs.analysis.exposure import Tone
+from gpuifs.analysis.exposure import Tone, quantised
 from gpuifs.gpu.device import Device, Resources, current_device
 from gpuifs.gpu.source import Shader
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import Floats, Pixels
 
 
 def color_row(resources: Resources, colors: Floats) -> moderngl.Texture:
@@ -15,18 +16,35 @@ def color_row(resources: Resources, colors: Floats) -> moderngl.Texture:
     return resources.texture((len(texels), 1), 4, "f4", texels.tobytes())
 
 
-def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: int) -> NDArray[np.uint8]:
-    """sRGB pixels, with row 0 at the bottom."""
+class Print:
+    """A target for finished pixels, which starts as the background."""
+
+    def __init__(self, device: Device, resources: Resources, size: tuple[int, int], tone: Tone) -> None:
+        self._device, self._tone, self._dtype = device, tone, "f1" if tone.bits == 8 else "nu2"
+        self.target = resources.target(resources.texture(size, 4, self._dtype))
+        self.target.clear(*quantised(tone.background, tone.bits) / (2**tone.bits - 1))
+        self.uniforms: dict[str, Any] = {
+            "background": tuple(tone.background),
+            "transparent": tone.transparent,
+        }
+
+    def read(self) -> Pixels:
+        """With row 0 at the bottom."""
+        pixels = np.empty((*self.target.size[::-1], 4), dtype=f"u{self._tone.bits // 8}")
+        self.target.read_into(pixels, components=4, dtype=self._dtype)
+        self._device.check("developing the picture")
+        return pixels[:, :, : 3 + self._tone.transparent]
+
+
+def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: int) -> Pixels:
     width, height = (side // supersample for side in sums.size)
-    pixels = np.empty((height, width, 4), dtype=np.uint8)
     with Resources(device) as resources:
-        target = resources.target(resources.texture((width, height), 4, "f1"))
+        finished = Print(device, resources, (width, height), tone)
         color_row(resources, tone.ramp).use(1)
-        target.clear(*np.round(255 * tone.background) / 255)
         sums.use(0)
         device.draw(
             Shader("tone.frag", (("FLAT_INK", 1),) * tone.flat),
-            target,
+            finished.target,
             (0, 0, width, height),
             sums=0,
             ramp=1,
@@ -36,15 +54,13 @@ def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: in
             span=tone.span,
             gamma=tone.gamma,
             brightness=tone.brightness,
-            background=tuple(tone.background),
             highlight=tuple(tone.highlight),
+            **finished.uniforms,
         )
-        target.read_into(pixels, components=4)
-        device.check("tone mapping")
-    return pixels[:, :, :3]
+        return finished.read()
 
 
-def tone_map_array(sums: Floats, tone: Tone, supersample: int) -> NDArray[np.uint8]:
+def tone_map_array(sums: Floats, tone: Tone, supersample: int) -> Pixels:
     height, width, channels = sums.shape
     with current_device() as device, Resources(device) as resources:
         texture = resources.texture(

@@ -25,7 +25,7 @@ from gpuifs.gpu.device import current_device
 from gpuifs.gpu.game import gpu_game
 from gpuifs.gpu.tone import tone_map_array
 from gpuifs.model.effort import Effort, Progress, Tally
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import Floats, Pixels
 from gpuifs.reference import blocks as reference_blocks
 from gpuifs.reference import escape as reference_escape
 from gpuifs.reference import levels as reference_levels
@@ -41,7 +41,7 @@ class Game(Protocol):
 
     def sums(self) -> Floats: ...
 
-    def picture(self, tone: Tone, supersample: int) -> NDArray[np.uint8]: ...
+    def picture(self, tone: Tone, supersample: int) -> Pixels: ...
 
 
 @dataclass(frozen=True)
@@ -51,12 +51,13 @@ class Backend:
     escape_times: Callable[[AffineEscape | FormulaEscape, int, NDArray[np.bool_], Progress], Floats]
     level_pieces: Callable[[Construction], Iterable[Pieces]]
     paint: Callable[[Iterable[Marks], tuple[int, int], int, Floats, Tone], Painted]
-    tone_map: Callable[[Floats, Tone, int], NDArray[np.uint8]]
+    tone_map: Callable[[Floats, Tone, int], Pixels]
     nearest_surface: Callable[[Shot, Effort, Progress], Surface]
     level_surface: Callable[[Construction], Surface]
-    shade: Callable[[Surface, Lighting, int], NDArray[np.uint8]]
+    shade: Callable[[Surface, Lighting, int], Pixels]
     samples_per_pixel: int
     max_side: int = 1 << 30
+    device: str = "numpy"
 
 
 GPU = Backend(
@@ -90,7 +91,7 @@ def choose_backend(name: str) -> Backend:
     if name != CPU.name:
         try:
             with current_device() as device:
-                return replace(GPU, max_side=device.max_side)
+                return replace(GPU, max_side=device.max_side, device=device.name)
         except NoContext as error:
             if name == GPU.name:
                 raise

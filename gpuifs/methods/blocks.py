@@ -2,17 +2,14 @@
 
 from dataclasses import replace
 
-import numpy as np
-from numpy.typing import NDArray
-
 from gpuifs.analysis.blocks import is_below_a_pixel
+from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.construction import Construction
-from gpuifs.analysis.grids import pooled
+from gpuifs.analysis.relief import Surface
 from gpuifs.errors import InputError
 from gpuifs.methods import solid
 from gpuifs.methods.backends import CPU
 from gpuifs.methods.job import Checked, Job
-from gpuifs.model.exact import Floats
 from gpuifs.model.scene import Scene
 
 _DEPTH_TOLERANCE = 0.25
@@ -24,12 +21,13 @@ def require_applicable(scene: Scene) -> None:
             raise InputError(f"a 3D level is drawn as solid blocks, which take no --{key}; leave it out")
 
 
-def paint(job: Job, level: Construction) -> tuple[Floats, NDArray[np.uint8]]:
-    """The share of each pixel that is covered, and the picture."""
-    fine = replace(level, shot=level.shot.finer(job.factor), stop_size=level.stop_size * job.factor)
-    surface = solid.surface_of(job, fine.shot) if is_below_a_pixel(level) else job.backend.level_surface(fine)
-    covered = pooled((surface.depths > 0).astype(np.float32), job.factor) / job.factor**2
-    return covered, job.backend.shade(surface, solid.lighting_of(job, fine.shot, surface), job.factor)
+def finder(level: Construction) -> solid.Finder:
+    def find(job: Job, shot: Shot) -> Surface:
+        if is_below_a_pixel(level):
+            return solid.surface_of(job, shot)
+        return job.backend.level_surface(replace(level, shot=shot, stop_size=level.stop_size * job.factor))
+
+    return find
 
 
 def check(job: Job, level: Construction) -> Checked:

@@ -1,47 +1,107 @@
 """The chaos game."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from gpuifs.analysis.camera import Shot
-from gpuifs.analysis.exposure import map_colors, meter
+from gpuifs.analysis.exposure import Exposure, map_colors, meter
 from gpuifs.analysis.grids import pooled, total_variation
+from gpuifs.analysis.spreading import OWN_SIZE, reach_of, spread
 from gpuifs.errors import InputError, warn
 from gpuifs.methods import solid
 from gpuifs.methods.backends import CPU
-from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, tone_difference
+from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, effort_grid, tone_difference
 from gpuifs.model.address import parse_address
 from gpuifs.model.effort import Effort, Tally
 from gpuifs.model.exact import Floats
 from gpuifs.model.probabilities import map_names
 from gpuifs.reference.statistics import RUNS, judge
+from gpuifs.sampling.planner import Planner
 
 _FEW_IN_VIEW = 0.01
 _UNSTEADY = 0.25
-_LEAST_PIXELS = 1 << 17
+_LEAST_PIXELS, _SCREEN_PIXELS = 1 << 17, 1 << 21
+_MOST_SURVEYED = 1 << 28
 _CHECK_SAMPLES, _LEAST_CHECK_SAMPLES = 1 << 24, 1 << 15
 
 
+def survey(job: Job) -> Overview:
+    whole = job.shot()
+    if solid.is_solid(job.scene, whole):
+        return solid.survey(job, whole)
+    shrink, total = job.overview_shrink, job.effort.samples or default_samples(job, whole)
+    shot = replace(whole, camera=whole.camera.finer(job.factor).coarser(shrink))
+    samples = int(np.clip(total // 4, min(total, 1 << 22), _MOST_SURVEYED))
+    with job.backend.game(shot, None) as game:
+        tally = game.play(replace(job.effort, samples=samples), job.progress)
+    explain(job, shot, tally)
+
+    # How much finer the picture's points are than the overview's subpixels.
+    finer = shrink / max(job.point_size / OWN_SIZE, 1)
+    density = spread(tally.density, job.point_size / shrink) if finer < 1 else tally.density
+    levels = np.log2(astuple(meter(density)))
+    if finer > 1:
+        # Densities go as a power of a cell's size, and larger cells show which.
+        powers = np.clip((np.log2(astuple(meter(pooled(density, 4)))) - levels) / 2, 0, 2)
+        levels += (2 - powers) * np.log2(finer)
+    position = None
+    if job.scene.look.color == "map" and _aims(job, whole):
+        planner = Planner(shot, colored=True)
+        planner.plan(np.random.default_rng(0))
+        position = planner.color_position
+    return Overview(
+        tuple((levels - 2 * np.log2(shrink) + tally.log2_hit).tolist()),
+        position,
+        shrink,
+        effort_grid(tally.density**0.6) if _aims(job, whole) else None,
+        float(tally.log2_hit + np.log2(samples / total)),
+    )
+
+
+def _aims(job: Job, shot: Shot) -> bool:
+    """If points cannot be aimed at a tile, each tile plays the whole game, with the same seed."""
+    return job.effort.sampler == "strata" and bool(np.isfinite(shot.attractor.radius))
+
+
 def draw(job: Job) -> Drawn:
-    shot = job.shot()
-    if solid.is_solid(job.scene, shot):
-        return solid.draw(job, shot)
-    effort = replace(job.effort, samples=job.effort.samples or default_samples(job, shot))
+    whole = job.shot()
+    if solid.is_solid(job.scene, whole):
+        return solid.draw(job, whole)
+    reach, effort = (
+        reach_of(job.point_size),
+        job.tile_effort(job.effort.samples or default_samples(job, whole)),
+    )
+    shot, inner = job.part(whole, -(-reach // job.factor))
     with job.backend.game(shot.finer(job.factor), plotted_colors(job, shot)) as game:
         tally = game.play(effort, job.progress)
-        picture = game.picture(job.tone(meter(tally.density)), job.factor)
-    raw = pooled(tally.density, job.factor)
-    explain(job, shot, tally)
-    return Drawn(raw, picture, tally.points)
+        sums = spread(game.sums().astype(np.float32, copy=False), job.point_size) if reach else None
+        if len(job.overview.metering) == 2:
+            exposure = Exposure(
+                *np.exp2(np.clip(np.subtract(job.overview.metering, tally.log2_hit), -100, 100))
+            )
+        else:
+            exposure = meter(tally.density if sums is None else np.ascontiguousarray(sums[:, :, 0]))
+        tone = job.tone(replace(exposure, white=max(exposure.white, 2 * exposure.knee)))
+        picture = (
+            game.picture(tone, job.factor) if sums is None else job.backend.tone_map(sums, tone, job.factor)
+        )
+    raw = pooled(tally.density, job.factor)[inner]
+    if job.tile is None:
+        explain(job, shot, tally)
+    else:
+        raw = raw * np.float32(2 ** min(tally.log2_hit - job.overview.log2_hit, 100))
+    return Drawn(raw, picture[inner], tally.points)
 
 
 def default_samples(job: Job, shot: Shot) -> int:
+    """A poster's pixels are too small to see one by one, so they get fewer."""
+    pixels, per_pixel = max(job.size[0] * job.size[1], _LEAST_PIXELS), job.backend.samples_per_pixel
     # A formula's points cost several times what a piece's do.
-    per_pixel = (
-        job.backend.samples_per_pixel if shot.system.is_affine else min(job.backend.samples_per_pixel, 64)
-    )
-    return per_pixel * max(job.size[0] * job.size[1], _LEAST_PIXELS)
+    per_pixel = per_pixel if shot.system.is_affine else min(per_pixel, 64)
+    if not _aims(job, shot):
+        return per_pixel * min(pixels, 4 * _SCREEN_PIXELS)
+    return per_pixel * max(min(pixels, _SCREEN_PIXELS), pixels // 5)
 
 
 def explain(job: Job, shot: Shot, tally: Tally) -> None:

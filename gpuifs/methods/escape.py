@@ -11,9 +11,10 @@ from gpuifs.analysis.escape import AffineEscape, FormulaEscape, escape_of
 from gpuifs.analysis.exposure import Exposure, Tone
 from gpuifs.analysis.kinds import Kind
 from gpuifs.analysis.marks import marks_of
+from gpuifs.analysis.spreading import OWN_SIZE
 from gpuifs.errors import warn
 from gpuifs.methods.backends import CPU, Backend
-from gpuifs.methods.job import Checked, Drawn, Job, mismatch_of, tone_difference
+from gpuifs.methods.job import Checked, Drawn, Job, Overview, mismatch_of, tone_difference
 from gpuifs.model.effort import Progress, ignore_progress
 from gpuifs.model.exact import Floats
 
@@ -25,17 +26,21 @@ _GLOW = 5.0
 """How far below the cap a time still shows, as the log of a ratio of distances."""
 
 
+def survey(job: Job) -> Overview:
+    shot = job.shot()
+    escape = escape_of(
+        job.scene, replace(shot, camera=shot.camera.coarser(-(-job.overview_shrink // min(job.factor, 2))))
+    )
+    return Overview(_meter(escape, _times(job, job.backend, escape, progress=job.progress)[0]))
+
+
 def draw(job: Job) -> Drawn:
-    escape = escape_of(job.scene, job.shot())
+    # Whether a pixel is rough depends on its neighbours.
+    shot, inner = job.part(job.shot(), 2 if job.tile else 0)
+    escape = escape_of(job.scene, shot)
     raw, _ = _times(job, job.backend, escape, progress=lambda share: job.progress(share / job.factor))
-    if not raw.any():
-        warn("the view is empty: every pixel escapes at once; move or widen the view, or enlarge --radius")
-    elif raw.min() >= escape.cap:
-        warn(
-            "no pixel escapes: each has a branch that stays in the disc; widen the view, raise "
-            "--iterations, or use --method chaos"
-        )
-    shade, tone = _shading(job, escape, raw)
+    metering = job.overview.metering if len(job.overview.metering) == 3 else _meter(escape, raw)
+    shade, tone = _shading(job, escape, metering)
     density = shade(raw)
     if job.factor > 1:
         # Only pixels that differ visibly from a neighbour are searched again, subpixel by subpixel.
@@ -51,7 +56,7 @@ def draw(job: Job) -> Drawn:
         density = density.repeat(job.factor, axis=0).repeat(job.factor, axis=1)
         rough = rough.repeat(job.factor, axis=0).repeat(job.factor, axis=1)
         density[rough] = shade(fine[rough])
-    return Drawn(raw, job.backend.tone_map(density[:, :, None], tone, job.factor))
+    return Drawn(raw[inner], job.backend.tone_map(density[:, :, None], tone, job.factor)[inner])
 
 
 def _rough(levels: Floats) -> NDArray[np.bool_]:
@@ -82,7 +87,7 @@ def check(job: Job) -> Checked:
     excess = (ours - theirs) / allowed
     passed, figures = mismatch_of(excess, excess.size)
 
-    shade, tone = _shading(job, escape, theirs)
+    shade, tone = _shading(job, escape, _meter(escape, theirs, quietly=True))
     sums = shade(ours)[:, :, None]
     tones = tone_difference(
         lambda factor: job.backend.tone_map(sums, tone, factor),
@@ -121,26 +126,42 @@ def _times(
     return np.where(ink >= 0.5, np.float32(escape.cap), times), ink
 
 
+def _meter(escape: AffineEscape | FormulaEscape, times: Floats, quietly: bool = False) -> tuple[float, ...]:
+    """The least time that shows, and the range of the usual ones."""
+    if not times.any() and not quietly:
+        warn("the view is empty: every pixel escapes at once; move or widen the view, or enlarge --radius")
+    elif times.min() >= escape.cap and not quietly:
+        warn(
+            "no pixel escapes: each has a branch that stays in the disc; widen the view, raise "
+            "--iterations, or use --method chaos"
+        )
+    inside = times[times > 0]
+    floor = float(inside.min()) if len(inside) == times.size else 1.0
+    low, high = np.quantile(inside[::7], [0.15, 0.9995]).tolist() if len(inside) else (0.0, 1.0)
+    return floor, min(low, (floor + high) / 2, high - 1), high
+
+
 def _shading(
-    job: Job, escape: AffineEscape | FormulaEscape, sample: Floats
+    job: Job, escape: AffineEscape | FormulaEscape, metering: tuple[float, ...]
 ) -> tuple[Callable[[Floats], Floats], Tone]:
-    """Turns times like those of `sample` into densities, so that the whole look applies to them."""
-    inside, cap = sample[sample > 0], np.float32(escape.cap)
-    floor = float(inside.min()) if len(inside) == sample.size else 1.0
+    """Turns times into densities, so that the whole look applies to them."""
+    floor, low, high = metering
     if isinstance(escape, FormulaEscape):
         # Far from a Julia set the time creeps up, and near it, it soars. The logarithm evens that out.
-        low, high = np.quantile(inside[::7], [0.15, 0.9995]).tolist() if len(inside) else (0, 1)
-        low = min(low, (floor + high) / 2, high - 1)
         return lambda times: np.maximum(times - np.float32(low), 0), job.tone(
             Exposure((high - low) / 4, 1.3 * (high - low))
         )
 
     # Here a time is already the logarithm of a nearness.
-    depth = max(escape.cap - floor, 0.5)
+    grain = 1 if escape.counts else max(job.point_size / job.factor / (OWN_SIZE / 2), 1)
+    cap = np.float32(escape.cap - np.log(grain))
+    depth = max(float(cap) - floor, 0.5)
     glow = _GLOW if escape.counts else min(_GLOW, depth)
     rate, least = np.float32(glow / depth if escape.counts else 1), np.float32(np.exp(-glow))
 
     def shade(times: Floats) -> Floats:
-        return np.asarray(np.maximum(np.exp((times - cap) * rate) - least, 0) / (1 - least) * (times > 0))
+        return np.asarray(
+            np.maximum(np.exp(np.minimum(times - cap, 0) * rate) - least, 0) / (1 - least) * (times > 0)
+        )
 
     return shade, job.tone(Exposure(1 / 12, 1.35))

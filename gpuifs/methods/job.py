@@ -1,20 +1,22 @@
 """What a method is given, and what it gives back."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.analysis.attractor import Attractor
-from gpuifs.analysis.camera import Extent, Shot
+from gpuifs.analysis.camera import Box, Extent, Shot
 from gpuifs.analysis.exposure import Exposure, Tone, tone_of
 from gpuifs.analysis.framing import frame
+from gpuifs.analysis.grids import pooled
+from gpuifs.analysis.relief import Surface
 from gpuifs.errors import InputError, warn
-from gpuifs.formats.svg import Drawing
 from gpuifs.methods.backends import Backend
 from gpuifs.model.effort import Effort, Progress
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import Floats, Pixels
 from gpuifs.model.scene import Scene, scope_of
 from gpuifs.model.system import System
 
@@ -24,6 +26,25 @@ GRID_SHIFT = (0.0731, 0.0467)
 MISMATCH_LIMIT = 0.002
 """The share of pixels on which a method with no noise may differ: those on the edge of a decision."""
 _FEW_PIXELS = 4
+WHOLE_SUBPIXELS = 9_000_000
+"""The most that are drawn at once, unless the user says otherwise."""
+EFFORT_CELL = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """What is decided once for a whole picture, so that its tiles agree."""
+
+    metering: tuple[float, ...] = ()
+    """What the method's automatic exposure comes to. It may be interpolated between frames."""
+    color_position: int | None = None
+    shrink: int = 1
+    """Subpixels of the picture to one of those below."""
+    effort: Floats | None = None
+    """Where the points are needed, in cells of `EFFORT_CELL` of those. It sums to 1."""
+    log2_hit: float = 0.0
+    """The measure that 1 stands for in the raw numbers."""
+    surface: Surface | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +59,58 @@ class Job:
     progress: Progress
     hurry: bool = False
     """For a draft: see `analyse`."""
+    bits: int = 8
+    tile: Box | None = None
+    """The part to draw, if not all."""
+    overview: Overview = field(default_factory=Overview)
+
+    @property
+    def box(self) -> Box:
+        return self.tile or (0, 0, *self.size)
+
+    @property
+    def point_size(self) -> float:
+        """A diameter, in subpixels."""
+        return self.scene.look.point_pixels(scope_of(self.scene), self.size) * self.factor
+
+    @property
+    def overview_shrink(self) -> int:
+        width, height = (side * self.factor for side in self.size)
+        return math.ceil(
+            max(
+                (width * height / WHOLE_SUBPIXELS) ** 0.5,
+                max(width, height) / min(self.backend.max_side, 8192),
+            )
+        )
+
+    def part(self, shot: Shot, margin: int) -> tuple[Shot, tuple[slice, slice]]:
+        """The shot of this job's tile with so many pixels round it, and where the tile is in its picture."""
+        left, bottom, right, top = self.box
+        if self.tile or margin:
+            shot = replace(
+                shot,
+                camera=shot.camera.window((left - margin, bottom - margin, right + margin, top + margin)),
+            )
+        return shot, np.s_[margin : margin + top - bottom, margin : margin + right - left]
+
+    def tile_effort(self, samples: int) -> Effort:
+        """This tile's share of the picture's points, with a seed of its own."""
+        grid, (left, bottom, right, top) = self.overview.effort, self.box
+        if self.tile is None or grid is None:
+            return replace(self.effort, samples=samples)
+        cell = EFFORT_CELL * self.overview.shrink / self.factor
+        xs, ys = (
+            np.diff(np.clip(np.arange(count + 1), low / cell, high / cell))
+            for count, low, high in ((grid.shape[1], left, right), (len(grid), bottom, top))
+        )
+        # What the overview was too coarse to see still gets some.
+        share = max(float(ys @ grid @ xs), (right - left) * (top - bottom) / self.size[0] / self.size[1] / 16)
+        if self.scene.space == 1:
+            # The tiles of a column show the same row of counts.
+            share, bottom = max(float(grid.sum(axis=0) @ xs), (right - left) / self.size[0] / 16), 0
+        return replace(
+            self.effort, samples=math.ceil(samples * share), seed=(*self.effort.seed, left, bottom)
+        )
 
     def shot(
         self,
@@ -53,10 +126,10 @@ class Job:
         if self.scene.method.name == "chaos":
             for note in shot.system.notes:
                 warn(f"{self.scene.place or self.scene.name}: {note}")
-        return shot
+        return replace(shot, color_position=self.overview.color_position)
 
     def tone(self, exposure: Exposure) -> Tone:
-        return tone_of(self.scene.look, scope_of(self.scene), exposure)
+        return replace(tone_of(self.scene.look, scope_of(self.scene), exposure), bits=self.bits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +138,8 @@ class Drawn:
 
     raw: Floats | None
     """None for a solid, whose raw numbers are those of its glow."""
-    picture: NDArray[np.uint8]
+    picture: Pixels
     points: int = 0
-    drawing: Callable[[], Drawing] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +149,15 @@ class Checked:
     passed: bool
     tone_difference: int
     raws: tuple[Floats, Floats]
-    pictures: tuple[NDArray[np.uint8], NDArray[np.uint8]]
+    pictures: tuple[Pixels, Pixels]
     excess: Floats
     """How much more the GPU has in each pixel, from −1 to 1, where 1 is clearly too much."""
     figures: dict[str, float] = field(default_factory=dict)
+
+
+def effort_grid(needs: Floats | NDArray[np.bool_]) -> Floats:
+    cells = pooled(needs.astype(np.float32, copy=False), EFFORT_CELL)
+    return cells / (cells.sum() or np.float32(1))
 
 
 def mismatch_of(excess: Floats, among: int) -> tuple[bool, dict[str, float]]:
@@ -89,9 +166,7 @@ def mismatch_of(excess: Floats, among: int) -> tuple[bool, dict[str, float]]:
     return off <= max(MISMATCH_LIMIT * among, _FEW_PIXELS), {"mismatch": off / max(among, 1)}
 
 
-def tone_difference(
-    on_gpu: Callable[[int], NDArray[np.uint8]], on_cpu: Callable[[int], NDArray[np.uint8]], sums: Floats
-) -> int:
+def tone_difference(on_gpu: Callable[[int], Pixels], on_cpu: Callable[[int], Pixels], sums: Floats) -> int:
     """Between two tone maps of the same sums, with and without supersampling."""
     factors = (1, 2) if sums.shape[0] % 2 == sums.shape[1] % 2 == 0 else (1,)
     return max(int(np.abs(on_gpu(factor).astype(int) - on_cpu(factor)).max()) for factor in factors)

@@ -7,16 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from gpuifs.analysis.construction import Construction, construction_of, level_extent, level_of
-from gpuifs.analysis.exposure import Exposure, Tone, map_colors
+from gpuifs.analysis.exposure import Exposure, Tone, blank, map_colors
 from gpuifs.analysis.grids import pooled
-from gpuifs.analysis.marks import Marks, Painted, marks_of
+from gpuifs.analysis.marks import Marks, Painted, line_width, marks_of
+from gpuifs.analysis.spreading import OWN_SIZE
 from gpuifs.errors import InputError, warn
 from gpuifs.formats.lettering import write_labels
-from gpuifs.methods import blocks, sheet
+from gpuifs.formats.svg import Drawing
+from gpuifs.methods import blocks, sheet, solid
 from gpuifs.methods.backends import CPU, Backend
-from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, mismatch_of, tone_difference
+from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, mismatch_of, tone_difference
 from gpuifs.model.colors import linear_from_srgb
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import Floats, Pixels
+from gpuifs.sampling.levels import LevelDescent
 
 TOLERANCE = 0.25
 """Of a pixel's area. The reference counts grid points, which is this coarse along an edge."""
@@ -25,26 +28,69 @@ _CHECK_FACTOR = 4
 _MAX_CHECK_PIXELS = 1 << 20
 
 
+def survey(job: Job) -> Overview:
+    panels, _, _ = _prepare(job)
+    if len(panels) > 1:
+        return Overview(color_position=0)
+    level = panels[0].construction
+    position = LevelDescent(level).color_position()
+    overview = solid.survey(job, level.shot, blocks.finder(level)) if job.scene.space == 3 else Overview()
+    return replace(overview, color_position=position)
+
+
 def draw(job: Job) -> Drawn:
     panels, colors, tone = _prepare(job)
-    raw = np.zeros(job.size[::-1], dtype=np.float32)
-    picture = np.tile(np.round(255 * tone.background).astype(np.uint8), (*raw.shape, 1))
+    left, bottom, right, top = job.box
+    raw, picture = (
+        np.zeros((top - bottom, right - left), dtype=np.float32),
+        blank((right - left, top - bottom), tone),
+    )
     inked = False
     for done, panel in enumerate(panels, 1):
-        if job.scene.space == 3:
-            raw[panel.pixels], picture[panel.pixels] = blocks.paint(job, panel.construction)
-            inked = bool(raw.any())
-        else:
-            painted = _paint(job.backend, panel.construction, job.factor, colors, tone)
-            raw[panel.pixels], picture[panel.pixels] = _shares(painted.area, job.factor), painted.picture
-            inked = inked or bool(painted.ink.any())
+        (x, y), size = panel.corner, panel.construction.shot.camera.size
+        x0, y0, x1, y1 = max(left - x, 0), max(bottom - y, 0), min(right - x, size[0]), min(top - y, size[1])
+        if x0 < x1 and y0 < y1:
+            own = replace(job, size=size, tile=None if (x1 - x0, y1 - y0) == size else (x0, y0, x1, y1))
+            place = np.s_[y + y0 - bottom : y + y1 - bottom, x + x0 - left : x + x1 - left]
+            raw[place], picture[place], has_ink = _draw_panel(
+                own, panel.construction, len(panels), colors, tone
+            )
+            inked |= has_ink
         job.progress(done / len(panels))
-    if not inked:
+    if not inked and not job.tile:
         warn("the view is empty: this level has no piece there; raise --level, or move or widen the view")
-    if labels := sheet.labels(job.scene, panels, colors, tone.background):
-        picture = write_labels(picture[::-1], labels)[::-1]
-    drawing = functools.partial(sheet.drawing, job.size, panels, colors, tone.background, labels)
-    return Drawn(raw, picture, drawing=drawing if job.scene.space < 3 else None)
+    write_labels(picture, sheet.labels(job.scene, panels, colors, tone.background), (left, bottom))
+    return Drawn(raw, picture)
+
+
+def drawing(job: Job) -> Drawing:
+    """As vectors."""
+    panels, colors, tone = _prepare(job)
+    labels = sheet.labels(job.scene, panels, colors, tone.background)
+    return sheet.drawing(
+        job.size, panels, colors, np.ones(3) if tone.transparent else tone.background, labels
+    )
+
+
+def _draw_panel(
+    job: Job, level: Construction, count: int, colors: Floats, tone: Tone
+) -> tuple[Floats, Pixels, bool]:
+    if job.scene.space == 3:
+        if count > 1:
+            # Each panel is a picture of its own, with its own haze and shadows.
+            overview = (
+                solid.survey(replace(job, tile=None), level.shot, blocks.finder(level))
+                if job.tile
+                else Overview()
+            )
+            job = replace(job, overview=overview)
+        drawn = solid.draw(job, level.shot, blocks.finder(level))
+        assert drawn.raw is not None
+        return drawn.raw, drawn.picture, bool(drawn.raw.any())
+    # A piece just outside the tile may reach into it with its pen.
+    shot, inner = job.part(level.shot, int(max(line_width(job.size, 0), level.grain)) + 2 if job.tile else 0)
+    painted = _paint(job.backend, replace(level, shot=shot), job.factor, colors, tone)
+    return _shares(painted.area, job.factor)[inner], painted.picture[inner], bool(painted.ink.any())
 
 
 def check(job: Job) -> Checked:
@@ -88,6 +134,13 @@ def _prepare(job: Job) -> tuple[list[sheet.Panel], Floats, Tone]:
         panels = [sheet.Panel(construction_of(scene, shot, n), corner) for n, corner in enumerate(corners)]
     else:
         panels = [sheet.Panel(construction_of(scene, shot, level), (0, 0))]
+    grain = max(job.point_size / job.factor / (OWN_SIZE / 2), 1) if scene.space < 3 else 1
+    coarse = (
+        replace(one.construction, grain=grain, stop_size=one.construction.stop_size * grain) for one in panels
+    )
+    panels = [
+        sheet.Panel(construction, panel.corner) for construction, panel in zip(coarse, panels, strict=True)
+    ]
     tone = replace(job.tone(Exposure(1, 2)), flat=True)
     colors = map_colors(shot.system, scene.look)
     if scene.look.color == "density":

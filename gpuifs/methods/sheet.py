@@ -31,11 +31,6 @@ class Panel:
     corner: tuple[int, int]
     """Its bottom left, in the picture."""
 
-    @property
-    def pixels(self) -> tuple[slice, slice]:
-        (left, bottom), (width, height) = self.corner, self.construction.shot.camera.size
-        return slice(bottom, bottom + height), slice(left, left + width)
-
 
 def layout(
     size: tuple[int, int], count: int, shot: Shot, extent: Extent

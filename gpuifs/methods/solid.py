@@ -1,20 +1,31 @@
 """The solid style of the 3D chaos game, and the shading and checking of any surface."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import astuple, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.exposure import Exposure, map_colors
 from gpuifs.analysis.framing import spread_of
-from gpuifs.analysis.relief import Lighting, Surface, meter_haze
+from gpuifs.analysis.grids import pooled
+from gpuifs.analysis.relief import MARGIN, Haze, Lighting, Surface, meter_haze
+from gpuifs.analysis.spreading import reach_of, thickened
 from gpuifs.errors import InputError, warn
 from gpuifs.methods.backends import CPU
-from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, mismatch_of, tone_difference
+from gpuifs.methods.job import (
+    GRID_SHIFT,
+    Checked,
+    Drawn,
+    Job,
+    Overview,
+    effort_grid,
+    mismatch_of,
+    tone_difference,
+)
 from gpuifs.model.effort import Effort, ignore_progress
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import Floats, Pixels
 from gpuifs.model.scene import Scene, scope_of
 
 DEPTH_TOLERANCE = 3.0
@@ -44,23 +55,57 @@ def _is_fuzzy(shot: Shot) -> bool:
     )
 
 
-def draw(job: Job, shot: Shot) -> Drawn:
-    shot = shot.finer(job.factor)
-    surface = surface_of(job, shot)
-    return Drawn(
-        None, job.backend.shade(surface, lighting_of(job, shot, surface), job.factor), surface.points
+Finder = Callable[[Job, Shot], Surface]
+"""Gives the surface that a shot of subpixels shows."""
+
+
+def survey(job: Job, whole: Shot, find: Finder | None = None) -> Overview:
+    shrink = job.overview_shrink
+    shot = replace(whole, camera=whole.camera.finer(job.factor).coarser(shrink))
+    small = replace(
+        job,
+        effort=replace(job.effort, samples=job.effort.samples // shrink**2),
+        size=shot.camera.size,
+        factor=1,
     )
+    small = small if shrink > 1 else job
+    surface = thickened((find or surface_of)(small, shot), job.point_size / shrink)
+    assert shot.camera.lens
+    metering = tuple(value * shrink for value in astuple(meter_haze(surface, shot.camera.lens)))
+    casting = replace(surface, digits=surface.digits[:0])
+    return Overview(
+        metering, surface.color_position, shrink, effort_grid(surface.depths > 0), surface=casting
+    )
+
+
+def draw(job: Job, whole: Shot, find: Finder | None = None) -> Drawn:
+    """Its `raw` is the covered share of each pixel if `find` is given."""
+    margin = -(-(reach_of(job.point_size) + MARGIN) // job.factor) if job.tile else 0
+    shot, inner = job.part(whole, margin)
+    shot = shot.finer(job.factor)
+    bare = (find or surface_of)(job, shot)
+    surface = thickened(bare, job.point_size)
+    lighting = replace(
+        lighting_of(job, shot, surface),
+        corner=((job.box[0] - margin) * job.factor, (job.box[1] - margin) * job.factor),
+    )
+    covered = (
+        pooled((bare.depths > 0).astype(np.float32), job.factor)[inner] / job.factor**2 if find else None
+    )
+    return Drawn(covered, job.backend.shade(surface, lighting, job.factor)[inner], surface.points)
 
 
 def surface_of(job: Job, shot: Shot) -> Surface:
     if job.effort.sampler != "strata":
         raise InputError("the plain sampler draws only a glow; add --style glow, or leave --sampler out")
-    pixels = max(shot.camera.size[0] * shot.camera.size[1] // job.factor**2, _LEAST_PIXELS)
-    samples = job.effort.samples or min(_SAMPLES_PER_PIXEL, 2 * job.backend.samples_per_pixel) * pixels
-    surface = job.backend.nearest_surface(
-        shot, replace(job.effort, samples=samples, flexible=not job.effort.samples), job.progress
+    pixels = max(job.size[0] * job.size[1], _LEAST_PIXELS)
+    effort = job.tile_effort(
+        job.effort.samples or min(_SAMPLES_PER_PIXEL, 2 * job.backend.samples_per_pixel) * pixels
     )
-    if not surface.depths.any():
+    surface = job.backend.nearest_surface(
+        shot, replace(effort, flexible=not job.effort.samples), job.progress
+    )
+    if not surface.depths.any() and not job.tile:
         warn("the view is empty: the attractor lies elsewhere, or behind the camera; move or widen the view")
     elif _is_fuzzy(shot):
         warn(
@@ -70,11 +115,12 @@ def surface_of(job: Job, shot: Shot) -> Surface:
 
 
 def lighting_of(job: Job, shot: Shot, surface: Surface) -> Lighting:
-    look, lens, tone = job.scene.look, shot.camera.lens, job.tone(Exposure(1, 2))
+    look, lens, tone, overview = job.scene.look, shot.camera.lens, job.tone(Exposure(1, 2)), job.overview
     assert lens
     colors = None if look.color == "density" else map_colors(shot.system, look)
     gain = tone.brightness * 2 ** look.value("exposure", scope_of(job.scene))
-    return Lighting(lens, meter_haze(surface, lens), colors, tone, gain)
+    haze = Haze(*overview.metering) if len(overview.metering) == 2 else meter_haze(surface, lens)
+    return Lighting(lens, haze, colors, tone, gain, overview.surface or surface, overview.shrink)
 
 
 def check(job: Job) -> Checked:
@@ -99,7 +145,7 @@ def compared(job: Job, shot: Shot, ours: Surface, theirs: Surface, tolerance: fl
         excess[shown] += sign * np.clip(lead / tolerance, 0, 2)
     passed, figures = mismatch_of(excess, int(np.isfinite(np.minimum(*depths)).sum()))
 
-    def shaded(surface: Surface, factor: int, on_gpu: bool) -> NDArray[np.uint8]:
+    def shaded(surface: Surface, factor: int, on_gpu: bool) -> Pixels:
         return (job.backend if on_gpu else CPU).shade(surface, lighting, factor)
 
     tones = tone_difference(lambda n: shaded(ours, n, True), lambda n: shaded(ours, n, False), ours.depths)

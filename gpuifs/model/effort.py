@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from gpuifs.errors import InputError, quoted, require_choice
 from gpuifs.model.expression import is_sequence
 
-MAX_SIDE = 16384
-MAX_SAMPLES = 10**13
+MAX_SIDE = 1_000_000
+MAX_SAMPLES = 10**15
 MIN_WALKERS, MAX_WALKERS = 64, 1 << 25
 SAMPLERS = ("strata", "plain")
 
@@ -22,6 +22,11 @@ Progress: TypeAlias = Callable[[float], None]
 
 def ignore_progress(share: float) -> None:
     """The Progress of a caller that shows none."""
+
+
+def part_of(progress: Progress, done: int, count: int) -> Progress:
+    """For one of `count` equal parts of the work, after `done` of them."""
+    return lambda share: progress((done + share) / count)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ Exact: TypeAlias = Any
 ExactArray: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
+Pixels: TypeAlias = NDArray[np.unsignedinteger[Any]]
+"""sRGB of 8 or 16 bits, with a fourth channel if there is alpha, which is not premultiplied."""
 
 DEFAULT_BITS = 256
 """Precision of irrational values unless a zoom asks for more."""

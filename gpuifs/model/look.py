@@ -9,6 +9,7 @@ from gpuifs.model.palettes import palette_ramp
 
 COLOR_MODES = ("density", "map")
 STYLES = ("glow", "solid")
+MAX_POINT_PIXELS = 256
 _RANGES = {"exposure": (-40, 40), "brightness": (0.01, 100), "gamma": (0.05, 20)}
 
 
@@ -23,6 +24,9 @@ class Look:
     In 3D, `style` is "glow", the projected density, or "solid", the nearest surface under a light. Left out,
     it is "solid" if the attractor has a surface. A solid's `color` is "map" unless "density" asks for the
     palette, which then runs from far to near.
+
+    `point_size` is a point's diameter: in pixels, or as "0.1%" of the picture's shorter side. With
+    `transparent`, `background` only says what the picture is meant to go on.
     """
 
     style: str | None = None
@@ -32,6 +36,8 @@ class Look:
     exposure: Number = 0
     brightness: Number = 1
     gamma: Number = 1
+    point_size: Number | None = None
+    transparent: bool = False
 
     def __post_init__(self) -> None:
         if self.style is not None:
@@ -41,8 +47,27 @@ class Look:
         if not isinstance(self.palette, str):
             raise InputError(f"palette must be a name, not {quoted(self.palette)}", key="palette")
         palette_ramp(self.palette, parse_color(self.background, "background"))
+        if not isinstance(self.transparent, bool):
+            raise InputError(
+                f"transparent must be true or false, not {quoted(self.transparent)}", key="transparent"
+            )
+        if self.point_size is not None:
+            text = str(self.point_size).strip()
+            number = expression(text.removesuffix("%"), "point_size")
+            object.__setattr__(self, "point_size", text if text.endswith("%") else number)
         for key in _RANGES:
             object.__setattr__(self, key, expression(getattr(self, key), key))
+
+    def point_pixels(self, scope: Scope, size: tuple[int, int]) -> float:
+        """0 if points are as small as can be."""
+        text = str(self.point_size or 0)
+        pixels = scope.value(text.removesuffix("%")) * (min(size) / 100 if text.endswith("%") else 1)
+        if not 0 <= pixels <= MAX_POINT_PIXELS:
+            raise InputError(
+                f"point_size must come to between 0 and {MAX_POINT_PIXELS} pixels, and {quoted(text)} "
+                f"does not"
+            )
+        return float(pixels)
 
     def value(self, key: str, scope: Scope) -> float:
         """The value of exposure, brightness or gamma."""

@@ -40,10 +40,11 @@ class Pieces(NamedTuple):
     def take(self, chosen: NDArray[np.bool_] | Integers) -> "Pieces":
         return Pieces._make(column[chosen] for column in self)
 
-    def digits(self, seen: NDArray[np.bool_]) -> Integers:
-        """Each one's digit at the first place where those seen differ; −1 if its address is shorter."""
+    def digits(self, seen: NDArray[np.bool_], given: int | None) -> Integers:
+        """Each one's digit at a given place, or the first where those seen differ; −1 if it has none."""
         shown = self.addresses[seen]
         place = int(np.argmax((shown != shown[:1]).any(axis=0) | (shown < 0).any(axis=0)))
+        place = place if given is None else min(given, self.addresses.shape[1] - 1)
         return self.addresses[:, place].astype(int)
 
 

@@ -11,7 +11,7 @@ from gpuifs.analysis.exposure import Tone
 from gpuifs.analysis.kinds import Kind
 from gpuifs.model import cells, exact
 from gpuifs.model.effort import Effort, Progress, Tally, ignore_progress
-from gpuifs.model.exact import Floats, Integers
+from gpuifs.model.exact import Floats, Integers, Pixels
 from gpuifs.reference import orbit
 from gpuifs.reference.descent import (
     Pieces,
@@ -98,7 +98,7 @@ class ReferenceGame:
     def sums(self) -> Floats:
         return self._sums
 
-    def picture(self, tone: Tone, supersample: int) -> NDArray[np.uint8]:
+    def picture(self, tone: Tone, supersample: int) -> Pixels:
         return tone_map(self._sums, tone, supersample)
 
     def _pieces(self, points: list[Floats], random: np.random.Generator) -> Pieces:
@@ -157,7 +157,7 @@ class ReferenceGame:
     def _digits(self, pieces: Pieces, points: list[Floats]) -> Integers:
         placed = pieces.projections @ np.vstack([*points, np.ones(len(points[0]))])[:, :256]
         seen = pixels_of(list(placed.swapaxes(0, 1)), self._camera)[2].any(axis=1)
-        return pieces.digits(seen | (pieces.kinds != Kind.PART))
+        return pieces.digits(seen | (pieces.kinds != Kind.PART), self._shot.color_position)
 
 
 @contextmanager

@@ -57,7 +57,7 @@ def level_pieces(construction: Construction) -> Iterator[marking.Pieces]:
     pieces = pieces.take((pieces.kinds != Kind.BASE) | (construction.base is not None))
     centers = screen_boxes(pieces.projections, 0, shot.camera)[0]
     seen = np.all((centers >= 0) & (centers <= shot.camera.grid), axis=1)
-    digits = pieces.digits(seen if seen.any() else ~seen)
+    digits = pieces.digits(seen if seen.any() else ~seen, shot.color_position)
     own = pieces.addresses[np.arange(len(digits)), np.maximum(pieces.depths - 1, 0)]
     counts = np.exp2(pieces.log2_weights) * len(shot.roots)
     yield marking.Pieces(

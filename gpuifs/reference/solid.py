@@ -77,7 +77,9 @@ def nearest_surface(shot: Shot, effort: Effort, progress: Progress = ignore_prog
         return buffer.surface(closed=False)
     needs = _needs(pieces.projections, camera, dimension)
     probes = pieces.projections @ np.vstack([attractor.cloud[:256].T, np.ones(256)])
-    digits = pieces.digits(pixels_of(list(probes.swapaxes(0, 1)), camera)[2].sum(axis=1) > 0)
+    digits = pieces.digits(
+        pixels_of(list(probes.swapaxes(0, 1)), camera)[2].sum(axis=1) > 0, shot.color_position
+    )
 
     steps = orbit.orbits(maps, np.zeros((3, 2)), _WALKERS, orbit.steps_to_forget(maps), random)
     for done, (points, picks) in zip(range(0, effort.samples, _WALKERS), steps, strict=False):

@@ -1,29 +1,40 @@
 """The tone map in float64. `shaders/tone.frag` describes the method."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpuifs.analysis.exposure import Tone
+from gpuifs.analysis.exposure import Tone, quantised
 from gpuifs.model.colors import linear_from_srgb, srgb_from_linear
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import Floats, Pixels
 
 _ROWS_AT_ONCE = 32
 
 
-def tone_map(sums: Floats, tone: Tone, supersample: int) -> NDArray[np.uint8]:
+def tone_map(sums: Floats, tone: Tone, supersample: int) -> Pixels:
     """`sums` has one channel, the density, or four: the density, and linear colour times density."""
     bands = []
     for band in np.split(sums, range(_ROWS_AT_ONCE * supersample, len(sums), _ROWS_AT_ONCE * supersample)):
-        light = np.tile(linear_from_srgb(tone.background), (*band.shape[:2], 1))
+        light = np.tile(inked(tone.background, np.zeros(1), tone), (*band.shape[:2], 1))
         hit = band[:, :, 0] > 0
         lit = band[hit].astype(float)
         if tone.flat:
-            light[hit] = _mix(light[hit], lit[:, 1:] / lit[:, :1], np.minimum(lit[:, :1], 1))
+            light[hit] = _mix(light[hit], np.roll(lit, -1, axis=1) / lit[:, :1], np.minimum(lit[:, :1], 1))
         else:
-            light[hit] = linear_from_srgb(_shade(lit, tone))
-        light = light.reshape(len(band) // supersample, supersample, -1, supersample, 3).mean(axis=(1, 3))
-        bands.append(np.round(255 * srgb_from_linear(light)).astype(np.uint8))
+            light[hit] = _shade(lit, tone)
+        light = light.reshape(len(band) // supersample, supersample, -1, supersample, 4).mean(axis=(1, 3))
+        bands.append(finished(light, tone))
     return np.concatenate(bands)
+
+
+def inked(ink: Floats, share: Floats, tone: Tone) -> Floats:
+    """An sRGB ink that covers a share of the background, as linear light times alpha, and alpha."""
+    light = linear_from_srgb(ink if tone.transparent else _mix(tone.background, ink, share))
+    return np.concatenate([light, np.ones_like(share)], axis=-1) * (share if tone.transparent else 1)
+
+
+def finished(mean: Floats, tone: Tone) -> Pixels:
+    alpha = mean[..., 3:]
+    colors = np.where(alpha > 0, srgb_from_linear(mean[..., :3] / np.maximum(alpha, 1e-300)), tone.background)
+    return quantised(np.concatenate([colors, alpha], axis=-1) if tone.transparent else colors, tone.bits)
 
 
 def _shade(sums: Floats, tone: Tone) -> Floats:
@@ -39,7 +50,7 @@ def _shade(sums: Floats, tone: Tone) -> Floats:
         places = np.linspace(0, 1, len(tone.ramp))
         ink = np.hstack([np.interp(level, places, channel) for channel in tone.ramp.T])
         solid_at = 0.3
-    return _mix(ink, tone.background, np.maximum(1 - level / solid_at, 0) ** 2)
+    return inked(ink, 1 - np.maximum(1 - level / solid_at, 0) ** 2, tone)
 
 
 def _mix(start: Floats, end: Floats, share: Floats) -> Floats:

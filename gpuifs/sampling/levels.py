@@ -140,16 +140,21 @@ class LevelDescent:
             frontier.keep(firsts)
             frontier.log2_weights = frontier.log2_weights + np.log2(np.bincount(owners, bulk) / bulk[firsts])
 
-    def _digits(self) -> Integers:
-        frontier = self._frontier
-        if not len(frontier) or frontier.lineage is None:
-            return frontier.nodes
+    def color_position(self) -> int:
+        frontier, given = self._frontier, self._construction.shot.color_position
+        if given is not None or not len(frontier) or frontier.lineage is None:
+            return given or 0
         seen = (
             share_in_view(frontier.screen, frontier.projections, self._construction.shot.attractor.cloud[:24])
             > 0
         )
         seen |= frontier.long > frontier.view_radius
-        position = frontier.lineage.first_difference(frontier.nodes[seen] if seen.any() else frontier.nodes)
+        return frontier.lineage.first_difference(frontier.nodes[seen] if seen.any() else frontier.nodes)
+
+    def _digits(self) -> Integers:
+        frontier, position = self._frontier, self.color_position()
+        if not len(frontier) or frontier.lineage is None:
+            return frontier.nodes
         # Level 0 has no address. Where it is the condensation set, it takes that set's colour.
         unnamed = self._construction.shot.system.restart or 0
         return np.where(frontier.depths > 0, frontier.lineage.digits(frontier.nodes, position), unnamed)

@@ -81,7 +81,7 @@ class Planner:
         # In perspective, the heavy pieces are the distant ones, and they may turn out to miss the view.
         self._keeps_faint = shot.camera.lens is not None and self._rules.shrinks
         # Fixed by the first plan, so that all batches agree.
-        self._color_position: int | None = None
+        self.color_position = shot.color_position
 
     def plan(self, random: np.random.Generator, budget: int = DEFAULT_BUDGET) -> Plan:
         """About `budget` pieces, or fewer."""
@@ -179,7 +179,7 @@ class Planner:
     def _digits(self, lineage: Lineage | None, nodes: Integers, in_view: Floats) -> Integers:
         if not self._colored or not len(nodes) or lineage is None:
             return np.zeros(len(nodes), dtype=int)
-        if self._color_position is None:
+        if self.color_position is None:
             # A piece whose ball touches the view may have no point in it, and then has no say.
-            self._color_position = lineage.first_difference(nodes[in_view > 0] if in_view.any() else nodes)
-        return lineage.digits(nodes, self._color_position)
+            self.color_position = lineage.first_difference(nodes[in_view > 0] if in_view.any() else nodes)
+        return lineage.digits(nodes, self.color_position)

@@ -57,6 +57,7 @@ class Sight:
     scale: DepthScale
     enough: int = 0
     """The points that would leave a smooth surface."""
+    color_position: int = 0
 
     def jobs(
         self, lens: Lens, shrink: int, samples: int, walkers: int, random: np.random.Generator
@@ -116,7 +117,8 @@ def find_sight(shot: Shot, dimension: float, samples: int, survey: Survey) -> Si
             break
 
     assert frontier.lineage
-    position = frontier.lineage.first_difference(frontier.nodes)
+    position = shot.color_position
+    position = frontier.lineage.first_difference(frontier.nodes) if position is None else position
     projections, all_needs, nodes = map(
         np.concatenate, zip((frontier.projections, needs, frontier.nodes), *hidden, strict=True)
     )
@@ -124,7 +126,12 @@ def find_sight(shot: Shot, dimension: float, samples: int, survey: Survey) -> Si
     rest *= min(1, _HIDDEN_SHARE * needs.sum() / (rest.sum() or 1))
     total = all_needs.sum()
     return Sight(
-        projections, all_needs / total, frontier.lineage.digits(nodes, position), scale, int(_SMOOTH * total)
+        projections,
+        all_needs / total,
+        frontier.lineage.digits(nodes, position),
+        scale,
+        int(_SMOOTH * total),
+        position,
     )
 
 

@@ -10,11 +10,11 @@ import pytest
 import gpuifs
 from gpuifs import Affine, InputError, Scene
 from gpuifs.analysis.framing import frame
+from gpuifs.analysis.pose import Pose
 from gpuifs.explorer import chance, edits
 from gpuifs.explorer.command import render_command
 from gpuifs.explorer.document import MAX_UNDO, Document
 from gpuifs.explorer.handles import Easel, Handle, frame_of
-from gpuifs.explorer.pose import Pose
 from gpuifs.explorer.session import opened
 from gpuifs.explorer.sliders import parameter_range
 from gpuifs.sampling.pointer import piece_under

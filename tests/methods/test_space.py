@@ -10,10 +10,8 @@ import pytest
 import gpuifs
 from gpuifs import Affine, GpuifsWarning, Scene
 from gpuifs.analysis.framing import frame
-from gpuifs.methods import solid
 from gpuifs.methods.backends import CPU, GPU
 from gpuifs.model.effort import Effort
-from gpuifs.rendering import make_job
 from tests.oracles import FERN, histogram, raw, scene_of, total_variation
 
 MENGER, TETRAHEDRON = gpuifs.load("menger"), gpuifs.load("tetrahedron")
@@ -158,20 +156,6 @@ def test_light_occlusion_and_haze_each_show():
     assert picture[60, 92] > picture[60, 36] + 10, "the same face is dimmer further away"
     picture = gpuifs.render(grey.with_view(**view, azimuth=30), (200, 200)).picture[:, :, 1].astype(int)
     assert picture[60, 70] > picture[100, 145] + 10
-
-
-def test_a_tile_with_a_margin_has_no_seam():
-    job = make_job(MENGER.with_method("chaos"), (120, 120), 1e7, 0, "gpu", "strata", None, None)
-    whole = job.shot()
-    surface = solid.surface_of(job, whole)
-    lighting = solid.lighting_of(job, whole, surface)
-    left, margin = 60, lighting.reach
-    camera = replace(whole.camera.shifted(margin - left, 0), size=(60 + margin, 120))
-    tile = solid.surface_of(job, replace(whole, camera=camera))
-    part = GPU.shade(tile, replace(lighting, lens=camera.lens), 1)[:, margin:].astype(int)
-    difference = part - GPU.shade(surface, lighting, 1)[:, left:]
-    assert np.abs(difference.mean(axis=(0, 2))).max() < 1.5
-    assert np.abs(difference).mean() < 2
 
 
 def test_a_solids_raw_numbers_are_its_glow(cli):

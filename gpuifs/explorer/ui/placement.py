@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from imgui_bundle import imgui
 
-from gpuifs.explorer.pose import Size
+from gpuifs.analysis.pose import Size
 from gpuifs.explorer.ui.widgets import Rectangle
 from gpuifs.model.exact import Floats
 

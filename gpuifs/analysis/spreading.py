@@ -1,0 +1,59 @@
+"""Gives points a size. Smearing along the two axes and the two diagonals turns each into a soft octagon."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gpuifs.analysis.relief import Surface
+from gpuifs.model.exact import Floats
+
+OWN_SIZE = 1.4
+"""The diameter, in subpixels, that a point seems to have for filling one."""
+_Shift = tuple[tuple[slice, slice], tuple[slice, slice], float]
+
+
+def reach_of(diameter: float) -> int:
+    """How many subpixels away a point of this diameter leaves a trace."""
+    return math.ceil(diameter / 2) + 3 if diameter > OWN_SIZE else 0
+
+
+def spread(sums: Floats, diameter: float) -> Floats:
+    """It only ever adds, so the faintest value survives beside the brightest."""
+    for shifts in _smears(diameter):
+        total, weights = sums.copy(), 1.0
+        for target, source, weight in shifts:
+            total[target] += sums[source] if weight == 1 else np.float32(weight) * sums[source]
+            weights += weight
+        sums = total / np.float32(weights)
+    return sums
+
+
+def thickened(surface: Surface, diameter: float) -> Surface:
+    if not reach_of(diameter):
+        return surface
+    # The bits of a positive float rise with it, and an empty subpixel's wrap round to the greatest.
+    keys = (surface.depths.view(np.uint32) - np.uint32(1)).astype(np.uint64) << np.uint64(16) | surface.digits
+    for shifts in _smears(diameter):
+        before = keys.copy()
+        for target, source, weight in shifts:
+            if weight >= 0.5:
+                np.minimum(keys[target], before[source], out=keys[target])
+    depths = ((keys >> np.uint64(16)).astype(np.uint32) + np.uint32(1)).view(np.float32)
+    return replace(surface, depths=depths, digits=keys.astype(np.uint16))
+
+
+def _smears(diameter: float) -> Iterator[list[_Shift]]:
+    half_side = (diameter - OWN_SIZE) / (1 + 2**0.5) / 2
+    for way in ((0, 1), (1, 0), (1, 1), (1, -1)):
+        steps, shifts = half_side / math.hypot(*way), list[_Shift]()
+        for step in range(1, math.ceil(steps) + 1):
+            for sign in (-step, step):
+                (to_y, from_y), (to_x, from_x) = _overlap(sign * way[0]), _overlap(sign * way[1])
+                shifts.append(((to_y, to_x), (from_y, from_x), min(steps - step + 1, 1)))
+        yield shifts
+
+
+def _overlap(shift: int) -> tuple[slice, slice]:
+    return slice(max(shift, 0), min(shift, 0) or None), slice(max(-shift, 0), min(-shift, 0) or None)
