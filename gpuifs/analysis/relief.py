@@ -100,7 +100,10 @@ class Lighting:
     def overview_depth(self, scale: DepthScale) -> tuple[float, float]:
         """The a and b that turn a value of the overview into a·value + b on a surface's scale."""
         theirs, shrink = self.overview.scale, self.overview_shrink
-        return theirs.unit * shrink / scale.unit, (theirs.origin * shrink - scale.origin) / scale.unit
+        gain, bias = theirs.unit * shrink / scale.unit, (theirs.origin * shrink - scale.origin) / scale.unit
+        # The nearest point of a larger pixel stands in front of its middle, by about half its width.
+        slope, level = ((shrink - 1) / 2 * part for part in self.pixel_size(scale))
+        return gain * (1 + slope), bias * (1 + slope) + level
 
     @property
     def ring(self) -> int:

@@ -1,5 +1,6 @@
 """Gives points a size. Smearing along the two axes and the two diagonals turns each into a soft octagon."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,14 +10,15 @@ import numpy as np
 from gpuifs.analysis.relief import Surface
 from gpuifs.model.exact import Floats
 
-OWN_SIZE = 1.4
+_DIAMETERS_PER_DEVIATION = 5.9
+OWN_SIZE = _DIAMETERS_PER_DEVIATION / 12**0.5
 """The diameter, in subpixels, that a point seems to have for filling one."""
 _Shift = tuple[tuple[slice, slice], tuple[slice, slice], float]
 
 
 def reach_of(diameter: float) -> int:
     """How many subpixels away a point of this diameter leaves a trace."""
-    return math.ceil(diameter / 2) + 3 if diameter > OWN_SIZE else 0
+    return math.ceil(diameter / 2) + 4 if diameter > OWN_SIZE else 0
 
 
 def spread(sums: Floats, diameter: float) -> Floats:
@@ -45,13 +47,16 @@ def thickened(surface: Surface, diameter: float) -> Surface:
 
 
 def _smears(diameter: float) -> Iterator[list[_Shift]]:
-    half_side = (diameter - OWN_SIZE) / (1 + 2**0.5) / 2
+    """The point gets the variance that its diameter stands for, however few subpixels that is."""
+    missing = max(diameter**2 - OWN_SIZE**2, 0) / _DIAMETERS_PER_DEVIATION**2
     for way in ((0, 1), (1, 0), (1, 1), (1, -1)):
-        steps, shifts = half_side / math.hypot(*way), list[_Shift]()
-        for step in range(1, math.ceil(steps) + 1):
-            for sign in (-step, step):
-                (to_y, from_y), (to_x, from_x) = _overlap(sign * way[0]), _overlap(sign * way[1])
-                shifts.append(((to_y, to_x), (from_y, from_x), min(steps - step + 1, 1)))
+        variance, shifts = missing / 2 / np.count_nonzero(way), list[_Shift]()
+        # A box of n steps each way has the variance n(n + 1)/3. One more step makes up the rest.
+        whole = int((math.sqrt(1 + 12 * variance) - 1) / 2)
+        last = (2 * whole + 1) * (variance - whole * (whole + 1) / 3) / 2 / ((whole + 1) ** 2 - variance)
+        for step, sign in itertools.product(range(1, whole + 2), (-1, 1)):
+            (to_y, from_y), (to_x, from_x) = (_overlap(sign * step * part) for part in way)
+            shifts.append(((to_y, to_x), (from_y, from_x), 1 if step <= whole else float(last)))
         yield shifts
 
 

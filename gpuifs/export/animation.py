@@ -104,7 +104,8 @@ def _steadied(recipes: list[Recipe], crew: Crew, closes: bool) -> list[Recipe]:
     if not values.size:
         return recipes
     # Smoothing leaves a straight line as it is, such as a zoom's falling density.
-    values[1:-1] = (values[:-2] + 2 * values[1:-1] + values[2:]) / 4
+    before, after = np.diff(keys)[:-1, None], np.diff(keys)[1:, None]
+    values[1:-1] = (values[1:-1] + (after * values[:-2] + before * values[2:]) / (before + after)) / 2
     if closes:
         values[[0, -1]] = values[[0, -1]].mean(axis=0)
     curves = np.column_stack([np.interp(np.arange(count), keys, column) for column in values.T])

@@ -80,13 +80,14 @@ def survey(job: Job, whole: Shot, find: Finder | None = None) -> Overview:
 
 def draw(job: Job, whole: Shot, find: Finder | None = None) -> Drawn:
     """Its `raw` is the covered share of each pixel if `find` is given."""
-    margin = -(-(reach_of(job.point_size) + MARGIN) // job.factor) if job.tile else 0
+    margin = -(-(reach_of(job.point_size) + MARGIN) // job.factor)
     shot, inner = job.part(whole, margin)
     shot = shot.finer(job.factor)
     bare = (find or surface_of)(job, shot)
     surface = thickened(bare, job.point_size)
+    within = np.s_[margin * job.factor : -margin * job.factor]
     lighting = replace(
-        lighting_of(job, shot, surface),
+        lighting_of(job, shot, replace(surface, depths=surface.depths[within, within])),
         corner=((job.box[0] - margin) * job.factor, (job.box[1] - margin) * job.factor),
     )
     covered = (

@@ -101,7 +101,8 @@ def test_transparent_edges_have_no_fringe(method, backend):
 
 @pytest.mark.parametrize("name", ["old.png", "old.tif", "old.exr"])
 def test_a_picture_draws_itself_again(cli, name):
-    options = "--set n=7 --size 90x50 --samples 2e5 --seed 4 --tile 48 --supersample 3 --point-size 3% --zoom 2 --bits 16"
+    options = "--set n=7 --size 90x50 --samples 2e5 --seed 4 --tile 48 --supersample 3"
+    options += " --point-size 3% --zoom 2 --bits 16"
     assert cli("render", "polygon-gasket", *options.split(), "-o", name)[0] == 0
     again = name.replace("old", "new")
     assert cli("render", name, "-o", again)[0] == 0

@@ -66,7 +66,7 @@ def test_a_stopped_export_goes_on_to_the_same_bytes(right, drawn, how):
     gpuifs.render_file(FERN, "a.png", SIZE, **OPTIONS)
     assert len(drawn) == 24 - finished + 1
     assert Path("a.png").read_bytes() == right
-    assert os.listdir() == ["a.png"]
+    assert [path.name for path in Path().iterdir()] == ["a.png"]
 
 
 def test_a_full_disk_loses_nothing(right, drawn, monkeypatch):

@@ -1,7 +1,6 @@
 """Animations and batches."""
 
 import itertools
-import os
 from pathlib import Path
 
 import imageio_ffmpeg
@@ -145,7 +144,7 @@ def test_an_interrupted_animation_goes_on_to_the_same_bytes():
 )
 def test_what_cannot_be_animated_says_so(cli, arguments, message):
     status, _, messages = cli("animate", *arguments.split())
-    assert (status, os.listdir()) == (2, [])
+    assert (status, [path.name for path in Path().iterdir()]) == (2, [])
     assert message in messages
 
 
