@@ -11,7 +11,9 @@ from gpuifs.analysis.relief import Surface
 from gpuifs.model.exact import Floats
 
 _DIAMETERS_PER_DEVIATION = 5.9
-OWN_SIZE = _DIAMETERS_PER_DEVIATION / 12**0.5
+_BLEED = 0.4
+"""On a grid a point's faint rim reaches further, and a logarithmic picture shows that."""
+OWN_SIZE = _DIAMETERS_PER_DEVIATION / 12**0.5 + _BLEED
 """The diameter, in subpixels, that a point seems to have for filling one."""
 _Shift = tuple[tuple[slice, slice], tuple[slice, slice], float]
 
@@ -48,7 +50,7 @@ def thickened(surface: Surface, diameter: float) -> Surface:
 
 def _smears(diameter: float) -> Iterator[list[_Shift]]:
     """The point gets the variance that its diameter stands for, however few subpixels that is."""
-    missing = max(diameter**2 - OWN_SIZE**2, 0) / _DIAMETERS_PER_DEVIATION**2
+    missing = max((max(diameter - _BLEED, 0) / _DIAMETERS_PER_DEVIATION) ** 2 - 1 / 12, 0)
     for way in ((0, 1), (1, 0), (1, 1), (1, -1)):
         variance, shifts = missing / 2 / np.count_nonzero(way), list[_Shift]()
         # A box of n steps each way has the variance n(n + 1)/3. One more step makes up the rest.

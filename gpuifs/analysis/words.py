@@ -59,12 +59,17 @@ class Words:
 
 def likely_words(letters: Floats, probabilities: Floats, limit: int = 512) -> Words:
     """Words of about equal probability (a Tunstall code): the most that one random number can choose."""
-    return _grow(letters, probabilities, limit, lambda probability, norm: probability, enough=0)
+    return _grow(letters, probabilities, limit, lambda probability, norm: probability, 0, _largest_entries)
 
 
 def shrinking_words(letters: Floats, probabilities: Floats, limit: int = 64, ratio: float = 0.5) -> Words:
     """Words that each shrink by `ratio`, as far as `limit` words allow."""
-    return _grow(letters, probabilities, limit, lambda probability, norm: norm, enough=ratio * (1 + 1e-9))
+    return _grow(letters, probabilities, limit, lambda probability, norm: norm, ratio * (1 + 1e-9), norms)
+
+
+def _largest_entries(transforms: Floats) -> Floats:
+    """Near enough to the norms where only their order of magnitude matters, and far cheaper."""
+    return np.asarray(np.abs(transforms[:, :-1, :-1]).max(axis=(1, 2)))
 
 
 def _grow(
@@ -73,13 +78,14 @@ def _grow(
     limit: int,
     urgency: Callable[[float, float], float],
     enough: float,
+    sizes: Callable[[Floats], Floats],
 ) -> Words:
     """Replace the most urgent word by its extensions, until none is above `enough` or there is no room."""
     heap: list[tuple[float, tuple[int, ...], float, Floats]] = []
 
     def extend(address: tuple[int, ...], probability: float, children: Floats) -> None:
         for index, (share, norm) in enumerate(
-            zip(probabilities.tolist(), norms(children).tolist(), strict=True)
+            zip(probabilities.tolist(), sizes(children).tolist(), strict=True)
         ):
             rank = urgency(probability * share, norm) if 0 < norm < _MAX_STRETCH else 0
             heapq.heappush(heap, (-rank, (*address, index), probability * share, children[index]))

@@ -93,7 +93,7 @@ def run(
         }
     options = carried | options
     with terminal.progress_bar("rendering") as progress:
-        plotted = gpuifs.render_file(scene, path, progress=progress, **options)
+        plotted = gpuifs.render_file(scene, path, overwrite=output is not None, progress=progress, **options)
     points = f", {count_text(plotted)} points" if plotted else ""
     width, height = options.get("size", (1920, 1080))
     terminal.say(f"wrote {path}: {width}x{height}{points}, {time.monotonic() - start:.1f} s")

@@ -11,11 +11,12 @@ import numpy as np
 from gpuifs.analysis.exposure import map_colors
 from gpuifs.errors import InputError
 from gpuifs.explorer.document import Box
-from gpuifs.model.colors import hex_color, srgb_from_linear
+from gpuifs.model.colors import hex_color, parse_color, srgb_from_linear
 from gpuifs.model.exact import Floats
 from gpuifs.model.expression import Expression, whole_value
 from gpuifs.model.formula import Formula
 from gpuifs.model.maps import MAX_MAPS, Affine
+from gpuifs.model.palettes import distinct_colors
 from gpuifs.model.scene import Scene, scope_of, system_of
 from gpuifs.model.written import ROLE_KEYS
 
@@ -109,13 +110,21 @@ def added(scene: Scene, box: Box) -> Scene:
         else number_text(_total_weight(scene) / (len(scene.maps) + 4))
     )
     return _normalised(
-        replace(scene, maps=[*scene.maps, written_map(transform, size_of(box), probability=share)])
+        replace(
+            scene,
+            maps=[
+                *scene.maps,
+                written_map(transform, size_of(box), probability=share, color=_spare_color(scene)),
+            ],
+        )
     )
 
 
 def duplicated(scene: Scene, index: int, box: Box) -> Scene:
     """The copy comes last, and a little aside so that it can be seen."""
-    scene = replace(scene, maps=[*scene.maps, replace(scene.maps[index], color=None, enabled=None)])
+    scene = replace(
+        scene, maps=[*scene.maps, replace(scene.maps[index], color=_spare_color(scene), enabled=None)]
+    )
     if isinstance(scene.maps[-1], Affine):
         transform = transform_of(scene, -1)
         transform[0, -1] += size_of(box) / 10
@@ -175,6 +184,16 @@ def _with_own_colors(scene: Scene) -> Scene:
         for part, numbers in zip(scene.maps, numbers_of(scene), strict=True)
     ]
     return replace(scene, maps=maps)
+
+
+def _spare_color(scene: Scene) -> str | None:
+    """The automatic colour may be taken, once some maps have their own."""
+    taken = {part.color for part in scene.maps}
+    if taken == {None}:
+        return None
+    taken |= set(map(hex_color, srgb_from_linear(map_colors(system_of(scene), scene.look))))
+    colors = distinct_colors(len(taken) + 1, parse_color(scene.look.background, "background"))
+    return next(color for color in map(hex_color, colors) if color not in taken)
 
 
 def _total_weight(scene: Scene) -> float:

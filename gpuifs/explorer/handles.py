@@ -78,6 +78,10 @@ class Easel:
             places[knob] = places[knob] + _KNOB_REACH * self.density * (
                 way / length if length > 1 else np.eye(2)[1]
             )
+            # Where the frame's own side shows, so does its knob.
+            edge = np.array(self.size) / 2 - _KNOB_REACH / 2 * self.density
+            if np.all(np.abs(way + places[handles[0]]) < np.array(self.size) / 2):
+                places[knob] = np.clip(places[knob], -edge, edge)
         return places
 
     def dragged(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuifs.analysis.camera import Shot
+from gpuifs.analysis.camera import FLOAT32_SIZE, Shot
 from gpuifs.analysis.dimensions import affinity_dimension, similarity_dimension
 from gpuifs.analysis.exposure import map_colors
 from gpuifs.analysis.pose import Pose, Size
@@ -22,7 +22,7 @@ from gpuifs.methods.backends import choose_backend
 from gpuifs.methods.job import Job
 from gpuifs.model import exact
 from gpuifs.model.effort import Effort
-from gpuifs.model.exact import ExactArray, Pixels
+from gpuifs.model.exact import Exact, ExactArray, Pixels
 from gpuifs.model.scene import Scene, scope_of
 from gpuifs.sampling.pointer import Pointed, piece_under
 
@@ -73,6 +73,8 @@ class Picture:
     dimension: tuple[str, float] | None
     notes: tuple[str, ...]
     is_solid: bool
+    least_pixel: Exact
+    """In the world's units."""
 
 
 class _Superseded(Exception):
@@ -158,6 +160,7 @@ class _Live:
             dimension,
             notes,
             stage.is_solid,
+            _least_pixel(shot),
         )
         self._link.send(self._picture)
 
@@ -236,6 +239,16 @@ def _dimension(shot: Shot) -> tuple[str, float] | None:
     matrices = system.matrices[[index for index in system.moving if system.probabilities[index] > 0]]
     if not system.is_affine or not len(matrices):
         return None
-    if (value := similarity_dimension(matrices)) is not None:
-        return "similarity", value
-    return None if (value := affinity_dimension(matrices)) is None else ("affinity", value)
+    similarity = similarity_dimension(matrices)
+    value = affinity_dimension(matrices) if similarity is None else similarity
+    if value is None:
+        return None
+    least = system.condensation.dimension if system.condensation else 0
+    return "affinity" if similarity is None else "similarity", min(max(value, least), system.space)
+
+
+def _least_pixel(shot: Shot) -> Exact:
+    """Without pieces, points are placed in float32."""
+    if np.isfinite(shot.attractor.radius):
+        return 0
+    return 4 * abs(shot.attractor.world_from_unit[:-1]).sum(axis=1).max() / int(FLOAT32_SIZE)

@@ -80,6 +80,10 @@ class Navigator:
         ):
             self._session.tell("This is as far as the view goes")
             return
+        shown = self._session.feed.shown
+        if factor > 1 and shown and shown[1].least_pixel * pose.scale(self._session.size) * factor > 1:
+            self._session.tell("This is as deep as formulas, or maps that expand, can be drawn")
+            return
         is_kept = self._anchor and (self._anchor.pose, self._anchor.offset) == (pose, offset.tolist())
         anchor = self._anchor if self._anchor and is_kept else _Anchor(pose, offset.tolist(), about, False)
         if not anchor.is_on_attractor and (point := self._attractor_near(about, offset)) is not None:

@@ -16,6 +16,7 @@ from gpuifs.explorer.export import Export
 from gpuifs.explorer.feed import Feed
 from gpuifs.explorer.gallery import Gallery
 from gpuifs.explorer.listing import Listing
+from gpuifs.explorer.worker import reason
 from gpuifs.formats.sources import entries, load, presets
 from gpuifs.model.look import MAX_POINT_PIXELS
 from gpuifs.model.scene import Scene, system_of
@@ -56,7 +57,7 @@ class Session:
         self.notice: Notice | None = None
         self.export: Export | None = None
         self.changed_on_disk = False
-        """Set when the file has changed under edits that are not saved."""
+        """Set when the file has changed and has not been read again."""
         if state.origin.entry is not None:
             self.list_entries(state.origin.source)
 
@@ -111,15 +112,15 @@ class Session:
         )
 
     @contextmanager
-    def attempt(self) -> Iterator[None]:
-        """What goes wrong inside is told, and changes nothing."""
+    def attempt(self, on_file: bool = False) -> Iterator[None]:
+        """What goes wrong inside is told, and changes nothing. Only work `on_file` names a place in one."""
         with warnings.catch_warnings():
             warnings.simplefilter("always", GpuifsWarning)
             warnings.showwarning = lambda message, *_, **__: self.tell(str(message))
             try:
                 yield
             except GpuifsError as error:
-                self.tell(str(error), is_problem=True)
+                self.tell(str(error) if on_file else reason(error), is_problem=True)
 
     def edit(self, scene: Scene, gesture: Hashable = None, hold_view: bool = False) -> None:
         """Raises InputError, and changes nothing, if a number cannot be worked out.
@@ -131,6 +132,7 @@ class Session:
         if hold_view and pose and box:
             state, scene = replace(state, pose=pose, box=box), replace(scene, view=pose.view())
         self.document.change(replace(state, scene=scene), gesture)
+        self._forget_problem()
 
     def move(self, pose: Pose, gesture: Hashable = None) -> None:
         state = self.document.state
@@ -151,7 +153,10 @@ class Session:
                 fov=0 if str(old.fov) == "0" else None,
             )
         )
-        self.document.change(State(replace(scene or self.scene, view=view), self.document.state.origin))
+        # Another scene is a new document, which a save must not write over the old one's file.
+        origin = Origin(self.document.state.origin.stored) if scene else self.document.state.origin
+        self.document.change(State(replace(scene or self.scene, view=view), origin))
+        self._forget_problem()
 
     def open(self, state: State) -> None:
         self.document.change(state)
@@ -159,13 +164,14 @@ class Session:
 
     def reload(self) -> None:
         """The view stays where the user has put it, unless the file's own has changed."""
-        old, self.changed_on_disk = self.document.state, False
+        old = self.document.state
         new = opened(old.origin.source, old.origin.entry)
         if new.scene.view == old.origin.stored.view and new.scene.space == old.scene.space:
             new = replace(old, scene=replace(new.scene, view=old.scene.view), origin=new.origin)
         # Undoing this brings back a scene that is no longer stored anywhere.
         old.origin.stored, old.origin.stamp = new.origin.stored, new.origin.stamp
         self.document.change(replace(new, origin=old.origin))
+        self.changed_on_disk = False
         self.list_entries(new.origin.source)
         self.tell(f"Reloaded {Path(new.origin.source).name}")
 
@@ -199,13 +205,17 @@ class Session:
         """Show a collection in the gallery, even if its first entry is bad."""
         self.gallery.show_file(_absolute(source))
 
+    def _forget_problem(self) -> None:
+        self.notice = None if self.notice and self.notice.is_problem else self.notice
+
     def _watch_file(self) -> bool:
         origin = self.document.state.origin
         stamp = origin.stamp_now()
         if stamp in (None, origin.stamp):
             return False
-        origin.stamp, self.changed_on_disk = stamp, self.document.is_edited
-        if not self.changed_on_disk:
-            with self.attempt():
+        # It stays set if the file cannot be read, so that a save does not replace what was typed there.
+        origin.stamp, self.changed_on_disk = stamp, True
+        if not self.document.is_edited:
+            with self.attempt(on_file=True):
                 self.reload()
         return True

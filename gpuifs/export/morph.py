@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpuifs.analysis.exposure import map_colors
 from gpuifs.analysis.memory import attractor_of
 from gpuifs.errors import InputError, located, quoted
 from gpuifs.model import exact
+from gpuifs.model.colors import hex_color, srgb_from_linear
 from gpuifs.model.exact import Floats
 from gpuifs.model.maps import Affine
 from gpuifs.model.scene import Scene, system_of
@@ -23,7 +25,7 @@ def morph(first: Scene, second: Scene) -> Callable[[float], Scene]:
         own[chosen] / np.bincount(chosen)[chosen]
         for own, chosen in ((start_shares, ours), (end_shares, theirs))
     ]
-    colors = system_of(first).colors
+    colors = [*map(hex_color, srgb_from_linear(map_colors(system_of(first), first.look)))]
 
     def between(share: float) -> Scene:
         maps = []

@@ -19,7 +19,7 @@ from gpuifs.export.crew import Crew, hired, once
 from gpuifs.export.spool import Spool, spool_for
 from gpuifs.formats import svg
 from gpuifs.formats.files import atomic_write, check_room
-from gpuifs.formats.pictures import VECTOR, Format, check_destination, format_of
+from gpuifs.formats.pictures import VECTOR, check_destination, format_of
 from gpuifs.formats.raster import Raster, raster_of
 from gpuifs.formats.recipe import Recipe
 from gpuifs.methods.backends import choose_backend
@@ -38,6 +38,7 @@ def render_file(
     path: str | os.PathLike[str],
     size: tuple[int, int] = (1920, 1080),
     *,
+    overwrite: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -46,11 +47,12 @@ def render_file(
     """Draw a picture of any size straight to a file, and give the number of points plotted.
 
     `settings` are the keywords of `render`. If it is interrupted, the same call goes on from the finished
-    tiles. `workers` starts a local Dask cluster, and `scheduler` is the address of one to join.
+    tiles. `workers` starts a local Dask cluster, and `scheduler` is the address of one to join. Without
+    `overwrite`, a file of that name stays, and the picture gets a number after its name.
     """
     recipe = prepared(Recipe(scene, settings_for(Path(path), size, settings)), Path(path))
     with hired(workers, scheduler) as crew:
-        return write_poster(recipe, Path(path), crew, rendering.checked_progress(progress))
+        return write_poster(recipe, Path(path), crew, rendering.checked_progress(progress), overwrite)
 
 
 def settings_for(path: Path, size: tuple[int, int], given: dict[str, Any]) -> Settings:
@@ -85,24 +87,24 @@ def settle(recipe: Recipe, _: None, progress: Progress) -> tuple[Recipe, str]:
     return recipe, choose_backend(recipe.settings.backend).device
 
 
-def write_poster(recipe: Recipe, path: Path, crew: Crew, progress: Progress) -> int:
+def write_poster(recipe: Recipe, path: Path, crew: Crew, progress: Progress, overwrite: bool) -> int:
     if path.suffix.lower() == VECTOR:
         drawing = rendering.drawing(replace(recipe, settings=replace(recipe.settings, backend="cpu")))
-        with atomic_write(path) as file:
+        with atomic_write(path, overwrite=overwrite) as file:
             svg.write_drawing(file, drawing, recipe.scene.name)
         return 0
     chosen, (recipe, device) = format_of(path), once(crew, settle, recipe)
     tiles = rendering.tiles_of(recipe.settings)
     if len(tiles) == 1:
         ((_, (values, points)),) = crew.run(_draw, (recipe, None, chosen.is_raw), {0: None}, progress)
-        with atomic_write(path) as file:
+        with atomic_write(path, overwrite=overwrite) as file:
             chosen.write(file, raster_of(values, recipe.text(), recipe.settings.dpi))
         return points
 
     with spool_for(path, recipe.text(), chosen.is_raw, device) as spool, ThreadPoolExecutor(1) as background:
         missing = {number: tile for number, tile in enumerate(tiles) if not spool.has(number)}
         shelf = _Shelf(spool, set(missing))
-        writing = background.submit(_assemble, recipe, tiles, shelf, path, chosen)
+        writing = background.submit(_assemble, recipe, tiles, shelf, path, overwrite)
         points = 0
         try:
             shared = recipe, once(crew, _survey, recipe) if missing else None, chosen.is_raw
@@ -172,9 +174,9 @@ class _Shelf:
             self._changed.notify()
 
 
-def _assemble(recipe: Recipe, tiles: list[Box], shelf: _Shelf, path: Path, chosen: Format) -> None:
+def _assemble(recipe: Recipe, tiles: list[Box], shelf: _Shelf, path: Path, overwrite: bool) -> None:
     """Encodes each row of tiles while later ones are drawn."""
-    settings, width = recipe.settings, recipe.settings.size[0]
+    settings, width, chosen = recipe.settings, recipe.settings.size[0], format_of(path)
     dtype = np.dtype("f4" if chosen.is_raw else f"u{settings.bits // 8}")
     channels = 0 if chosen.is_raw else 3 + recipe.scene.look.transparent
     shape, step = (channels,) * bool(channels), dtype.itemsize * (channels or 1)
@@ -198,5 +200,5 @@ def _assemble(recipe: Recipe, tiles: list[Box], shelf: _Shelf, path: Path, chose
                     packed[column] = unpacker.unconsumed_tail
                 yield band
 
-    with atomic_write(path, shelf.spool.folder) as file:
+    with atomic_write(path, shelf.spool.folder, overwrite) as file:
         chosen.write(file, Raster(settings.size, dtype, channels, bands(), recipe.text(), settings.dpi))

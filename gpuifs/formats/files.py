@@ -60,7 +60,7 @@ def check_writable(path: Path) -> None:
 
 
 @contextmanager
-def atomic_write(path: Path, folder: Path | None = None) -> Iterator[BinaryIO]:
+def atomic_write(path: Path, folder: Path | None = None, overwrite: bool = True) -> Iterator[BinaryIO]:
     """A file that takes `path`'s place only once it is whole. Until then it is beside it, or in `folder`."""
     check_writable(path)
     target = path.resolve()
@@ -70,7 +70,10 @@ def atomic_write(path: Path, folder: Path | None = None) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
+        if target.exists() and not overwrite:
+            target = unused_path(target.stem, target.suffix, target.parent)
+            warn(f"{path} has appeared meanwhile, so this goes to {target.name}")
+        elif target.exists():
             temporary.chmod(stat.S_IMODE(target.stat().st_mode))
         temporary.replace(target)
     except OSError as error:

@@ -197,10 +197,12 @@ def _keys(kind: Any) -> list[str]:
 
 def write(scene: Scene) -> str:
     import tomlkit
+    from tomlkit.items import Float, Trivia
 
     def value_of(value: Any) -> Any:
         if isinstance(value, Expression):
-            return tomlkit.value(value.text) if _TOML_NUMBER.fullmatch(value.text) else value.text
+            is_number = _TOML_NUMBER.fullmatch(value.text)
+            return Float(float(value.text), Trivia(), value.text) if is_number else value.text
         if isinstance(value, Affine | Shape):
             step = tomlkit.inline_table()
             step.update(table_of(value.written()))

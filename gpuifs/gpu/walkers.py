@@ -26,7 +26,7 @@ def random_key(random: np.random.Generator) -> tuple[int, ...]:
 def walker_count(device: Device, attractor: Attractor, effort: Effort) -> int:
     """The user's number, or as many as the device can keep busy and the warm-up can afford."""
     most, affordable_steps = (1 << 14, 1 << 24) if device.is_software else (1 << 21, 1 << 30)
-    automatic = max(1024, min(most, affordable_steps // attractor.warm_up, effort.samples // 64))
+    automatic = max(1024, min(most, affordable_steps // attractor.warm_up, effort.samples // 256))
     return -(-(effort.walkers or automatic) // GROUP_SIZE) * GROUP_SIZE
 
 

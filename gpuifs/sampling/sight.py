@@ -34,7 +34,7 @@ from gpuifs.sampling.planner import MAX_STEPS, first_pieces
 MAX_PIECES = 1 << 15
 _SURVEYS, _SURVEY_SHARE, _LEAST_SHRINK = 5, 8, 3
 # Points for each cell of one pixel that a piece fills: to hide what is behind it, and to look smooth.
-_OPAQUE, _SMOOTH = 2, 8
+_OPAQUE, _SMOOTH = 2, 10
 _POINTS_PER_PIECE = 1 << 13
 _TARGET_HALF_AXIS = 16.0
 _MAX_APPROACHING = 1 << 12

@@ -74,7 +74,7 @@ def test_counts(text):
         ("cantor --set r=2", "no attractor"),
         ("fern -o nowhere/a.png", "does not exist"),
         ("fern -o /proc/a.png", "/proc/a.png"),
-        ("fern -o a.bmp", "end the name with one of .png, .npy, .svg"),
+        ("fern -o a.bmp", "end the name with one of .png, .tif"),
         ("fern -o a.svg --method chaos", "use --method levels"),
         ("fern --method escpe", "--method: unknown method 'escpe'; did you mean 'escape'"),
         ("fern --method chaos --level 3", "--level: this belongs to --method levels"),

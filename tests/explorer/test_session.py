@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 import gpuifs
-from gpuifs.explorer import edits
+from gpuifs.explorer import actions, edits
 from gpuifs.explorer.navigation import Navigator
 from gpuifs.explorer.session import Session, opened
 
@@ -150,6 +150,7 @@ def test_a_file_is_reloaded_when_it_changes_but_never_over_edits(session):
     assert str(session.scene.maps[1].scale) == "0.25"
     write("0.25 +")
     assert "a.toml:6" in session.notice.text
+    assert session.changed_on_disk
     assert str(session.scene.maps[1].scale) == "0.25"
     session.edit(edits.deleted(session.scene, 0))
     write("0.125")
@@ -158,6 +159,22 @@ def test_a_file_is_reloaded_when_it_changes_but_never_over_edits(session):
     assert str(session.scene.maps[1].scale) == "0.125"
     session.document.undo()
     assert (session.document.is_edited, len(session.scene.maps)) == (True, 1)
+
+
+def test_a_random_system_is_never_saved_over_the_open_file(session):
+    gpuifs.save(session.scene, "a.toml")
+    session.open(opened("a.toml"))
+    actions.randomise(session)
+    assert (session.document.state.origin.scene_file, session.document.is_edited) == (None, True)
+
+
+def test_a_zoom_on_formulas_stops_where_they_can_be_drawn(session):
+    session.open(opened("julia"))
+    until(session, lambda: session.pose)
+    for _ in range(40):
+        Navigator(session).zoom(2, np.zeros(2))
+    until(session, lambda: session.feed.problem or session.feed.shown[0].scene is session.scene)
+    assert (session.feed.problem, 3 < Navigator(session).zoom_digits < 5) == (None, True)
 
 
 def test_a_collection_gets_thumbnails_and_a_bad_entry_its_reason(session):

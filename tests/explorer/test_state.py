@@ -132,6 +132,11 @@ def test_a_map_that_is_off_is_kept_but_not_drawn():
         edits.switched(edits.switched(off, 1, False), 2, False)
 
 
+def test_a_new_map_gets_a_colour_of_its_own():
+    scene = edits.added(edits.deleted(gpuifs.load("fern"), 1), UNIT_BOX)
+    assert len({part.color for part in scene.maps} - {None}) == 4
+
+
 def test_mirroring_flips_a_map_within_its_frame():
     assert edits.mirrored(GASKET, 1, UNIT_BOX).maps[1]([(0, 0), (1, 1)]) == pytest.approx(
         np.array([(1, 0), (0.5, 0.5)])

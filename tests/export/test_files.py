@@ -149,3 +149,16 @@ def test_a_disk_that_is_too_small_is_found_at_the_start(cli, monkeypatch):
     status, _, messages = cli("render", "fern", "--size", "40000x25000", "-o", "a.npy")
     assert status == 1
     assert "100 MB free" in messages
+
+
+def test_a_file_that_appears_meanwhile_is_kept():
+    with pytest.warns(gpuifs.GpuifsWarning, match="a-2.png"):
+        gpuifs.render_file(
+            SCENE,
+            "a.png",
+            (8, 8),
+            samples=1e3,
+            overwrite=False,
+            progress=lambda _: Path("a.png").write_text("mine"),
+        )
+    assert (Path("a.png").read_text(), gpuifs.load("a-2.png").name) == ("mine", "dragon")

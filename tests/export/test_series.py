@@ -111,7 +111,8 @@ def test_a_deep_zoom_never_empties_and_does_not_flicker():
     gpuifs.animate(
         load("twindragon").with_look(color="density"), "a.png", (48, 48), zoom_to=1e4, frames=16, samples=1e6
     )
-    usual = [np.median(frame[frame.any(axis=2)][:, 1]) for frame in frames_of("a.png")]
+    # Of the inside, which is even. Pixels on the edge are dimmer.
+    usual = [np.quantile(frame[frame.any(axis=2)][:, 1], 0.8) for frame in frames_of("a.png")]
     assert max(abs(before - after) for before, after in itertools.pairwise(usual)) < 4
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import gpuifs
-from gpuifs import GpuifsWarning, InputError, RenderError
+from gpuifs import GpuifsWarning, RenderError
 from gpuifs.gpu import context, device, source
 from tests.oracles import random_system, raw
 
@@ -102,8 +102,7 @@ def test_the_device_s_limit_is_respected(monkeypatch):
     with device.current_device() as current:
         monkeypatch.setattr(current, "max_side", 1100)
     assert raw(FERN, (600, 9), 1e4).shape == (9, 600)
-    with pytest.raises(InputError, match="more than the 1100"):
-        raw(FERN, (1101, 9), 1e4)
+    assert raw(FERN, (2300, 90), 1e6, tile=4096).sum() == pytest.approx(1e6, rel=0.01)
 
 
 def test_opengl_errors_are_raised():

@@ -152,7 +152,11 @@ class FileDialog:
                 ]
         except OSError as error:
             found, self._problem = [], f"this folder cannot be listed: {error.strerror}"
-        shown = (item for item in found if not item[1].startswith("."))
+        shown = (
+            item
+            for item in found
+            if not item[1].startswith(".") and (item[0] or item[1].endswith(self._suffix))
+        )
         return [(True, ".."), *sorted(shown, key=lambda item: (not item[0], item[1].casefold()))]
 
     def _draw_list(self) -> bool:

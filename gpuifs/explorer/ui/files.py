@@ -19,7 +19,7 @@ class Files:
 
     def open(self, source: str, name: str | None = None) -> None:
         """A bad file is reported before any question is asked."""
-        with self._session.attempt():
+        with self._session.attempt(on_file=True):
             self._open(source, name)
 
     def ask_to_open(self) -> None:
@@ -32,7 +32,7 @@ class Files:
         if path is None or self._session.changed_on_disk:
             self.ask_to_save(then)
             return
-        with self._session.attempt():
+        with self._session.attempt(on_file=True):
             self._session.save(path)
             then()
 

@@ -1,5 +1,7 @@
 """The readouts along the bottom, and the messages over the canvas."""
 
+import re
+
 from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
@@ -35,7 +37,12 @@ def draw_readouts(session: Session, canvas: Canvas, place: Rectangle, frame_rate
     )
     items: list[tuple[str, str, float, Color]] = [
         (state, "Work stops once the picture is clean", 92, theme.DIM),
-        (f"{frame_rate:.0f} fps" if frame_rate else "idle", "Frames a second, of the window", 52, theme.DIM),
+        (
+            f"{frame_rate:.0f} fps" if frame_rate else "idle" * feed.is_clean,
+            "Frames a second, of the window",
+            52,
+            theme.DIM,
+        ),
         (rate, "Of the last pass", 104, theme.DIM),
         (_zoom(canvas.navigator.zoom_digits), "From the view that holds the whole frame", 100, theme.TEXT),
     ]
@@ -122,10 +129,10 @@ def draw_messages(session: Session, place: Rectangle) -> None:
             session.tell("Export cancelled")
     if session.changed_on_disk:
         imgui.align_text_to_frame_padding()
-        widgets.text("The file has changed on disk, and you have edits that are not saved.", theme.WARNING)
+        widgets.text("The file on disk differs from what is here.", theme.WARNING)
         imgui.same_line()
         if widgets.button("Reload", "Undo brings your edits back"):
-            with session.attempt():
+            with session.attempt(on_file=True):
                 session.reload()
         imgui.same_line()
         if widgets.button("Keep mine"):
@@ -134,4 +141,6 @@ def draw_messages(session: Session, place: Rectangle) -> None:
 
 
 def _sentence(message: str) -> str:
+    """The renderer's advice names options, and here they are controls."""
+    message = re.sub(r"--method (\w+(?: or \w+)?)", r"the \1 method", message).replace(" --", " the ")
     return message[:1].upper() + message[1:]

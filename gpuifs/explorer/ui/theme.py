@@ -22,7 +22,7 @@ _COLORS = {
     _HOVERED: "frame_bg_hovered button_hovered header_hovered scrollbar_grab",
     _PRESSED: "frame_bg_active button_active header_active",
     ACCENT: "plot_histogram",
-    (*ACCENT[:3], 0.6): "slider_grab slider_grab_active",
+    (*ACCENT[:3], 0.45): "slider_grab slider_grab_active",
     (0.0, 0.0, 0.0, 0.55): "modal_window_dim_bg",
 }
 _FONTS = Path(imgui_bundle.__file__).parent / "assets" / "fonts"

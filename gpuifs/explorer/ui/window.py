@@ -64,6 +64,10 @@ def open_window(visible: bool = True) -> Iterator[Any]:
             raise RenderError(f"no window with OpenGL 3.3 can be opened{cause}; 'gpuifs render' needs none")
         stack.callback(glfw.destroy_window, window)
         glfw.set_window_size_limits(window, *_LEAST_SIZE, glfw.DONT_CARE, glfw.DONT_CARE)
+        if monitor := glfw.get_primary_monitor():
+            room, size = glfw.get_monitor_workarea(monitor)[2:], glfw.get_window_size(window)
+            if min(room) > 0 and (fitting := tuple(map(min, room, size))) != tuple(size):
+                glfw.set_window_size(window, *fitting)
         glfw.make_context_current(window)
         glfw.swap_interval(1)
         yield window
