@@ -1,5 +1,6 @@
 """Makes the pictures in the manual: python docs/make_pictures.py"""
 
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,11 @@ if __name__ == "__main__":
     sponge = gpuifs.load("menger")
     inside = sponge.with_view(center=[0.5] * 3, distance=0.1, fov=100)
     sheet("space.webp", [sponge, inside, gpuifs.load("tetrahedron"), gpuifs.load("fern-3d")], (400, 400), 4)
+    clusters = [gpuifs.dla(20_000, space=space).render((640, 640)).picture for space in (2, 3)]
+    Image.fromarray(np.hstack(clusters)).save(FOLDER / "clusters.webp", quality=85, method=6)
+    with tempfile.TemporaryDirectory() as folder:
+        gpuifs.dimension("koch").plot(Path(folder, "fit.png"))
+        Image.open(Path(folder, "fit.png")).save(FOLDER / "box-counting.webp", quality=90, method=6)
     gasket = gpuifs.load("polygon-gasket")
     sheet(
         "methods.webp",

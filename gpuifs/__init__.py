@@ -25,6 +25,10 @@ if TYPE_CHECKING:
     from gpuifs.formats.sources import load as load
     from gpuifs.formats.sources import presets as presets
     from gpuifs.formats.sources import save as save
+    from gpuifs.measures.aggregation import Cluster as Cluster
+    from gpuifs.measures.aggregation import dla as dla
+    from gpuifs.measures.dimension import BoxCount as BoxCount
+    from gpuifs.measures.dimension import dimension as dimension
     from gpuifs.model.formula import Formula as Formula
     from gpuifs.model.look import Look as Look
     from gpuifs.model.maps import Affine as Affine
@@ -54,6 +58,8 @@ _HOMES = {
     "export.animation": ("animate",),
     "export.batch": ("render_all",),
     "export.poster": ("render_file",),
+    "measures.aggregation": ("Cluster", "dla"),
+    "measures.dimension": ("BoxCount", "dimension"),
     "rendering": ("Result", "render"),
     "verification": ("Comparison", "compare"),
 }

@@ -2,18 +2,27 @@
 
 from typing import Any
 
+import numpy as np
+
 from gpuifs.analysis.attractor import NoAttractor
+from gpuifs.analysis.construction import level_of
+from gpuifs.analysis.description import kind_of
 from gpuifs.analysis.dimensions import affinity_dimension, similarity_dimension
 from gpuifs.analysis.framing import extent_of_copies
 from gpuifs.analysis.memory import attractor_of
+from gpuifs.analysis.separation import are_separated
+from gpuifs.analysis.tally import level_totals
 from gpuifs.analysis.words import norms
 from gpuifs.errors import located, warn
 from gpuifs.model import exact
 from gpuifs.model.exact import ExactArray
 from gpuifs.model.expression import Scope
+from gpuifs.model.probabilities import similarity_ratios
 from gpuifs.model.routine import complex_value
-from gpuifs.model.scene import Scene, scope_of, system_of
+from gpuifs.model.scene import Scene, base_of, scope_of, system_of
 from gpuifs.model.system import System
+
+_MAX_LISTED = 100
 
 
 def info(scene: Scene) -> dict[str, Any]:
@@ -21,6 +30,8 @@ def info(scene: Scene) -> dict[str, Any]:
 
     `bounds` is None where there is no attractor. Its `whole` is False where the attractor has no end that
     could be found, and the box holds the bulk of its points. A dimension is None where it does not apply.
+    `dimension_is_exact` is False where the dimensions are only known to be upper bounds. `levels` is None
+    unless the scene has a base shape.
     """
     system, scope = system_of(scene), scope_of(scene)
     for note in system.notes:
@@ -33,12 +44,18 @@ def info(scene: Scene) -> dict[str, Any]:
             attractor = attractor_of(system)
     except NoAttractor as error:
         warn(str(error))
+        separated = False
         bounds, contracts = None, "always" if always else "no"
     else:
         whole = bool(attractor.is_framed_whole or always)
         axes = exact.identity(system.space + 1)[:-1]
         low, high = extent_of_copies(lambda rows: attractor.extent(rows, whole), system, axes)
         bounds = {"min": _floats(low), "max": _floats(high), "whole": whole}
+        separated = (
+            bool(always)
+            and similarity_ratios(system.matrices[used]) is not None
+            and are_separated(system, attractor)
+        )
         contracts = "always" if always else "on average" if system.is_affine else "unknown"
     has_dimension = system.is_affine and bool(used)
     listed = range(len(system) - (scene.condensation is not None))
@@ -53,12 +70,24 @@ def info(scene: Scene) -> dict[str, Any]:
         "copies": len(system.copies),
         "similarity_dimension": similarity_dimension(system.matrices[used]) if has_dimension else None,
         "affinity_dimension": affinity_dimension(system.matrices[used]) if has_dimension else None,
+        "dimension_is_exact": separated,
+        "levels": _levels(scene, system),
         "maps": [_map(system, index, float(stretches[index])) for index in listed],
     }
 
 
+def _levels(scene: Scene, system: System) -> list[dict[str, Any]] | None:
+    shape = base_of(scene)
+    if shape is None or not system.is_affine:
+        return None
+    return level_totals(
+        system, shape.figure(scope_of(scene), system.space), min(level_of(scene, system), _MAX_LISTED)
+    )
+
+
 def _map(system: System, index: int, stretch: float) -> dict[str, Any]:
-    facts = {"probability": float(system.probabilities[index]), "contraction": None, "fixed_point": None}
+    facts: dict[str, Any] = {"kind": "formula", "probability": float(system.probabilities[index])}
+    facts |= dict.fromkeys(("contraction", "determinant", "fixed_point"))
     if system.formulas[index]:
         return facts
     transform = system.transforms[index]
@@ -67,6 +96,8 @@ def _map(system: System, index: int, stretch: float) -> dict[str, Any]:
         "matrix": transform[:-1, :-1].astype(float).tolist(),
         "offset": _floats(transform[:-1, -1]),
         **facts,
+        "kind": kind_of(system.matrices[index]),
+        "determinant": float(np.linalg.det(system.matrices[index])) + 0.0,
         "contraction": stretch,
         "fixed_point": None if fixed is None else _floats(fixed),
     }

@@ -1,28 +1,15 @@
 """The plot of error against time."""
 
-import importlib.util
 from pathlib import Path
 from typing import Any
 
-from gpuifs.errors import InputError
-from gpuifs.formats.files import atomic_write, check_writable
+from gpuifs.formats.charts import new_chart, save_chart
 
-_FORMATS = (".png", ".svg", ".pdf")
 _COLORS = ("#0c7043", "#2a55c0", "#cf8a24", "#a81d5b")
 
 
-def check(path: Path) -> None:
-    if importlib.util.find_spec("matplotlib") is None:
-        raise InputError("plots need matplotlib; install it with: pip install 'gpuifs[plot]'", "--plot")
-    if path.suffix.lower() not in _FORMATS:
-        raise InputError(f"end the plot's name with one of {', '.join(_FORMATS)}", str(path))
-    check_writable(path)
-
-
 def draw(report: dict[str, Any], path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(7.5, 4.6), dpi=130, layout="constrained")
+    figure = new_chart(7.5, 4.6)
     axes = figure.subplots()
     noise = report["noise"]
     for method, color in zip(noise["methods"], _COLORS, strict=False):
@@ -42,8 +29,7 @@ def draw(report: dict[str, Any], path: Path) -> None:
     axes.legend(title="time to the grey line", frameon=False)
     axes.grid(alpha=0.2)
     axes.spines[["top", "right"]].set_visible(False)
-    with atomic_write(path) as file:
-        figure.savefig(file, format=path.suffix[1:].lower())
+    save_chart(figure, path)
 
 
 def _points(curve: list[dict[str, float]]) -> tuple[list[float], list[float]]:

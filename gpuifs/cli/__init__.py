@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 import gpuifs
-from gpuifs.cli import animate, bench, compare, doctor, explore, info, listing, render
+from gpuifs.cli import animate, bench, compare, dimension, dla, doctor, explore, info, listing, render
 from gpuifs.cli.terminal import examples, say
 from gpuifs.errors import GpuifsError, GpuifsWarning, InputError
 
@@ -28,6 +28,8 @@ app.command("explore", epilog=explore.EXAMPLES)(explore.run)
 app.command("animate", epilog=animate.EXAMPLES)(animate.run)
 app.command("compare", epilog=compare.EXAMPLES)(compare.run)
 app.command("info", epilog=info.EXAMPLES)(info.run)
+app.command("dimension", epilog=dimension.EXAMPLES)(dimension.run)
+app.command("dla", epilog=dla.EXAMPLES)(dla.run)
 app.command("list", epilog=listing.EXAMPLES)(listing.run)
 app.command("bench", epilog=bench.EXAMPLES)(bench.run)
 app.command("doctor", epilog=doctor.EXAMPLES)(doctor.run)

@@ -24,7 +24,7 @@ def run(
     ] = None,
     only: Annotated[
         list[str] | None,
-        text("PART", "speed, noise, zoom, constructions, space, exports or window. Repeatable."),
+        text("PART", "speed, noise, zoom, constructions, space, exports, measuring or window. Repeatable."),
     ] = None,
     json: Json = False,
 ) -> None:
@@ -33,9 +33,10 @@ def run(
     The GPU path runs beside the plain game, numpy, and flam3 if it is installed. It takes some minutes.
     """
     from gpuifs.bench import chart, suite
+    from gpuifs.formats.charts import check_chart
 
     if plot is not None:
-        chart.check(Path(plot))
+        check_chart(Path(plot))
     for name in only or []:
         require_choice("part", name, suite.PARTS)
     names = [name for name in suite.PARTS if not only or name in only or (name == "noise" and plot)]
@@ -142,6 +143,13 @@ def _show_exports(exports: dict[str, Any]) -> None:
     print(f"--all draws {exports['entries_per_second']:.1f} entries a second, at 256x256 with 1M points.")
 
 
+def _show_measuring(measuring: dict[str, Any]) -> None:
+    print("\nMeasuring, as whole processes")
+    terminal.print_table(
+        [[run["name"], f"{run['seconds']:.1f} s", _megabytes(run)] for run in measuring["runs"]]
+    )
+
+
 def _show_window(window: dict[str, Any]) -> None:
     if "problem" in window:
         print(printable(f"\nThe window was not measured: {window['problem']}"))
@@ -165,6 +173,7 @@ _SHOWN = {
     "constructions": _show_constructions,
     "space": _show_space,
     "exports": _show_exports,
+    "measuring": _show_measuring,
     "window": _show_window,
 }
 

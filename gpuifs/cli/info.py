@@ -1,13 +1,17 @@
 """gpuifs info"""
 
-from typing import Any
+from decimal import Decimal
+from typing import Annotated, Any
 
 import gpuifs
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Json, SourceOptions, with_groups
+from gpuifs.cli.options import Json, MethodOptions, SourceOptions, text, with_groups
+from gpuifs.errors import InputError
 from gpuifs.wording import printable
 
-EXAMPLES = terminal.examples("gpuifs info fern", "gpuifs info cantor --set r=1/4 --json")
+EXAMPLES = terminal.examples(
+    "gpuifs info fern", "gpuifs info cantor --set r=1/4 --json", "gpuifs info koch --base segment --level 6"
+)
 _CONTRACTS = {
     "always": "yes, every map",
     "on average": "only on average",
@@ -17,18 +21,28 @@ _CONTRACTS = {
 
 
 @with_groups
-def run(*, source: SourceOptions, json: Json = False) -> None:
-    """Show a system's maps, bounds and dimensions."""
+def run(
+    *,
+    source: SourceOptions,
+    base: Annotated[
+        str | None, text("SHAPE", "Total the levels that grow from this shape, as in render.")
+    ] = None,
+    level: Annotated[str | None, text("N", "The last level to total.")] = None,
+    json: Json = False,
+) -> None:
+    """Show a system's maps, bounds and dimensions, and its levels' totals."""
     from gpuifs.cli import values
 
-    facts = gpuifs.info(values.scene_from(source))
+    facts = gpuifs.info(values.scene_from(source, MethodOptions(base=base, level=level)))
+    if level is not None and facts["levels"] is None:
+        raise InputError("levels need affine maps and a base shape; add --base", "--level")
     if json:
         terminal.print_json(facts)
         return
     print(printable(": ".join(filter(None, [facts["name"], facts["description"]]))), end="\n\n")
     terminal.print_table(_overview(facts))
     print()
-    header = ["map", "matrix", "offset", "probability", "contraction", "fixed point"]
+    header = ["map", "matrix", "offset", "probability", "contraction", "determinant", "fixed point", "kind"]
     keys = [title.replace(" ", "_") for title in header[1:]]
     terminal.print_table(
         [
@@ -39,6 +53,11 @@ def run(*, source: SourceOptions, json: Json = False) -> None:
             ),
         ]
     )
+    if levels := facts["levels"]:
+        print("\nLevels, with any overlap counted twice")
+        terminal.print_table(
+            [list(levels[0]), *([_shown(value) for value in row.values()] for row in levels)]
+        )
 
 
 def _overview(facts: dict[str, Any]) -> list[list[str]]:
@@ -58,9 +77,13 @@ def _overview(facts: dict[str, Any]) -> list[list[str]]:
         spans = zip("xyz", bounds["min"], bounds["max"], strict=False)
         title = "bounds" if bounds["whole"] else "bounds of the bulk"
         rows.append([title, ", ".join(f"{axis} from {_span(low, high)}" for axis, low, high in spans)])
+    exact = facts["dimension_is_exact"]
     for kind, caveat in (
-        ("similarity", "an upper bound if the pieces overlap"),
-        ("affinity", "an upper bound"),
+        (
+            "similarity",
+            "exact: the pieces do not overlap" if exact else "an upper bound if the pieces overlap",
+        ),
+        ("affinity", "the same" if exact else "an upper bound"),
     ):
         value = facts[f"{kind}_dimension"]
         rows.append([f"{kind} dimension", "does not apply" if value is None else f"{value:.6f} ({caveat})"])
@@ -76,4 +99,6 @@ def _span(low: float, high: float) -> str:
 def _shown(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_shown, value))}]"
+    if isinstance(value, int):
+        return f"{value:,}" if value < 10**15 else f"{Decimal(value):.5e}"
     return "none" if value is None else value if isinstance(value, str) else f"{value:.6g}"

@@ -32,7 +32,16 @@ def test_flam3_gets_the_same_maps_view_and_points():
 
 @pytest.mark.slow
 def test_the_window_and_exports_are_measured():
-    command = [sys.executable, "-m", "gpuifs", "bench", "--quick", "--only=window", "--only=exports"]
+    command = [
+        sys.executable,
+        "-m",
+        "gpuifs",
+        "bench",
+        "--quick",
+        "--only=window",
+        "--only=exports",
+        "--only=measuring",
+    ]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "drag a map" in output
     assert "entries a second" in output
@@ -49,7 +58,7 @@ def test_a_tiny_run_gives_json_a_table_and_a_plot(cli, monkeypatch, capsys):
         "--json",
         "--plot",
         "a.svg",
-        *(f"--only={part}" for part in suite.PARTS if part not in ("window", "exports")),
+        *(f"--only={part}" for part in suite.PARTS if part not in ("window", "exports", "measuring")),
     )
     report = json.loads(output)
     assert status == 0

@@ -1,0 +1,1 @@
+"""Measures fractals by counting boxes, and grows some to measure."""
