@@ -34,7 +34,11 @@ def joined(mask: Mask) -> Mask:
 def default_sizes(mask: Mask) -> list[int]:
     """Two to an octave, up to a tenth of the figure. A small one has to go further."""
     side, sizes = max(mask.shape), [1, *(first << shift for shift in range(30) for first in (2, 3))]
-    return [size for size in sizes if size <= max(side / 10, min(side / 4, 16), min(side, 3))]
+    largest = max(side / 10, min(side / 4, 16))
+    # Boxes as wide as the figure bend the counts. But the width of a mere line is beside the point.
+    if min(mask.shape) > side / 32:
+        largest = min(largest, min(mask.shape) / 2)
+    return [size for size in sizes if size <= max(largest, min(side, 3))]
 
 
 def anchored_counts(mask: Mask, sizes: Sequence[int]) -> list[float]:

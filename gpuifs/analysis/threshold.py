@@ -41,6 +41,8 @@ def figure_in(
     if threshold is None:
         sample = _contrast(cells[:: len(cells) // _SAMPLE | 1], background) / greatest
         threshold = 0.0 if is_measure and not background.any() else _otsu(np.append(sample, 1))
+        # On a spotless background a faint pixel is no noise, but a thin line that covers part of it.
+        threshold /= 2 if np.mean(sample == 0) > 0.5 else 1
     mask = np.empty(len(cells), dtype=bool)
     for lot in lots:
         mask[lot] = _contrast(cells[lot], background) > threshold * greatest

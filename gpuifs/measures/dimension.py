@@ -152,7 +152,7 @@ def _thresholded(
     how = (
         "as given"
         if threshold is not None
-        else "by Otsu's method"
+        else "from Otsu's method"
         if figure.threshold
         else "so anything above 0"
     )
