@@ -23,7 +23,7 @@ from gpuifs.model.settings import Settings
 METHODS: dict[str, ModuleType] = {"chaos": chaos, "escape": escape, "levels": levels}
 MAX_PIXELS_IN_MEMORY = 1 << 28
 _TILE_SUBPIXELS = 2048
-_SMOOTH_POINT = 4
+_SMOOTH_POINT = 6
 """Points of this many pixels need no supersampling."""
 
 
@@ -107,9 +107,7 @@ def settled(recipe: Recipe) -> Recipe:
     backend, (width, height) = choose_backend(settings.backend), settings.size
     with located(scene.place):
         point = scene.look.point_pixels(scope_of(scene), settings.size)
-    factor = settings.supersample or (
-        1 if point >= _SMOOTH_POINT and scene.method.name == "chaos" and scene.space < 3 else 2
-    )
+    factor = settings.supersample or _supersampling(scene, point, width * height)
     # A tile's margin must fit in the device's textures too.
     most = max(backend.max_side // factor - 2 * int(point / 2 + max(min(width, height) / 160, 8)), 16)
     tile = settings.tile or (
@@ -120,6 +118,13 @@ def settled(recipe: Recipe) -> Recipe:
     )
     make_job(recipe).tone(Exposure(1, 2))
     return recipe
+
+
+def _supersampling(scene: Scene, point: float, pixels: int) -> int:
+    """A sized point needs some subpixels across it to be as round and as wide as in a larger picture."""
+    if not point or scene.method.name != "chaos" or scene.space == 3:
+        return 2
+    return 1 if point >= _SMOOTH_POINT else 4 if 16 * pixels <= WHOLE_SUBPIXELS else 2
 
 
 def tiles_of(settings: Settings) -> list[Box]:

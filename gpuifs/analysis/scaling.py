@@ -58,7 +58,9 @@ def straightest(sizes: Sequence[float], counts: Sequence[float]) -> slice:
     def doubt(part: slice) -> float:
         span = np.log(sizes[part][-1] / sizes[part][0])
         return float(
-            (box_fit(sizes[part], counts[part]).stderr or 0) + (bend(sizes[part], counts[part]) + 0.02) / span
+            (box_fit(sizes[part], counts[part]).stderr or 0)
+            + (bend(sizes[part], counts[part]) + 0.02) / span
+            + 0.1 / counts[part][-1] ** 0.5
         )
 
     return min(stretches, key=doubt, default=slice(None))

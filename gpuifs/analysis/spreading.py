@@ -11,9 +11,7 @@ from gpuifs.analysis.relief import Surface
 from gpuifs.model.exact import Floats
 
 _DIAMETERS_PER_DEVIATION = 5.9
-_BLEED = 0.4
-"""On a grid a point's faint rim reaches further, and a logarithmic picture shows that."""
-OWN_SIZE = _DIAMETERS_PER_DEVIATION / 12**0.5 + _BLEED
+OWN_SIZE = _DIAMETERS_PER_DEVIATION / 12**0.5
 """The diameter, in subpixels, that a point seems to have for filling one."""
 _Shift = tuple[tuple[slice, slice], tuple[slice, slice], float]
 
@@ -50,16 +48,19 @@ def thickened(surface: Surface, diameter: float) -> Surface:
 
 def _smears(diameter: float) -> Iterator[list[_Shift]]:
     """The point gets the variance that its diameter stands for, however few subpixels that is."""
-    missing = max((max(diameter - _BLEED, 0) / _DIAMETERS_PER_DEVIATION) ** 2 - 1 / 12, 0)
+    missing = max((diameter / _DIAMETERS_PER_DEVIATION) ** 2 - 1 / 12, 0)
+    # A small point keeps to the axes. Each smear widens its faint rim, which a logarithmic picture shows.
+    straight = max(missing / 2, min(missing, 2 / 3))
     for way in ((0, 1), (1, 0), (1, 1), (1, -1)):
-        variance, shifts = missing / 2 / np.count_nonzero(way), list[_Shift]()
+        variance, shifts = (missing - straight) / 2 if all(way) else straight, list[_Shift]()
         # A box of n steps each way has the variance n(n + 1)/3. One more step makes up the rest.
         whole = int((math.sqrt(1 + 12 * variance) - 1) / 2)
         last = (2 * whole + 1) * (variance - whole * (whole + 1) / 3) / 2 / ((whole + 1) ** 2 - variance)
         for step, sign in itertools.product(range(1, whole + 2), (-1, 1)):
             (to_y, from_y), (to_x, from_x) = (_overlap(sign * step * part) for part in way)
             shifts.append(((to_y, to_x), (from_y, from_x), 1 if step <= whole else float(last)))
-        yield shifts
+        if variance:
+            yield shifts
 
 
 def _overlap(shift: int) -> tuple[slice, slice]:

@@ -30,7 +30,7 @@ from gpuifs.model.scene import Scene, scope_of
 
 DEPTH_TOLERANCE = 3.0
 """In pixels. A surface of points is rough on that scale."""
-_SAMPLES_PER_PIXEL, _LEAST_PIXELS = 64, 1 << 19
+_SAMPLES_PER_PIXEL, _LEAST_PIXELS = 64, 3 << 18
 _CHECK_SIDE, _CHECK_SAMPLES_PER_PIXEL = 96, 1024
 _LOST_IN_HAZE = 12
 _OVERLAP = 1.25
