@@ -42,4 +42,4 @@ def test_links(page):
     for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\((.*?)\)", page.read_text())):
         path = page.parent / target if target else page
         assert path.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text().lower()
+        assert not anchor or f"#-{anchor}\n" in path.read_text().lower().replace(" ", "-")

@@ -1,5 +1,6 @@
 """The words that move walkers, as `walker.glsl` reads them, and the variant of the shaders that they need."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -44,16 +45,11 @@ class Moves:
         self._lists = {}
         if system.condensation and system.restart is not None:
             kinds[system.restart] = _RESTART
-            figure = (
-                system.condensation.moved(shot.attractor.unit_from_world)
-                if system.is_affine
-                else system.condensation
-            )
-            parts = _table(cells.cell_maps(figure.corners).astype(float), figure.shares)
+            parts = _cells(shot)
             self._lists[2] = resources.rows(parts.view(np.uint32))
             self._uniforms["cell_count"] = len(parts)
             self._defines.append(("CONDENSED", 1))
-            self._uniforms["cells_are_triangles"] = figure.corners.shape[1] == 3
+            self._uniforms["cells_are_triangles"] = system.condensation.corners.shape[1] == 3
         if routines:
             self._generated, self._uniforms["constants"] = formula_source(routines)
             box = plane_rows(shot.attractor.world_from_unit.astype(float))
@@ -79,6 +75,15 @@ class Moves:
         self._device.dispatch(
             Shader(name, (*self._defines, *defines), self._generated), groups, **self._uniforms, **uniforms
         )
+
+
+@functools.lru_cache(maxsize=1)
+def _cells(shot: Shot) -> NDArray[Any]:
+    """Kept, since every pass needs them, and an intricate set's are slow to work out."""
+    figure = shot.system.condensation
+    assert figure
+    figure = figure.moved(shot.attractor.unit_from_world) if shot.system.is_affine else figure
+    return _table(cells.cell_maps(figure.corners).astype(float), figure.shares)
 
 
 def _table(transforms: Floats, probabilities: Floats) -> NDArray[Any]:

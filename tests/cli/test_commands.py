@@ -120,6 +120,8 @@ def test_info(cli):
         "matrix": [[0.25]],
         "offset": [0.75],
         "probability": 0.5,
+        "kind": "similarity",
+        "determinant": 0.25,
         "contraction": 0.25,
         "fixed_point": [1],
     }
