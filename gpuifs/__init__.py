@@ -21,10 +21,12 @@ if TYPE_CHECKING:
     from gpuifs.export.animation import animate as animate
     from gpuifs.export.batch import render_all as render_all
     from gpuifs.export.poster import render_file as render_file
+    from gpuifs.formats.palette_file import load_palette as load_palette
     from gpuifs.formats.silhouette import silhouette as silhouette
     from gpuifs.formats.sources import load as load
+    from gpuifs.formats.sources import loads as loads
     from gpuifs.formats.sources import presets as presets
-    from gpuifs.formats.sources import save as save
+    from gpuifs.formats.targets import save as save
     from gpuifs.measures.aggregation import Cluster as Cluster
     from gpuifs.measures.aggregation import dla as dla
     from gpuifs.measures.dimension import BoxCount as BoxCount
@@ -53,7 +55,9 @@ _HOMES = {
     "model.scene": ("Scene",),
     "model.view": ("View",),
     "analysis.summary": ("info",),
-    "formats.sources": ("load", "presets", "save"),
+    "formats.sources": ("load", "loads", "presets"),
+    "formats.targets": ("save",),
+    "formats.palette_file": ("load_palette",),
     "explorer.app": ("explore",),
     "export.animation": ("animate",),
     "export.batch": ("render_all",),

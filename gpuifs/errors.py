@@ -79,6 +79,10 @@ def quoted(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:40]}...{text[-12:]}"
 
 
+def reason_for(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()
+
+
 def suggestion(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     """The way out of a misspelling: the nearest choice, else `otherwise`, else the list of choices."""
     spellings = {choice.casefold(): choice for choice in choices}

@@ -1,4 +1,4 @@
-"""Real collections, from the folder that GPUIFS_CORPUS names. Its `ifs` folder holds Fractint files."""
+"""Real collections, from the folder that GPUIFS_CORPUS names. It holds `ifs`, `tables` and `palettes`."""
 
 import os
 from pathlib import Path
@@ -9,6 +9,7 @@ import pytest
 import gpuifs
 from gpuifs.analysis.attractor import NoAttractor
 from gpuifs.formats.sources import entries
+from tests.formats.samples import numbers_of
 
 FOLDER = os.environ.get("GPUIFS_CORPUS")
 FILES = sorted(Path(FOLDER, "ifs").iterdir()) if FOLDER else []
@@ -56,3 +57,35 @@ def test_an_entry_that_wanders_is_refused(path):
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_every_entry_agrees_with_the_reference(path):
     assert [s.name for s in scenes(path) if not gpuifs.compare(s, (48, 48), samples=1 << 19)] == []
+
+
+FERN = [[0, 0, 0, 0.16, 0, 0, 0.01], [0.85, 0.04, -0.04, 0.85, 0, 1.6, 0.85]]
+TABLES = {
+    "bare-rows.ifs": FERN,
+    "cumulative.ifs": FERN,
+    "blocks.txt": [[0, 0, 0, 0.16, 0.5, 0, 0.01], [0.85, 0.04, -0.04, 0.85, 0.075, 0.18, 0.85]],
+    "matrices.txt": [
+        [0, 0, 0, 0.2, 0.5, 0, 0.03],
+        [0.817377, 0.06553, -0.06553, 0.817377, 0.091311, 0.232765],
+    ],
+    "transposed.txt": [[0, 0.2439, 0, 0.3053, 0, 0], [0.7248, 0.0337, -0.0253, 0.7426, 0.206, 0.2538]],
+    "rules.json": [[0.05, 0, 0, 0.6, 0, 0], [0.05, 0, 0, -0.5, 0, 1]],
+    "fractaldb.csv": [[0.172422, -0.731176, -0.296673, -0.277766, 0.611574, -0.201934, 0.141413]],
+}
+
+
+@pytest.mark.parametrize(
+    "path", sorted(Path(FOLDER, "tables").iterdir()) if FOLDER else [], ids=lambda path: path.name
+)
+def test_every_table_is_read_right_or_refused(path):
+    if path.name not in TABLES:
+        with pytest.raises(gpuifs.InputError, match="not one that gpuifs knows"):
+            gpuifs.load(path)
+        return
+    for found, expected in zip(numbers_of(entries(path)[0].scene()), TABLES[path.name], strict=False):
+        assert list(map(float, found[: len(expected)])) == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("path", sorted(Path(FOLDER, "palettes").iterdir()) if FOLDER else [])
+def test_every_palette_is_read(path):
+    assert len(gpuifs.load_palette(path)) == len(path.read_text().strip().splitlines())

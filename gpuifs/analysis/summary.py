@@ -62,6 +62,7 @@ def info(scene: Scene) -> dict[str, Any]:
     return {
         "name": scene.name,
         "description": scene.description,
+        "read_as": scene.read_as or None,
         "space": system.space,
         "parameters": {name: _parameter(name, scope) for name in scene.parameters},
         "contracts": contracts,

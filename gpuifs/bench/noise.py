@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 import gpuifs
-from gpuifs.analysis.framing import frame
 from gpuifs.analysis.grids import total_variation
 from gpuifs.bench import flam3
 from gpuifs.bench.processes import time_render
@@ -47,7 +46,7 @@ def measure(side: int, samples: int, flam3_seconds_per_point: float | None) -> d
     ]
     target = methods[0]["curve"][-1]["error"]
     if flam3_seconds_per_point is not None:
-        start_up = flam3.time_flam3(frame(gpuifs.load("fern"), (side, side)), side * side // 16).seconds
+        start_up = flam3.time_flam3(gpuifs.load("fern"), side, side * side // 16).seconds
         methods.append(
             {
                 "name": "flam3",

@@ -16,7 +16,7 @@ def measure(side: int, samples: int) -> dict[str, Any]:
         for color in ("density", "map")
     }
     if flam3.is_installed():
-        timings["flam3"] = flam3.time_flam3(frame(gpuifs.load("fern"), (side, side)), samples)
+        timings["flam3"] = flam3.time_flam3(gpuifs.load("fern"), side, samples)
     runs = [
         {
             "name": name,

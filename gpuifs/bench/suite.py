@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from gpuifs.bench import constructions, exports, flam3, measuring, noise, space, speed, window, zoom
+from gpuifs.bench import constructions, exports, flam3, measuring, noise, reading, space, speed, window, zoom
 from gpuifs.bench.processes import core_count
 from gpuifs.gpu.device import current_device
 
@@ -35,6 +35,7 @@ PARTS: dict[str, Callable[[Scale, dict[str, Any]], dict[str, Any]]] = {
     "space": lambda scale, _: space.measure(scale.side, scale.speed_samples),
     "exports": lambda scale, _: exports.measure(FULL.side // scale.side),
     "measuring": lambda scale, _: measuring.measure(FULL.side // scale.side),
+    "reading": lambda scale, _: reading.measure(FULL.side // scale.side),
     "window": lambda scale, _: window.measure(scale.side / 200, 10_000 * scale.side // FULL.side),
 }
 """Each is given the report so far."""

@@ -13,7 +13,19 @@ from typing import Annotated
 import typer
 
 import gpuifs
-from gpuifs.cli import animate, bench, compare, dimension, dla, doctor, explore, info, listing, render
+from gpuifs.cli import (
+    animate,
+    bench,
+    compare,
+    convert,
+    dimension,
+    dla,
+    doctor,
+    explore,
+    info,
+    listing,
+    render,
+)
 from gpuifs.cli.terminal import examples, say
 from gpuifs.errors import GpuifsError, GpuifsWarning, InputError
 
@@ -28,6 +40,7 @@ app.command("explore", epilog=explore.EXAMPLES)(explore.run)
 app.command("animate", epilog=animate.EXAMPLES)(animate.run)
 app.command("compare", epilog=compare.EXAMPLES)(compare.run)
 app.command("info", epilog=info.EXAMPLES)(info.run)
+app.command("convert", epilog=convert.EXAMPLES)(convert.run)
 app.command("dimension", epilog=dimension.EXAMPLES)(dimension.run)
 app.command("dla", epilog=dla.EXAMPLES)(dla.run)
 app.command("list", epilog=listing.EXAMPLES)(listing.run)

@@ -82,7 +82,9 @@ def run(
             values.size_from(size),
             zoom_to=zoom_to,
             sweep=dict(map(_sweep, sweep or [])),
-            morph=gpuifs.load(morph or source.source, morph_name) if morph or morph_name else None,
+            morph=gpuifs.load(morph or source.source, morph_name, columns=None if morph else source.columns)
+            if morph or morph_name
+            else None,
             levels=levels,
             turntable=turntable,
             frames=values.count_from(frames, "--frames") or 0,

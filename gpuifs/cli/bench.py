@@ -1,5 +1,7 @@
 """gpuifs bench"""
 
+import functools
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,7 +26,10 @@ def run(
     ] = None,
     only: Annotated[
         list[str] | None,
-        text("PART", "speed, noise, zoom, constructions, space, exports, measuring or window. Repeatable."),
+        text(
+            "PART",
+            "speed, noise, zoom, constructions, space, exports, measuring, reading or window. Repeatable.",
+        ),
     ] = None,
     json: Json = False,
 ) -> None:
@@ -143,11 +148,9 @@ def _show_exports(exports: dict[str, Any]) -> None:
     print(f"--all draws {exports['entries_per_second']:.1f} entries a second, at 256x256 with 1M points.")
 
 
-def _show_measuring(measuring: dict[str, Any]) -> None:
-    print("\nMeasuring, as whole processes")
-    terminal.print_table(
-        [[run["name"], f"{run['seconds']:.1f} s", _megabytes(run)] for run in measuring["runs"]]
-    )
+def _show_processes(title: str, part: dict[str, Any]) -> None:
+    print(f"\n{title}, as whole processes")
+    terminal.print_table([[run["name"], f"{run['seconds']:.1f} s", _megabytes(run)] for run in part["runs"]])
 
 
 def _show_window(window: dict[str, Any]) -> None:
@@ -166,14 +169,15 @@ def _show_window(window: dict[str, Any]) -> None:
         print(f"Over {memory['edits']:,} edits, memory goes from {early:.0f} MB to {late:.0f} MB.")
 
 
-_SHOWN = {
+_SHOWN: dict[str, Callable[[dict[str, Any]], None]] = {
     "speed": _show_speed,
     "noise": _show_noise,
     "zoom": _show_zoom,
     "constructions": _show_constructions,
     "space": _show_space,
     "exports": _show_exports,
-    "measuring": _show_measuring,
+    "measuring": functools.partial(_show_processes, "Measuring"),
+    "reading": functools.partial(_show_processes, "Listing a collection"),
     "window": _show_window,
 }
 

@@ -67,13 +67,14 @@ def run(
             check(Path(output))
             if Path(output).resolve() == Path(source.source).resolve():
                 raise InputError("this is the file being measured; choose another name", output)
-    if not is_system(source.source) and (source.name or source.settings):
+    is_drawn = source.columns is not None or is_system(source.source)
+    if not is_drawn and (source.name or source.settings):
         raise InputError("--name and --set are for a system, and this is measured as it is; leave them out")
     ends = None if fit is None else numbers(fit, "--fit")
     if ends is not None and len(ends) != 2:
         raise InputError("expected the least and the greatest size, such as 8,32", "--fit")
     count = gpuifs.dimension(
-        values.scene_from(source) if is_system(source.source) else source.source,
+        values.scene_from(source) if is_drawn else source.source,
         sizes=None if sizes is None else numbers(sizes, "--sizes"),
         offsets=values.count_from(offsets, "--offsets"),
         fit=None if ends is None else (ends[0], ends[1]),

@@ -43,13 +43,14 @@ def run(
     """Grow a cluster by diffusion-limited aggregation, draw it, and give its dimension."""
     from gpuifs.cli import values
     from gpuifs.formats.files import unused_path
+    from gpuifs.formats.palette_file import palette_from
     from gpuifs.formats.pictures import check_destination, format_of
     from gpuifs.measures.aggregation import check_points_file, checked_picture
     from gpuifs.methods.backends import choose_backend
 
     pixels, look = (
         checked_picture(values.size_from(size)),
-        gpuifs.Look(palette=palette, background=background),
+        gpuifs.Look(palette=palette_from(palette), background=background),
     )
     turn, rise = values.number_from(azimuth, "--azimuth"), values.number_from(elevation, "--elevation")
     path = unused_path("dla", ".png") if output is None else Path(output)

@@ -16,7 +16,10 @@ EXAMPLES = terminal.examples(
 @dataclass
 class _OptionalSource(SourceOptions):
     source: Annotated[
-        str, typer.Argument(metavar="[SOURCE]", help="A preset's name, a scene file or a Fractint .ifs file.")
+        str,
+        typer.Argument(
+            metavar="[SOURCE]", help="A preset; a scene, table, collection or picture of ours; or -."
+        ),
     ] = "fern"
 
 
@@ -27,7 +30,7 @@ def run(*, source: _OptionalSource, method: MethodOptions, view: ViewOptions, lo
     from gpuifs.explorer import app
     from gpuifs.explorer.session import opened
 
-    state = opened(source.source, source.name)
+    state = opened(source.source, source.name, source.columns)
     scene = values.overridden(state.scene, source, method, view, look)
     state.origin.given = scene
     app.run(replace(state, scene=scene))

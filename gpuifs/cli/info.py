@@ -61,7 +61,11 @@ def run(
 
 
 def _overview(facts: dict[str, Any]) -> list[list[str]]:
-    rows = [["space", f"{facts['space']}D"], ["contracts", _CONTRACTS[facts["contracts"]]]]
+    rows = [
+        ["read as", facts["read_as"]],
+        ["space", f"{facts['space']}D"],
+        ["contracts", _CONTRACTS[facts["contracts"]]],
+    ]
     if facts["parameters"]:
         rows.append(
             [

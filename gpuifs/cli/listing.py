@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Json
+from gpuifs.cli.options import Columns, Json
 from gpuifs.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,12 +16,17 @@ EXAMPLES = terminal.examples("gpuifs list", "gpuifs list collection.ifs --json")
 
 def run(
     file: Annotated[str | None, typer.Argument(metavar="[FILE]", help="Default: the presets.")] = None,
+    columns: Columns = None,
     json: Json = False,
 ) -> None:
     """List the presets, or the entries of a file."""
     from gpuifs.formats.sources import entries, presets
 
-    found = [_read(entry) for source in (presets() if file is None else [file]) for entry in entries(source)]
+    found = [
+        _read(entry)
+        for source in (presets() if file is None else [file])
+        for entry in entries(source, columns)
+    ]
     if json:
         terminal.print_json([facts for facts, _ in found])
         return
@@ -35,14 +40,8 @@ def run(
 
 
 def _read(entry: "Entry") -> tuple[dict[str, Any], str]:
-    from gpuifs.model.scene import system_of
-
     try:
-        scene = entry.scene()
-        return {
-            "name": entry.name,
-            "maps": len(system_of(scene)) - (scene.condensation is not None),
-            "space": scene.space,
-        }, scene.description
+        (maps, space), description = entry.outline()
+        return {"name": entry.name, "maps": maps, "space": space}, description
     except InputError as error:
         return {"name": entry.name, "error": str(error)}, ""

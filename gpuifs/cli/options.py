@@ -14,6 +14,9 @@ def text(metavar: str, help: str, *names: str) -> Any:
 
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
+Columns = Annotated[
+    str | None, text("NAMES", "The order of a table's numbers, such as 'a b e c d f' or 'r s theta phi e f'.")
+]
 Size = Annotated[str, typer.Option(metavar="WxH", help="In pixels.")]
 
 
@@ -22,7 +25,8 @@ class SourceOptions:
     source: Annotated[
         str,
         typer.Argument(
-            metavar="SOURCE", help="A preset, a scene file, a Fractint .ifs file or a picture of ours."
+            metavar="SOURCE",
+            help="A preset; a scene, table, collection or picture of ours; or - for standard input.",
         ),
     ]
     name: Annotated[
@@ -31,6 +35,7 @@ class SourceOptions:
     settings: Annotated[list[str] | None, text("NAME=EXPR", "Override a parameter. Repeatable.", "--set")] = (
         None
     )
+    columns: Columns = None
 
 
 def flag(name: str, help: str) -> Any:
@@ -87,8 +92,9 @@ class LookOptions:
     palette: Annotated[
         str | None,
         text(
-            "NAME",
-            "aurora, ember, forest, gold, ice, ink, orchid, or a colormap such as magma. NAME_r reverses it.",
+            "PALETTE",
+            "aurora, ember, forest, gold, ice, ink, orchid, or a colormap such as magma; NAME_r reverses it. "
+            "Or a Fractint .map file, or colours such as navy,gold,white.",
         ),
     ] = None
     background: Annotated[str | None, text("COLOR", "A name such as white, or rrggbb.")] = None

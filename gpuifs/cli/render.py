@@ -76,15 +76,18 @@ def run(
         path = unused_path(Path(source.source).stem, "") if output is None else Path(output)
         change = functools.partial(values.overridden, source=source, method=method, view=view, look=look)
         with terminal.progress_bar("rendering") as progress:
-            failures = gpuifs.render_all(source.source, path, change=change, progress=progress, **options)
+            failures = gpuifs.render_all(
+                source.source, path, columns=source.columns, change=change, progress=progress, **options
+            )
         missing = f", without {len(failures)} of the entries" * bool(failures)
         terminal.say(f"wrote {path}{missing}, {time.monotonic() - start:.1f} s")
         return int(bool(failures))
 
-    scene = values.scene_from(source, method, view, look)
+    entry = values.entry_from(source)
+    scene = values.overridden(entry.scene(), source, method, view, look)
     path = unused_path(scene.name, ".png") if output is None else Path(output)
-    carried = values.carried_settings(source, path)
-    if carried and (size is not None or scene != gpuifs.load(source.source)):
+    carried = values.carried_settings(entry, path)
+    if carried and (size is not None or scene != entry.scene()):
         # These were chosen for another picture.
         carried = {
             key: value

@@ -16,9 +16,11 @@ from gpuifs.cli.options import (
     ViewOptions,
 )
 from gpuifs.errors import InputError, located, quoted, require_choice
+from gpuifs.formats.entry import Entry
+from gpuifs.formats.palette_file import palette_from
 from gpuifs.formats.pictures import FORMATS
 from gpuifs.formats.silhouette import silhouette
-from gpuifs.formats.sources import entries, load
+from gpuifs.formats.sources import chosen, entries
 from gpuifs.gpu.context import DEVICE_VARIABLE
 from gpuifs.model.effort import checked_size
 from gpuifs.model.expression import Expression, Scope
@@ -27,7 +29,7 @@ from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.shapes import KINDS, Shape
 
 _SHAPE_SYNONYMS = {"circle": "disc", "disk": "disc", "line": "segment", "interval": "segment"}
-_TEXT_OPTIONS = ("method", "address", "point_size", "style", "color", "palette", "background")
+_TEXT_OPTIONS = ("method", "address", "point_size", "style", "color", "background")
 _SUFFIXES = {"k": "e3", "m": "e6", "g": "e9", "b": "e9", "t": "e12"}
 
 
@@ -37,7 +39,11 @@ def scene_from(
     view: ViewOptions | None = None,
     look: LookOptions | None = None,
 ) -> Scene:
-    return overridden(load(source.source, source.name), source, method, view, look)
+    return overridden(entry_from(source).scene(), source, method, view, look)
+
+
+def entry_from(source: SourceOptions) -> Entry:
+    return chosen(entries(source.source, source.columns), source.name, source.source)
 
 
 def overridden(
@@ -123,10 +129,9 @@ def settings_from(*groups: SamplingOptions | OutputOptions) -> dict[str, Any]:
     return given
 
 
-def carried_settings(source: SourceOptions, output: Path) -> dict[str, Any]:
+def carried_settings(entry: Entry, output: Path) -> dict[str, Any]:
     """Those of a picture that is the source. Its depth counts only where the output can have it."""
-    carried = entries(source.source)[0].settings if Path(source.source).suffix.lower() != ".ifs" else None
-    settings = dataclasses.asdict(carried) if carried else {}
+    settings = dataclasses.asdict(entry.settings) if entry.settings else {}
     if (
         output.suffix.lower() not in FORMATS
         or settings.get("bits") not in FORMATS[output.suffix.lower()].bits
@@ -183,6 +188,8 @@ def _given(options: MethodOptions | ViewOptions | LookOptions | None) -> dict[st
             given[key] = [Expression(part.strip(), "--center") for part in _split_at_commas(text)]
         elif key == "base":
             given[key] = shape_from(text)
+        elif key == "palette":
+            given[key] = palette_from(text)
         elif key not in _TEXT_OPTIONS and isinstance(text, str):
             given[key] = Expression(text.strip(), f"--{key}")
     return given

@@ -6,7 +6,7 @@ from gpuifs.errors import GpuifsError, InputError, RenderError, quoted, warn
 from gpuifs.explorer.document import Origin, State
 from gpuifs.explorer.session import Session, opened
 from gpuifs.formats.files import unused_path
-from gpuifs.formats.sources import save
+from gpuifs.formats.targets import save
 from gpuifs.model.scene import Scene, system_of
 
 

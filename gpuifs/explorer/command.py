@@ -22,7 +22,9 @@ def render_command(state: State, pose: Pose, size: Size) -> str:
         getattr(scene, key) != getattr(stored, key) for key in ("maps", "condensation", "copies")
     ):
         raise InputError(_UNSAVED.format("maps"))
-    options: list[tuple[str, object]] = [("name", origin.entry)] * (origin.entry is not None)
+    options: list[tuple[str, object]] = [
+        option for option in (("name", origin.entry), ("columns", origin.columns)) if option[1] is not None
+    ]
     options += [
         ("set", f"{key}={value}")
         for key, value in scene.parameters.items()
@@ -41,7 +43,7 @@ def render_command(state: State, pose: Pose, size: Size) -> str:
         ]
     for key, value in vars(scene.look).items():
         if value != getattr(stored.look, key) and value is not None:
-            options.append((key, value))
+            options.append((key, ",".join([*value, ""]) if isinstance(value, tuple) else value))
     options.append(("size", f"{size[0]}x{size[1]}"))
     words = ["gpuifs", "render", origin.source, *(_word(*option) for option in options)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gpuifs.analysis.pose import Pose
-from gpuifs.formats.sources import save
+from gpuifs.formats.targets import save
 from gpuifs.model.scene import Scene
 
 MAX_UNDO = 500
@@ -22,6 +22,7 @@ class Origin:
     source: str = ""
     """A preset's name or an absolute path. A scene from Python has none."""
     entry: str | None = None
+    columns: str | None = None
     stamp: tuple[int, int] | None = None
     given: Scene | None = None
     """The stored scene under the command line's options, which are no edits."""
@@ -110,4 +111,4 @@ class Document:
         save(scene, path)
         self.state = replace(self.state, scene=scene)
         origin.stored, origin.source, origin.entry = scene, str(path.absolute()), None
-        origin.stamp, origin.given = origin.stamp_now(), None
+        origin.stamp, origin.given, origin.columns = origin.stamp_now(), None, None

@@ -43,8 +43,8 @@ class Gallery:
     def is_busy(self) -> bool:
         return self._drawing is not None
 
-    def show_file(self, source: str) -> None:
-        found = entries(source)
+    def show_file(self, source: str, columns: str | None) -> None:
+        found = entries(source, columns)
         if len(found) > 1:
             self.collection = [Exhibit(source, entry) for entry in found]
 

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 from gpuifs.analysis.pose import Pose, Size
 from gpuifs.analysis.spreading import OWN_SIZE
-from gpuifs.errors import GpuifsError, GpuifsWarning
+from gpuifs.errors import GpuifsError, GpuifsWarning, collecting_warnings
 from gpuifs.explorer.document import Box, Document, Origin, State
 from gpuifs.explorer.export import Export
 from gpuifs.explorer.feed import Feed
 from gpuifs.explorer.gallery import Gallery
 from gpuifs.explorer.listing import Listing
 from gpuifs.explorer.worker import reason
-from gpuifs.formats.sources import entries, load, presets
+from gpuifs.formats.sources import chosen, entries, entries_of_text, presets
 from gpuifs.model.look import MAX_POINT_PIXELS
 from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.view import View
@@ -36,11 +36,13 @@ def _absolute(source: str) -> str:
     return source.casefold() if source.casefold() in presets() else str(Path(source).absolute())
 
 
-def opened(source: str, name: str | None = None) -> State:
-    found = entries(source)
-    scene = found[0].scene() if name is None else load(source, name)
+def opened(source: str, name: str | None = None, columns: str | None = None) -> State:
+    found = entries(source, columns)
+    scene = (found[0] if name is None else chosen(found, name, source)).scene()
     system_of(scene)
-    origin = Origin(scene, _absolute(source), scene.name if len(found) > 1 else None)
+    if source == "-":
+        return State(scene, Origin(scene))
+    origin = Origin(scene, _absolute(source), scene.name if len(found) > 1 else None, columns)
     origin.stamp = origin.stamp_now()
     return State(scene, origin)
 
@@ -162,10 +164,24 @@ class Session:
         self.document.change(state)
         self.selected, self.changed_on_disk, self.notice = None, False, None
 
+    def paste(self, text: str) -> None:
+        """A system in any format that can be read. It counts as an edit, and so can be undone."""
+        with collecting_warnings() as doubts:
+            found = entries_of_text(text, "pasted text")
+            scene = found[0].scene()
+            doubts += system_of(scene).notes
+        self.document.change(State(scene, Origin(self.document.state.origin.stored)))
+        self.selected, self.changed_on_disk = None, False
+        first = f"the first of {len(found)} systems, " * (len(found) > 1)
+        self.tell(
+            ". ".join([f"Pasted {first}{len(scene.maps)} maps, read as {scene.read_as}", *doubts]),
+            bool(doubts),
+        )
+
     def reload(self) -> None:
         """The view stays where the user has put it, unless the file's own has changed."""
         old = self.document.state
-        new = opened(old.origin.source, old.origin.entry)
+        new = opened(old.origin.source, old.origin.entry, old.origin.columns)
         if new.scene.view == old.origin.stored.view and new.scene.space == old.scene.space:
             new = replace(old, scene=replace(new.scene, view=old.scene.view), origin=new.origin)
         # Undoing this brings back a scene that is no longer stored anywhere.
@@ -203,7 +219,12 @@ class Session:
 
     def list_entries(self, source: str) -> None:
         """Show a collection in the gallery, even if its first entry is bad."""
-        self.gallery.show_file(_absolute(source))
+        self.gallery.show_file(_absolute(source), self.columns_of(source))
+
+    def columns_of(self, source: str) -> str | None:
+        """What --columns said of the file that is open holds for all its entries."""
+        origin = self.document.state.origin
+        return origin.columns if _absolute(source) == origin.source else None
 
     def _forget_problem(self) -> None:
         self.notice = None if self.notice and self.notice.is_problem else self.notice

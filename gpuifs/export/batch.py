@@ -35,6 +35,7 @@ def render_all(
     path: str | os.PathLike[str],
     size: tuple[int, int] = (256, 256),
     *,
+    columns: str | None = None,
     change: Callable[[Scene], Scene] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -46,7 +47,7 @@ def render_all(
     `change` is applied to each scene, and `settings` are the keywords of `render`. An entry that fails is
     warned of, and the rest go on. Gives the reason for each, by its name.
     """
-    found, path = entries(source), Path(path)
+    found, path = entries(source, columns), Path(path)
     is_sheet = path.suffix.lower() in FORMATS
     checked = settings_for(path if is_sheet else Path("entry.png"), size, settings)
     recipes: dict[int, Recipe] = {}

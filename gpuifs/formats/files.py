@@ -1,6 +1,5 @@
-"""Reading text, and writing files so that nothing is left half done."""
+"""Writes files so that nothing is left half done."""
 
-import codecs
 import os
 import re
 import secrets
@@ -11,34 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from gpuifs.errors import InputError, RenderError, warn
-
-MAX_FILE_BYTES = 64 << 20
-
-
-def read_text(path: Path) -> str:
-    """The file's text, in whichever usual encoding, with every line ending as a newline."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {_reason(error)}", str(path)) from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB; split it", str(path))
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-            if re.search(r"(?m)^[^;#\n]*[^\0-\x7f]", text):  # Outside comments.
-                warn(
-                    f"{path} is not UTF-8, so it is read as Windows-1252; save it as UTF-8 if names "
-                    "look wrong"
-                )
-    # DOS editors end a file with Ctrl-Z, and joining such files leaves it in the middle.
-    return re.sub(r"\r\n?", "\n", text).replace("\x1a", "")
+from gpuifs.errors import InputError, RenderError, reason_for, warn
 
 
 def check_writable(path: Path) -> None:
@@ -56,7 +28,7 @@ def check_writable(path: Path) -> None:
             f"the folder {path.parent} does not exist or takes no files; choose another", str(path)
         ) from None
     except OSError as error:
-        raise InputError(f"cannot be written: {_reason(error)}; choose another place", str(path)) from None
+        raise InputError(f"cannot be written: {reason_for(error)}; choose another place", str(path)) from None
 
 
 @contextmanager
@@ -77,7 +49,7 @@ def atomic_write(path: Path, folder: Path | None = None, overwrite: bool = True)
             temporary.chmod(stat.S_IMODE(target.stat().st_mode))
         temporary.replace(target)
     except OSError as error:
-        raise RenderError(f"{path}: writing failed: {_reason(error)}") from None
+        raise RenderError(f"{path}: writing failed: {reason_for(error)}") from None
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -111,7 +83,3 @@ def unused_path(name: str, suffix: str, folder: Path = Path()) -> Path:
 
 def _temporary(path: Path) -> Path:
     return path.with_name(f".gpuifs-{secrets.token_hex(6)}.part")
-
-
-def _reason(error: OSError) -> str:
-    return (error.strerror or str(error)).lower()

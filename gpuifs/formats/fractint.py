@@ -1,4 +1,4 @@
-"""Reads Fractint's `.ifs` collections.
+"""Reads and writes Fractint's `.ifs` collections.
 
 name (3D) {      ; a comment
   a b c d e f p  ; in 3D, nine matrix entries by rows, three offsets, and p
@@ -7,18 +7,21 @@ name (3D) {      ; a comment
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from gpuifs.errors import InputError, located, quoted
-from gpuifs.formats.entry import Entry
-from gpuifs.model.expression import Expression
-from gpuifs.model.maps import MAX_MAPS, Affine
+from gpuifs.errors import InputError, quoted, warn
+from gpuifs.formats.cells import PLAIN, decimal_mark, number_at, number_in
+from gpuifs.formats.decimals import decimals_of, one_line
+from gpuifs.formats.draft import Draft, Row, drafted
+from gpuifs.formats.entry import Entry, refuse_columns
 from gpuifs.model.scene import Scene
-from gpuifs.model.syntax import NUMBER
+from gpuifs.model.spelling import SPACES
 
 _FLAG_3D = re.compile(r"\(\s*3d\s*\)$", re.IGNORECASE)
-_SIGNED_NUMBER = re.compile(rf"[+-]?{NUMBER.pattern}")
+_PLAIN_ROW = re.compile(rf"\s*+(?:(?>{PLAIN.pattern})(?:\s++|$))*+")
+# Braces in a table belong to a quoted name, a comment or LaTeX.
+_NOT_AN_ENTRY = re.compile(r'"[^"\n]*+"|;.*|^[ \t]*+(?:[#%|]|//).*|.*\\[a-z]+\{.*|_\{\w*+\}', re.MULTILINE)
 
 
 @dataclass
@@ -34,25 +37,45 @@ class _Block:
 
 
 def recognises(text: str) -> bool:
-    return any("{" in line.partition(";")[0] for line in text.split("\n"))
+    return any("{" in _NOT_AN_ENTRY.sub("", line[:1000]) for line in text.split("\n") if "{" in line)
 
 
-def read(text: str, file: str) -> list[Entry]:
+def read(text: str, file: str, columns: str | None) -> list[Entry]:
     """The entries in order. As in Fractint, the first of two with one name wins."""
+    refuse_columns(columns, "a Fractint collection", file)
     entries: dict[str, Entry] = {}
-    for block in _blocks(text):
-        if block.name.casefold() != "comment":
-            entries.setdefault(
-                block.name.casefold(), Entry(block.name, functools.partial(_scene, block, file))
-            )
+    for block in _blocks(text if text.isascii() else text.translate(SPACES)):
+        if (name := block.name).casefold() != "comment":
+            entries.setdefault(name.casefold(), drafted(name, functools.partial(_draft, block, file)))
     return list(entries.values())
+
+
+def write(scenes: Sequence[Scene]) -> str:
+    lines: list[str] = []
+    names = {"comment"}
+    for scene in scenes:
+        _, space, rows = decimals_of(scene, "a Fractint file", holds=["description"], spaces=[2, 3])
+        name = re.sub(r'[{}\[\];=<"#%|\\]|^//|\((?=\s*3[dD]\s*\)$)', "_", one_line(scene.name))
+        while name.casefold() in names:
+            name += "_"
+        names.add(name.casefold())
+        if name != scene.name:
+            warn(f"a Fractint file cannot have the name {quoted(scene.name)}, so it gets {quoted(name)}")
+        lines.append(f"{name}{' (3D)' * (space == 3)} {{")
+        lines += [f"  ; {one_line(scene.description)}"] * bool(scene.description)
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines += ["  " + " ".join(map(str.rjust, row, widths)) for row in rows]
+        lines.append("}\n")
+    return "\n".join(lines)
 
 
 def _blocks(text: str) -> Iterator[_Block]:
     block: _Block | None = None
     last_text = ""
     for number, line in enumerate(text.split("\n"), 1):
-        for part, brace in re.findall(r"([^{}]*)([{}]|$)", line.partition(";")[0]):
+        line = line.partition(";")[0]
+        has_braces = "{" in line or "}" in line
+        for part, brace in re.findall(r"([^{}]*)([{}]|$)", line) if has_braces else [(line, "")]:
             if brace == "{" and not (block and block.name.casefold() == "comment"):
                 if block:
                     yield block
@@ -70,53 +93,57 @@ def _blocks(text: str) -> Iterator[_Block]:
         yield block
 
 
-def _scene(block: _Block, file: str) -> Scene:
+def _draft(block: _Block, file: str) -> Draft:
     place = f"{file}:{block.line}"
     if not block.closed:
         raise InputError(
             f"the entry {quoted(block.name)} has no closing }}; add one after its last map", place
         )
-    rows = [row for number, text in block.body if (row := _numbers(text, f"{file}:{number}"))]
+    rows = _rows([(f"{file}:{number}", text) for number, text in block.body if text.strip()])
     if not rows:
         raise InputError(
             f"the entry {quoted(block.name)} is empty; give it a line 'a b c d e f p' for each map", place
         )
     coefficients = 12 if _FLAG_3D.search(block.title) else 6
     width = _numbers_per_map(rows, coefficients)
-    stream = [number for row in rows for number in row]
-    if len(stream) > MAX_MAPS * width:
-        raise InputError(
-            f"the entry {quoted(block.name)} has more than {MAX_MAPS} maps, which is the limit", place
-        )
-    maps = [
-        Affine(
-            values[:coefficients],
-            probability=values[-1] if width > coefficients else None,
-            place=values[0].place,
-        )
-        for values in (stream[start : start + width] for start in range(0, len(stream), width))
-    ]
-    with located(place):
-        return Scene(maps, name=block.name, place=place)
+    if any(len(numbers) != width for _, numbers in rows):
+        places, stream = zip(*((at, number) for at, numbers in rows for number in numbers), strict=True)
+        rows = [
+            (places[start], list(stream[start : start + width])) for start in range(0, len(stream), width)
+        ]
+    order = "a b c d e f" if coefficients == 6 else "nine matrix entries and three offsets"
+    return Draft(place, rows, f"a Fractint entry; {order}{' p' * (width > coefficients)}")
 
 
-def _numbers(text: str, place: str) -> list[Expression]:
-    words = text.replace(",", " ").split()
-    for word in words:
-        if not _SIGNED_NUMBER.fullmatch(word):
-            raise InputError(f"expected a number but found {quoted(word)}; put ; before a comment", place)
-    return [Expression(word, place) for word in words]
+def _rows(lines: list[tuple[str, str]]) -> list[Row]:
+    if all(_PLAIN_ROW.fullmatch(text) for _, text in lines):
+        return [(place, text.split()) for place, text in lines]
+    # Commas stand between numbers, unless spaces do and no number has a point.
+    words = [text.split() for _, text in lines]
+    commas_are_decimal = all(
+        len(row) > 1 and all(word.count(",") < 2 and "." not in word and word[-1] != "," for word in row)
+        for row in words
+    )
+    if not commas_are_decimal:
+        words = [re.findall(r"(?:\([^()]*+\)|[^\s,])+", text) for _, text in lines]
+    rows = [(place, row) for (place, _), row in zip(lines, words, strict=True) if row]
+    for place, row in rows:
+        for word in row:
+            if number_in(word) is None and not re.search("[0-9]", word):
+                raise InputError(f"expected a number but found {quoted(word)}; put ; before a comment", place)
+    decimal_mark(rows)
+    return [(place, [number_at(word, place) for word in row]) for place, row in rows]
 
 
-def _numbers_per_map(rows: list[list[Expression]], coefficients: int) -> int:
+def _numbers_per_map(rows: list[Row], coefficients: int) -> int:
     """With a probability or without: whichever keeps every map on a line, or every line in a map."""
     widths = (coefficients + 1, coefficients)
-    lengths = [len(row) for row in rows]
+    lengths = [len(numbers) for _, numbers in rows]
     for width in widths:
         if all(length % width == 0 for length in lengths):
             return width
     if coefficients == 6 and any(all(length == width for length in lengths) for width in (12, 13)):
-        raise InputError("these are rows of a 3D system; write (3D) after the entry's name", rows[0][0].place)
+        raise InputError("these are rows of a 3D system; write (3D) after the entry's name", rows[0][0])
     # Rows that wrap. One that is a whole map with its p left out is a slip, and must not shift the rest.
     total = sum(lengths)
     slipped = coefficients in lengths and coefficients + 1 in lengths and 1 not in lengths
@@ -125,10 +152,10 @@ def _numbers_per_map(rows: list[list[Expression]], coefficients: int) -> int:
     if total % widths[1] == 0 and _wraps_evenly(lengths, widths[1]):
         return widths[1]
     usual = max(widths, key=lengths.count)
-    odd = next(row for row in rows if len(row) % usual)
+    place, odd = next(row for row in rows if len(row[1]) % usual)
     expected = "a b c d e f" if coefficients == 6 else "nine matrix entries, three offsets"
     expected += " p" * (usual > coefficients)
-    raise InputError(f"expected {usual} numbers ({expected}) but found {len(odd)}", odd[0].place)
+    raise InputError(f"expected {usual} numbers ({expected}) but found {len(odd)}", place)
 
 
 def _wraps_evenly(lengths: list[int], width: int) -> bool:

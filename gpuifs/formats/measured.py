@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
 from gpuifs.errors import InputError, located, quoted
-from gpuifs.formats.files import read_text
+from gpuifs.formats.text import read_text
 
 MAX_CELLS = 160_000_000
 PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp", ".gif")

@@ -8,19 +8,22 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from gpuifs.errors import InputError, located, quoted, suggestion
-from gpuifs.formats.entry import Entry
+from gpuifs.formats.entry import Entry, refuse_columns, stem_of
+from gpuifs.formats.mending import mended
+from gpuifs.formats.palette_file import palette_from
 from gpuifs.formats.silhouette import silhouette
 from gpuifs.formats.toml_lines import TomlLines
 from gpuifs.model.expression import Expression
 from gpuifs.model.formula import Formula
 from gpuifs.model.look import Look
-from gpuifs.model.maps import Affine
+from gpuifs.model.maps import MAX_MAPS, Affine
 from gpuifs.model.method import Method
 from gpuifs.model.scene import Scene
 from gpuifs.model.shapes import KINDS, Shape
 from gpuifs.model.view import View
 
 VERSION = 1
+MAX_LENGTH = 4_000_000
 
 _TOP_KEYS = (
     "version",
@@ -44,22 +47,37 @@ class _FloatText(str):
     """A TOML float, as written."""
 
 
+def _parsed(text: str) -> dict[str, Any]:
+    return tomllib.loads(text, parse_float=lambda number: _FloatText(number.replace("_", "")))
+
+
 def recognises(text: str) -> bool:
-    return bool(re.search(r"^[ \t]*(\[\[[ \t]*map[ \t]*\]\]|(version|map)[ \t]*=)", text, re.MULTILINE))
+    tables = r"\[\[?[ \t]*+(?:maps?|parameters|view|look|method)[ \t]*+\]"
+    return bool(
+        re.search(rf"(?m)^[ \t\xa0]*+(?:{tables}|(?:version[ \t\xa0]*+=|map[ \t]*+=\s*+\[\s*+\{{))", text)
+    )
 
 
-def read(text: str, file: str) -> list[Entry]:
+def read(text: str, file: str, columns: str | None = None) -> list[Entry]:
+    refuse_columns(columns, "a scene file", file)
     scene = _Reader(text, file).scene()
     return [Entry(scene.name, lambda: scene)]
 
 
 class _Reader:
     def __init__(self, text: str, file: str) -> None:
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"a scene file may have up to {MAX_LENGTH:,} characters", file)
+        # The parser's time grows with the square of a key's parts.
+        if deep := re.search(r"""(?m)(?:^|[{,])[ \t\[]*+(?:[\w"' \t-]++\.){12}(?![0-9])""", text):
+            line = text.count("\n", 0, deep.start()) + 1
+            raise InputError("a key nests too deeply; a scene's have at most 4 parts", f"{file}:{line}")
         self._file, self._lines = file, TomlLines(text)
         try:
-            self._document = tomllib.loads(
-                text, parse_float=lambda number: _FloatText(number.replace("_", ""))
-            )
+            try:
+                self._document = _parsed(text)
+            except tomllib.TOMLDecodeError:
+                self._document = _parsed(mended(text))
         except tomllib.TOMLDecodeError as error:
             raise self._syntax_error(error, text) from None
         except (RecursionError, ValueError):
@@ -72,7 +90,6 @@ class _Reader:
         self._check_version(document.get("version"))
         self._check_keys(document, _TOP_KEYS, ())
         parameters = self._table(document.get("parameters", {}), ("parameters",))
-        stem = re.split(r"[/\\]", self._file)[-1].removesuffix(".toml")
         fields = {
             "maps": [self._map(table, ("map", index)) for index, table in enumerate(self._list("map"))],
             "condensation": self._shape(document["condensation"], ("condensation",))
@@ -82,14 +99,14 @@ class _Reader:
                 self._build(Affine, table, ("copy", index)) for index, table in enumerate(self._list("copy"))
             ],
             "method": self._build(Method, document.get("method", {}), ("method",)),
-            "name": document.get("name", stem),
+            "name": document.get("name", stem_of(self._file)),
             "description": document.get("description", ""),
             "parameters": {k: self._numbers(v, self._place("parameters", k)) for k, v in parameters.items()},
             "view": self._build(View, document.get("view", {}), ("view",)),
             "look": self._build(Look, document.get("look", {}), ("look",)),
         }
         try:
-            return Scene(**fields, place=self._file)
+            return Scene(**fields, place=self._file, read_as="a scene file")
         except InputError as error:
             path = ("parameters", error.key) if error.key in parameters else (error.key,)
             error.place = error.place or self._place(*path)
@@ -111,6 +128,10 @@ class _Reader:
         if not isinstance(tables, list):
             raise InputError(
                 f"write each {key} under [[{key}]], with two pairs of brackets", self._place(key)
+            )
+        if len(tables) > MAX_MAPS:
+            raise InputError(
+                f"the scene has more than {MAX_MAPS} of [[{key}]], which is the limit", self._file
             )
         return tables
 
@@ -139,6 +160,8 @@ class _Reader:
                 fields[key] = [self._build(Affine, step, (*path, key, n)) for n, step in enumerate(value)]
             elif key == "transform":
                 fields[key] = self._build(Affine, value, (*path, key))
+            elif key == "palette" and isinstance(value, str):
+                fields[key] = palette_from(value, Path(self._file).parent)
             elif key == "base":
                 fields[key] = self._shape(value, (*path, key))
             else:
@@ -182,9 +205,7 @@ class _Reader:
         match = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", str(error))
         number = int(match[1]) if match and match[1] else len(lines)
         reason = str(error)[: match.start() if match else None]
-        way_out = (
-            'text and expressions go in quotes, as in "1/3", and a number starts with a digit, as in 0.5'
-        )
+        way_out = 'write key = value, with text in quotes, as in name = "fern"'
         return InputError(
             f"not valid TOML ({reason}) in {quoted(lines[number - 1].strip())}; {way_out}",
             f"{self._file}:{number}",

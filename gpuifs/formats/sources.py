@@ -1,17 +1,20 @@
-"""From a SOURCE, the name of a preset or a file, to scenes; and back to a file."""
+"""From a SOURCE to scenes. It is the name of a preset, a file, or - for standard input."""
 
+import functools
 import os
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from gpuifs.errors import InputError, quoted, suggestion, warn
-from gpuifs.formats import exr, fractint, png, scene_file, tiff
-from gpuifs.formats.entry import Entry
-from gpuifs.formats.files import atomic_write, read_text
+from gpuifs.formats import exr, flame, fractint, json_file, pairs, png, scene_file, tables, tiff, workbook
+from gpuifs.formats.entry import Entry, refuse_columns
 from gpuifs.formats.recipe import Recipe, read_recipe
+from gpuifs.formats.text import STDIN, decode, read_bytes, read_stdin, read_text, with_newlines
 from gpuifs.model.scene import Scene
 
-READERS = (scene_file, fractint)
-"""Modules with `recognises(text)` and `read(text, file)`. The first that recognises a file reads it."""
+READERS = (flame, json_file, scene_file, pairs, fractint, tables)
+"""Modules with `recognises(text)` and `read(text, file, columns)`. The first to recognise a text reads it."""
 
 CARRIERS = (png, tiff, exr)
 """Modules with `SIGNATURES` and `recipe_text(path)`."""
@@ -24,28 +27,68 @@ def presets() -> list[str]:
     return sorted(path.stem for path in _PRESETS.glob("*.toml"))
 
 
-def entries(source: str | os.PathLike[str]) -> list[Entry]:
+def entries(source: str | os.PathLike[str], columns: str | None = None) -> list[Entry]:
     """A preset's name means the preset; write ./fern for a file of that name."""
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected a preset's name or a path, not {quoted(source)}")
+        raise InputError(
+            f"expected a preset's name or a path, not {quoted(source)}; gpuifs.Scene() takes an array"
+        )
+    if not isinstance(columns, str | None):
+        raise InputError(f"columns must be text, such as 'a b e c d f', not {quoted(columns)}")
+    if source == "-":
+        return entries_of_bytes(read_stdin(), STDIN, columns)
     if isinstance(source, str) and source.casefold() in presets():
-        return scene_file.read(read_text(_PRESETS / f"{source.casefold()}.toml"), source.casefold())
+        (entry,) = scene_file.read(
+            read_text(_PRESETS / f"{source.casefold()}.toml"), source.casefold(), columns
+        )
+        return [replace(entry, scene=lambda: replace(entry.scene(), read_as="a preset"))]
     path = Path(source)
     if not os.path.lexists(path) or not os.fspath(source):
         raise _not_found(os.fspath(source))
     if recipe := carried_recipe(path):
-        return [Entry(recipe.scene.name, lambda: recipe.scene, recipe.settings)]
-    text = read_text(path)
-    if path.suffix.lower() == ".toml":
-        return scene_file.read(text, str(path))
-    reader = next((reader for reader in READERS if "\0" not in text[:1000] and reader.recognises(text)), None)
-    found: list[Entry] = reader.read(text, str(path)) if reader else []
+        refuse_columns(columns, "a picture", str(path))
+        scene = replace(recipe.scene, read_as="the scene that a picture carries")
+        return [Entry(scene.name, lambda: scene, recipe.settings)]
+    return entries_of_bytes(read_bytes(path), str(path), columns)
+
+
+def entries_of_bytes(data: bytes, file: str, columns: str | None = None) -> list[Entry]:
+    """The content decides the format."""
+    if data.startswith(workbook.SIGNATURES):
+        return _some(workbook.read(data, file, columns), file)
+    text, encoding = decode(data, file)
+    found = entries_of_text(text, file, columns)
+    if encoding == "UTF-8":
+        return found
+    return [replace(entry, scene=functools.partial(_in_encoding, entry.scene, encoding)) for entry in found]
+
+
+def entries_of_text(text: str, file: str, columns: str | None = None) -> list[Entry]:
+    if "\0" in text[:1000]:
+        raise InputError(
+            "this is not text, a workbook or a picture file of ours; save the table as CSV", file
+        )
+    text = with_newlines(text)
+    reader = next((reader for reader in READERS if reader.recognises(text)), None)
+    # A scene with too many mistakes to be recognised is best told of them.
+    if file.lower().endswith(".toml") and (reader is None or (reader is tables and "=" in text)):
+        reader = scene_file
+    return _some(reader.read(text, file, columns) if reader else [], file)
+
+
+def _some(found: list[Entry], file: str) -> list[Entry]:
     if not found:
         raise InputError(
-            "no system found; expected a scene in TOML, or Fractint entries such as 'name { a b c d e f p }'",
-            str(path),
+            "no system found; expected a row 'a b c d e f p' for each map, a list of [M, v] pairs, Fractint "
+            "entries, JSON or a scene in TOML",
+            file,
         )
     return found
+
+
+def _in_encoding(read: Callable[[], Scene], encoding: str) -> Scene:
+    scene = read()
+    return replace(scene, read_as=f"{scene.read_as}; {encoding}")
 
 
 def carried_recipe(path: Path) -> Recipe | None:
@@ -70,37 +113,36 @@ def carried_recipe(path: Path) -> Recipe | None:
     return read_recipe(text, str(path))
 
 
-def load(source: str | os.PathLike[str], name: str | None = None) -> Scene:
-    """Read a preset, a scene file, the scene in a picture, or the entry `name` of a Fractint collection.
+def load(source: str | os.PathLike[str], name: str | None = None, *, columns: str | None = None) -> Scene:
+    """Read a preset, or a file in any format: a scene, a table, a collection, or a picture of ours.
 
-    Names match in any letter case. Without one, a collection gives its first entry and a warning.
+    `name` picks an entry, in any letter case. Without one, a collection gives its first and a warning.
+    `columns` states the order of a table's numbers, such as "a b e c d f" or "r s theta phi e f".
     """
-    found = entries(source)
+    return chosen(entries(source, columns), name, str(source)).scene()
+
+
+def loads(text: str, name: str | None = None, *, columns: str | None = None) -> Scene:
+    """As `load`, from the text itself."""
+    if not isinstance(text, str):
+        raise InputError(f"expected text, not {quoted(text)}")
+    return chosen(entries_of_text(text, "<text>", columns), name, "<text>").scene()
+
+
+def chosen(found: list[Entry], name: str | None, source: str) -> Entry:
+    source = STDIN if source == "-" else source
     if name is None:
         if len(found) > 1:
             warn(
                 f"{source} has {len(found)} entries; using the first, {quoted(found[0].name)} (--name "
                 "picks another)"
             )
-        return found[0].scene()
+        return found[0]
     for entry in found:
         if entry.name.casefold() == name.casefold():
-            return entry.scene()
+            return entry
     way_out = suggestion(name, [entry.name for entry in found], "'gpuifs list FILE' shows them all")
-    raise InputError(f"no entry is named {quoted(name)}; {way_out}", str(source))
-
-
-def save(scene: Scene, path: str | os.PathLike[str]) -> None:
-    """Write a scene file, with every number and expression as it was given. An old file's comments stay."""
-    if Path(path).suffix.lower() != ".toml":
-        raise InputError("a scene is saved as TOML; end the name with .toml", str(path))
-    text = scene_file.write(scene)
-    if os.access(path, os.R_OK) and Path(path).is_file():
-        from gpuifs.formats.toml_merge import merged
-
-        text = merged(read_text(Path(path)), text)
-    with atomic_write(Path(path)) as file:
-        file.write(text.encode(errors="replace"))
+    raise InputError(f"no entry is named {quoted(name)}; {way_out}", source)
 
 
 def _not_found(source: str) -> InputError:

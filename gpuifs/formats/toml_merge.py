@@ -5,11 +5,13 @@ from typing import Any
 
 import tomlkit
 
+from gpuifs.formats.mending import mended
+
 
 def merged(old: str, new: str) -> str:
     """A text that means what `new` does. It is `new` itself if the old one cannot be made to."""
     try:
-        document = tomlkit.parse(old)
+        document = tomlkit.parse(mended(old))
         _update(document, tomlkit.parse(new))
         text = tomlkit.dumps(document)
         return text if tomllib.loads(text, parse_float=str) == tomllib.loads(new, parse_float=str) else new

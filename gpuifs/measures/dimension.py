@@ -3,6 +3,7 @@
 import numbers
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,10 @@ from numpy.typing import NDArray
 from gpuifs.analysis import boxes, scaling
 from gpuifs.analysis.boxes import Mask
 from gpuifs.analysis.threshold import figure_in
-from gpuifs.errors import InputError, located, quoted, warn
+from gpuifs.errors import InputError, collecting_warnings, located, quoted, warn
 from gpuifs.formats import measured
 from gpuifs.formats.files import atomic_write
-from gpuifs.formats.sources import load
+from gpuifs.formats.sources import entries, load
 from gpuifs.measures.chart import draw_chart
 from gpuifs.measures.occupancy import occupancy
 from gpuifs.model.colors import hex_color, parse_color
@@ -56,12 +57,17 @@ class BoxCount:
 
 
 def is_system(source: str | os.PathLike[str]) -> bool:
-    return Path(source).suffix.lower() not in (
-        *measured.PICTURE_SUFFIXES,
-        *measured.TABLE_SUFFIXES,
-        ".npy",
-        ".exr",
-    )
+    suffix = Path(source).suffix.lower()
+    if suffix not in measured.TABLE_SUFFIXES:
+        return suffix not in (*measured.PICTURE_SUFFIXES, ".npy", ".exr")
+    with collecting_warnings():
+        with suppress(InputError):
+            sizes, counts = measured.read_counts(Path(source))
+            if min(sizes, default=1) > 0 and min(counts, default=1) >= 1:
+                return False
+        with suppress(InputError):
+            return bool(entries(source)[0].outline())
+    return False
 
 
 def dimension(
@@ -93,7 +99,9 @@ def dimension(
     place = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
     choices: dict[str, str] = {}
     with located(place):
-        if isinstance(source, Mapping) or Path(place).suffix.lower() in measured.TABLE_SUFFIXES:
+        if isinstance(source, Mapping) or (
+            Path(place).suffix.lower() in measured.TABLE_SUFFIXES and not is_system(place)
+        ):
             table = (
                 ([*source], [*source.values()])
                 if isinstance(source, Mapping)

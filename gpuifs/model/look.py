@@ -1,11 +1,12 @@
 """How densities become colours."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpuifs.errors import InputError, quoted, require_choice
 from gpuifs.model.colors import parse_color
 from gpuifs.model.expression import Number, Scope, expression
-from gpuifs.model.palettes import palette_ramp
+from gpuifs.model.palettes import checked_palette, palette_ramp
 
 COLOR_MODES = ("density", "map")
 STYLES = ("glow", "solid")
@@ -17,6 +18,7 @@ _RANGES = {"exposure": (-40, 40), "brightness": (0.01, 100), "gamma": (0.05, 20)
 class Look:
     """`color` is "density", a palette over log density, or "map", each piece in its map's colour.
     Left out, it is "density" for the chaos game and "map" for levels. Escape time always uses the palette.
+    `palette` is a name, or a list of colours from low density to high.
 
     `exposure` is in stops from the automatic one, and acts before the logarithm. `gamma` above 1 lifts
     the faint parts, and `brightness` multiplies the result.
@@ -31,7 +33,7 @@ class Look:
 
     style: str | None = None
     color: str | None = None
-    palette: str = "aurora"
+    palette: str | Sequence[str] = "aurora"
     background: str = "black"
     exposure: Number = 0
     brightness: Number = 1
@@ -44,8 +46,7 @@ class Look:
             require_choice("style", self.style, STYLES)
         if self.color is not None:
             require_choice("color", self.color, COLOR_MODES)
-        if not isinstance(self.palette, str):
-            raise InputError(f"palette must be a name, not {quoted(self.palette)}", key="palette")
+        object.__setattr__(self, "palette", checked_palette(self.palette))
         palette_ramp(self.palette, parse_color(self.background, "background"))
         if not isinstance(self.transparent, bool):
             raise InputError(

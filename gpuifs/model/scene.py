@@ -4,14 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any
 
+import numpy as np
+
 from gpuifs.errors import InputError, located, quoted, suggestion
 from gpuifs.model.exact import DEFAULT_BITS
 from gpuifs.model.expression import Number, Scope, expression, is_sequence
 from gpuifs.model.formula import Formula
 from gpuifs.model.look import Look
-from gpuifs.model.maps import Affine
+from gpuifs.model.maps import MAX_MAPS, Affine
 from gpuifs.model.method import METHOD_KEYS, Method
+from gpuifs.model.rows import map_from
 from gpuifs.model.shapes import Shape
+from gpuifs.model.spelling import plain
 from gpuifs.model.syntax import NAME
 from gpuifs.model.system import System, evaluate
 from gpuifs.model.view import View
@@ -19,9 +23,13 @@ from gpuifs.model.view import View
 
 @dataclass(frozen=True)
 class Scene:
-    """Maps, the parameters that their expressions use, and how to draw them. `place` is for messages.
+    """Maps, the parameters that their expressions use, and how to draw them.
 
-    A `condensation` set is added at every step. `copies` place the finished attractor, once each.
+    `maps` may also be an array or nested lists: rows `a b c d e f` with or without p, rows of 12 or 13 in 3D,
+    pairs `[M, v]`, or matrices whose last column is the offset.
+
+    A `condensation` set is added at every step. `copies` place the finished attractor, once each. `place` is
+    for messages, and `read_as` says how a file was understood.
     """
 
     maps: Sequence[Affine | Formula]
@@ -35,10 +43,10 @@ class Scene:
     view: View = field(default_factory=View)
     look: Look = field(default_factory=Look)
     place: str = field(default="", compare=False, repr=False)
+    read_as: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        if not is_sequence(self.maps) or not all(isinstance(part, Affine | Formula) for part in self.maps):
-            raise InputError("a scene's maps must be a list of gpuifs.Affine or gpuifs.Formula")
+        object.__setattr__(self, "maps", _checked_maps(self.maps))
         if not is_sequence(self.copies) or not all(isinstance(copy, Affine) for copy in self.copies):
             raise InputError("a scene's copies must be a list of gpuifs.Affine")
         for copy in self.copies:
@@ -61,11 +69,10 @@ class Scene:
                 expected = "text" if kind is str else f"a gpuifs.{kind.__name__}"
                 raise InputError(f"{key} must be {expected}, not {quoted(getattr(self, key))}", key=key)
         for name in self.parameters:
-            if not isinstance(name, str) or not NAME.fullmatch(name):
+            if not isinstance(name, str) or not NAME.fullmatch(name) or plain(name) != name:
                 raise InputError(
                     f"{quoted(name)} cannot name a parameter; use letters, digits and _", key=name
                 )
-        object.__setattr__(self, "maps", tuple(self.maps))
         object.__setattr__(self, "copies", tuple(self.copies))
         object.__setattr__(self, "parameters", {k: expression(v, k) for k, v in self.parameters.items()})
         self._check_maps_agree()
@@ -119,6 +126,18 @@ class Scene:
                 raise InputError(
                     f"{has} has a probability and {lacks} has none; give all or none", other.place
                 )
+
+
+def _checked_maps(maps: Any) -> tuple[Affine | Formula, ...]:
+    if not is_sequence(maps):
+        raise InputError("a scene's maps must be a list of gpuifs.Affine or gpuifs.Formula, or an array")
+    if len(maps) > MAX_MAPS:
+        raise InputError(f"the system has more than {MAX_MAPS} maps, which is the limit")
+    checked = []
+    for number, part in enumerate(maps.tolist() if isinstance(maps, np.matrix) else maps, 1):
+        with located(f"map {number}"):
+            checked.append(part if isinstance(part, Affine | Formula) else map_from(part))
+    return tuple(checked)
 
 
 def scope_of(scene: Scene, bits: int = DEFAULT_BITS) -> Scope:

@@ -11,11 +11,12 @@ from typing import Literal, NamedTuple, NoReturn
 
 from gpuifs.errors import InputError, quoted, suggestion
 from gpuifs.model.arithmetic import FUNCTIONS
+from gpuifs.model.spelling import DIGITS, plain
 
 MAX_LENGTH = 20_000
 MAX_NESTING = 60
 
-NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+NUMBER = re.compile(rf"{DIGITS}(?:[eE][+-]?[0-9]+)?")
 NAME = re.compile(r"[^\W\d]\w*")
 _IMAGINARY = re.compile(rf"{NUMBER.pattern}[ij]\b")
 _TOKEN = re.compile(rf"{_IMAGINARY.pattern}|{NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
@@ -34,7 +35,7 @@ def parse(text: str) -> tuple[Instruction, ...]:
         raise InputError(f"an expression has {len(text):,} characters; the limit is {MAX_LENGTH:,}")
     if NUMBER.fullmatch(text):
         return (Instruction("number", text),)
-    return _Parser(text).parse()
+    return _Parser(plain(text)).parse()
 
 
 class _Parser:

@@ -101,7 +101,7 @@ def test_a_slip_never_shifts_the_numbers_after_it(body, message):
     st.lists(st.sampled_from(["a", " ", "\n", "{", "}", ";", "(3D)", ".5 ", "1,", "1e999999 ", FIRST + "\n"]))
 )
 def test_any_text_gives_scenes_or_our_error(parts):
-    for entry in fractint.read("".join(parts), "a.ifs"):
+    for entry in fractint.read("".join(parts), "a.ifs", None):
         with suppress(InputError):
             assert entry.scene().maps
 

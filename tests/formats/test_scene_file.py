@@ -88,7 +88,7 @@ def test_any_scene_survives_saving(name, rows):
         ('color = "teal"', "color = 3", ":14: color must be a colour"),
         ("version = 1", "version = 2", ":1: .*upgrade gpuifs"),
         ("version = 1", "", ":1: the scene has no version"),
-        ('"1 / 3"', "1 / 3", ":5: not valid TOML .*in quotes"),
+        ('"1 / 3"', "one third", ":5: not valid TOML .*in quotes"),
         ('"1 / 3"', '"1 / 0"', ":5: '1 / 0' divides by zero"),
         ('"1 / 3"', "[1]", ":5: r must be a number"),
         ('scale = "r"\n', 'scale = "q"\n', ":8: unknown name 'q'"),

@@ -227,6 +227,7 @@ class Help:
         ("M", "Next method"),
         ("{Ctrl}+Z,  {Ctrl}+Shift+Z", "Undo, redo"),
         ("{Ctrl}+O,  {Ctrl}+S", "Open, save. A file can also be dropped here"),
+        ("{Ctrl}+V", "Paste a table of maps"),
         ("{Ctrl}+Shift+S,  {Ctrl}+E", "Save as, export a picture"),
         ("{Ctrl}+Shift+C", "Copy the command that draws this view"),
         ("F11,  {Ctrl}+Q", "Full screen, quit"),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from imgui_bundle import imgui
 
+from gpuifs.errors import collecting_warnings
 from gpuifs.explorer.command import render_command
 from gpuifs.explorer.session import Session, opened
 from gpuifs.explorer.ui.dialogs import Dialogs, ExportDialog, FileDialog, Question
@@ -24,7 +25,7 @@ class Files:
 
     def ask_to_open(self) -> None:
         self._dialogs.current = FileDialog(
-            "Open a scene or a collection", "Open", self._folder, lambda path: self._open(str(path))
+            "Open a scene, a table or a collection", "Open", self._folder, lambda path: self._open(str(path))
         )
 
     def save(self, then: Callable[[], None] = lambda: None) -> None:
@@ -60,6 +61,10 @@ class Files:
                 imgui.set_clipboard_text(printable(command))
                 session.tell(f"Copied: {command[:400]}")
 
+    def paste(self) -> None:
+        with self._session.attempt(on_file=True):
+            self._session.paste(imgui.get_clipboard_text() or "")
+
     def leave(self) -> None:
         def go() -> None:
             self.is_leaving = True
@@ -78,8 +83,15 @@ class Files:
     def _open(self, source: str, name: str | None = None) -> None:
         if name is None:
             self._session.list_entries(source)
-        state = opened(source, name)
-        self._after_edits(lambda: self._session.open(state))
+        with collecting_warnings() as doubts:
+            state = opened(source, name, self._session.columns_of(source))
+
+        def show() -> None:
+            self._session.open(state)
+            if doubts:
+                self._session.tell(". ".join(doubts), is_problem=True)
+
+        self._after_edits(show)
 
     def _after_edits(self, go_on: Callable[[], None]) -> None:
         if not self._session.document.is_edited:

@@ -117,7 +117,8 @@ class LookTab:
             if chosen := widgets.choice(_COLORS, color):
                 fields.put(("look", "color"), chosen)
         widgets.label("Palette")
-        if imgui.begin_combo("##palette", printable(look.palette), imgui.ComboFlags_.height_large):
+        shown = printable(look.palette) if isinstance(look.palette, str) else f"{len(look.palette)} colours"
+        if imgui.begin_combo("##palette", shown, imgui.ComboFlags_.height_large):
             for name in _PALETTES:
                 if imgui.selectable(name, name == look.palette)[0]:
                     shows = look.color if method == "escape" or color == "density" else "density"

@@ -111,7 +111,7 @@ class Workbench:
         tool(
             icons.ICON_FA_FOLDER_OPEN,
             "Open",
-            "Open a scene or a Fractint collection (Ctrl+O)",
+            "Open a scene, a table or a collection (Ctrl+O), or paste one (Ctrl+V)",
             files.ask_to_open,
         )
         tool(
@@ -177,6 +177,7 @@ class Workbench:
         }
         once: dict[str, Callable[[], None]] = {
             "ctrl+d": lambda: actions.duplicate_map(session),
+            "ctrl+v": files.paste,
             "n": lambda: actions.add_map(session),
             "delete": lambda: actions.delete_map(session),
             "m": lambda: actions.next_method(session),

@@ -1,0 +1,66 @@
+"""A system as rows of text. Readers find the rows; here they become a scene."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from gpuifs.errors import InputError, located, warn
+from gpuifs.formats.entry import Entry, Outline
+from gpuifs.model.expression import Expression
+from gpuifs.model.maps import MAX_MAPS, Affine
+from gpuifs.model.scene import Scene
+
+Row = tuple[str, list[str]]
+"""A map's place, and its matrix by rows, its offset, and last any probability."""
+
+_SPACES = {2: 1, 6: 2, 12: 3}
+# Numbers that need no arithmetic to show that they are within every limit.
+_TAME = re.compile(
+    r"(?:[+-]?+(?:[0-9]{1,20}+(?:\.[0-9]{0,99}+)?+|\.[0-9]{1,99}+)(?:[eE][+-]?+0?[12]?[0-9])?+\n)++"
+)
+
+
+@dataclass
+class Draft:
+    place: str
+    rows: list[Row]
+    read_as: str
+    doubts: Callable[[], list[str]] = list
+    """What the user must be warned of, if the system is used."""
+    parameters: Mapping[str, Expression] = field(default_factory=dict)
+    description: str = ""
+
+    def scene(self, name: str) -> Scene:
+        if len(self.rows) > MAX_MAPS:
+            raise InputError(f"the system has more than {MAX_MAPS} maps, which is the limit", self.place)
+        maps = []
+        for place, texts in self.rows:
+            numbers, count = [Expression(text, place) for text in texts], len(texts) // 2 * 2
+            maps.append(Affine(numbers[:count], probability=(*numbers, None)[count], place=place))
+        with located(self.place):
+            scene = Scene(
+                maps,
+                name=name,
+                description=self.description,
+                parameters=self.parameters,
+                place=self.place,
+                read_as=self.read_as,
+            )
+        for doubt in self.doubts():
+            warn(f"{self.place}: {doubt}")
+        return scene
+
+    def quick_outline(self) -> Outline | None:
+        widths = {len(texts) for _, texts in self.rows}
+        if len(widths) != 1 or len(self.rows) > MAX_MAPS or self.parameters or self.description:
+            return None
+        (width,) = widths
+        if not _TAME.fullmatch("".join(["\n".join(texts) + "\n" for _, texts in self.rows])):
+            return None
+        if width % 2 and not any(float(texts[-1]) > 0 for _, texts in self.rows):
+            return None
+        return len(self.rows), _SPACES[width // 2 * 2]
+
+
+def drafted(name: str, draft: Callable[[], Draft]) -> Entry:
+    return Entry(name, lambda: draft().scene(name), quick_outline=lambda: draft().quick_outline())

@@ -1,0 +1,133 @@
+"""Cuts a table's text into cells, at whichever delimiter leaves its numbers whole."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+from gpuifs.errors import InputError
+from gpuifs.formats.cells import number_in
+from gpuifs.formats.tables.lines import Line, line_of
+from gpuifs.model.spelling import SPACES
+
+MAX_LINE = 1 << 17
+
+# The rarer a sign is inside a number, the sooner it is tried.
+_DELIMITERS = {
+    "|": "bars",
+    "&": "ampersands",
+    ";": "semicolons",
+    "\t": "tabs",
+    ", ": "commas",
+    " ": "spaces",
+    ",": "commas",
+    " ,;": "commas or spaces",
+}
+_LINES_TO_JUDGE_BY = 200
+_COMMENT = re.compile(r"\s*(?:#+(?![A-Z/0]+[!?]|N/A)|//|%+|!|;+)")
+_END_COMMENT = re.compile(r"\s(?:#(?![A-Z/0]+[!?]|N/A)|//|%\s*[^\W\d]{2}).*")
+_TWO_NUMBERS = re.compile(r"[-+−.0-9eE/%]*[0-9%.][\s,;|&]+[-+−.0-9][-+−.0-9eE/%\s,;|&]*")
+_LEFT_OVER = re.compile(rf"[,;]|{_TWO_NUMBERS.pattern}")
+
+
+def split(text: str, file: str) -> tuple[Iterator[Line], str]:
+    """The lines, as they are asked for, and the delimiter's name."""
+    text = text if text.isascii() else text.translate(SPACES)
+    with_digits = (line for _, line in _lines(text, file) if re.search("[0-9]", line))
+    sample = [line[:1000] for line in itertools.islice(with_digits, _LINES_TO_JUDGE_BY)]
+    scores = {delimiter: _score(sample, delimiter) for delimiter in _DELIMITERS}
+    delimiter = next(one for one, score in scores.items() if score >= 0.6 * max(scores.values()))
+    lines = (line_of(place, *_cells(line, delimiter)) for place, line in _lines(text, file))
+    return lines, _DELIMITERS[delimiter]
+
+
+def _lines(text: str, file: str) -> Iterator[tuple[str, str]]:
+    for number, line in enumerate(io.StringIO(text), 1):
+        if len(line) > MAX_LINE:
+            raise InputError(
+                f"a table's line may have up to {MAX_LINE:,} characters; give each map its own",
+                f"{file}:{number}",
+            )
+        yield f"{file}:{number}", line.rstrip()
+
+
+def _score(sample: list[str], delimiter: str) -> int:
+    """The digits of the numbers that come out, from lines in which no cell is left with two."""
+    score = 0
+    for line in sample:
+        cells, is_comment = _cells(line, delimiter)
+        others = [cell for cell in cells if number_in(cell) is None]
+        is_cut = len(cells) > 1 and any(sign in line for sign in delimiter + "\t" * (delimiter[0] == " "))
+        if is_cut and not is_comment and not any(_LEFT_OVER.fullmatch(cell[:40]) for cell in others):
+            score += sum(map(str.isdigit, "".join(cells))) - sum(map(str.isdigit, "".join(others)))
+    return score
+
+
+def _cells(line: str, delimiter: str) -> tuple[list[str], bool]:
+    """With whether the line is a comment. A comment may still be the header."""
+    mark = _COMMENT.match(line)
+    if mark and delimiter == ";" and mark[0].endswith(";") and not re.match(r"\s*;+ [^;]*$", line):
+        mark = None
+    if mark:
+        return _comment_cells(line[mark.end() :], delimiter), True
+    if '"' not in line:
+        line = _END_COMMENT.sub("", line)
+        if ";" not in delimiter:
+            line = re.sub(r";(?:[\]\s]*$|\s*[^\W\d].*)", "", line)
+        # Rows that were copied from a program, or from LaTeX.
+        if "[" in line or "]" in line or "\\" in line:
+            line = re.sub(r"^\s*\w+\s*=\s*\[|\[(?=\s*[-+−.0-9[]|$)|(?<![^\W\d])\]|\\\\.*", "", line)
+        if line.endswith((")", "),")) and (inside := re.fullmatch(r"\s*\(([^()]*[,\s][^()]*)\),?", line)):
+            line = inside[1]
+    cells = _split_at(line, delimiter)
+    # Headers are often typed with spaces, whatever stands between the numbers.
+    if len(cells) == 1 and not re.search("[0-9]", line):
+        return _words_or_title(line), False
+    return cells, False
+
+
+def _comment_cells(line: str, delimiter: str) -> list[str]:
+    cells = _split_at(line, delimiter)
+    return cells if len(cells) > 1 else _words_or_title(line)
+
+
+def _words_or_title(line: str) -> list[str]:
+    words = re.findall(r"[^\s,;]+", line)
+    return words if line_of("", words).part == "header" else [line.strip().strip('"')]
+
+
+def _split_at(line: str, delimiter: str) -> list[str]:
+    if delimiter[0] == " ":
+        if re.search(r"[-+−/*^%(]\s|\s[/*^%)(]", line):
+            line = re.sub(
+                r"(?<=\S)\s++(?=[/*^%)]|\((?:%|deg|rad))|(?<=[/*^(])\s++|(?<=\s[-+−])\s++", "", line
+            )
+        pattern = r'(?:"[^"]*"|[^\s])+' if delimiter == " " else r'(?:"[^"]*"|[^\s,;])+'
+        cells = [cell.strip('"') for cell in re.findall(pattern, line)]
+    elif '"' in line:
+        cells = [
+            cell.strip() for cell in next(csv.reader([line], delimiter=delimiter[0], skipinitialspace=True))
+        ]
+    else:
+        cells = [cell.strip() for cell in line.removesuffix(delimiter[0]).split(delimiter)]
+    if delimiter == "\t" and " " in line:
+        cells = [
+            word for cell in cells for word in (cell.split() if _TWO_NUMBERS.fullmatch(cell[:40]) else [cell])
+        ]
+    if delimiter == "|" and line.lstrip().startswith("|"):
+        del cells[0]
+    return _rejoined(cells, delimiter[0]) if "(" in line and '"' not in line else cells
+
+
+def _rejoined(cells: list[str], delimiter: str) -> list[str]:
+    """A delimiter inside brackets, as in atan2(1, 2), ends no cell."""
+    groups: list[list[str]] = []
+    depth = 0
+    for cell in cells:
+        if depth > 0:
+            groups[-1].append(cell)
+        else:
+            groups.append([cell])
+        depth = max(depth + cell.count("(") - cell.count(")"), 0)
+    return cells if depth else [delimiter.join(group) for group in groups]
