@@ -17,6 +17,7 @@ _DATE = re.compile(
     rf"|[0-9]{{1,2}}[-./ ]+{_MONTH}|{_MONTH}[-./ ]+[0-9]{{2}}",
     re.IGNORECASE,
 )
+_BRACKETED = re.compile(r"\([0-9.,]+%?\)")
 _LONGEST_REMEMBERED = 100
 
 
@@ -44,6 +45,11 @@ def number_at(cell: str, place: str, what: str = "") -> str:
     if _DATE.fullmatch(cell):
         raise InputError(
             f"{expected} the date {quoted(cell)}; spreadsheets make dates of fractions, so type =1/2 or 0.5",
+            place,
+        )
+    if _BRACKETED.fullmatch(cell):
+        raise InputError(
+            f"{quoted(cell)} may be a negative, as accounts write it; write it with - or without brackets",
             place,
         )
     if not cell:
@@ -82,7 +88,7 @@ def decimal_mark(rows: Iterable[tuple[str, list[str]]], has_semicolons: bool = F
 
 
 def _spelt(cell: str) -> str | None:
-    if len(cell) > syntax.MAX_LENGTH or _DATE.fullmatch(cell):
+    if len(cell) > syntax.MAX_LENGTH or _DATE.fullmatch(cell) or _BRACKETED.fullmatch(cell):
         return None
     text = re.sub(r"^[='`$*\s]+|(?<![`$*°\s])[`$*°\s]++$", "", cell)
     if "\\" in text:

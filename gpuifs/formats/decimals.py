@@ -71,7 +71,8 @@ def _other_parts(scene: Scene) -> list[str]:
         "copies": scene.copies,
         "maps that are switched off": any(part.enabled is False for part in scene.maps),
         "maps' colours": any(part.color for part in scene.maps),
-        **{key: getattr(scene, key) != getattr(bare, key) for key in ("method", "view", "look")},
+        **{key: getattr(scene, key) != getattr(bare, key) for key in ("view", "look")},
+        "method": scene.method.name != bare.method.name,
     }
     return [name for name, is_there in parts.items() if is_there]
 

@@ -27,7 +27,7 @@ SIZE = (1920, 1080)
 
 _HARMLESS = ("weight", "color", "symmetry", "color_speed", "animate", "opacity", "name", "var_color", "coefs")
 _NEUTRAL = {"post": "1 0 0 1 0 0", "linear": "1", "linear3D": "1"}
-_DRAWING = {"quality": "200", "oversample": "2", "filter": "0.5", "brightness": "12", "gamma": "2.5"}
+_DRAWING = {"quality": "200", "oversample": "2", "filter": "0.5", "brightness": "3", "gamma": "3"}
 
 
 @dataclass

@@ -31,6 +31,8 @@ MAX_NESTING = 20
 _MAPS_KEYS = ("maps", "rules", "transforms", "transformations", "functions", "xforms", "ifs", "coefficients")
 _MATRIX_KEYS = ("matrix", "m", "a", "linear")
 _OFFSET_KEYS = ("offset", "translation", "translate", "shift", "vector", "v", "b", "t")
+_COMMENT = re.compile(r"(?m)^[ \t]*+(?://|#).*")
+_SPARE_COMMA = re.compile(r'("(?:[^"\\\n]++|\\.)*+"?)|,(?=\s*+[\]}])')
 _BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+([\[\]{}])', re.DOTALL)
 
 
@@ -45,7 +47,11 @@ class _Object(dict[str, Any]):
 
 
 def recognises(text: str) -> bool:
-    return bool(re.match(r'\s*+(?:\[\s*+)*+(?:\{\s*+)?["“]', text[:1000])) and text.lstrip()[0] in "[{"
+    return bool(
+        re.match(
+            r'\s*+(?:(?:\[\s*+)*+\{|\[)\s*+["“][^\n]*?["”]\s*+:|\s*\[[\s\[]*"', _COMMENT.sub("", text[:9999])
+        )
+    )
 
 
 def read(text: str, file: str, columns: str | None) -> list[Entry]:
@@ -53,7 +59,7 @@ def read(text: str, file: str, columns: str | None) -> list[Entry]:
         document = _parsed(text, file)
     except json.JSONDecodeError:
         try:
-            document = _parsed(mended(text), file)
+            document = _parsed(mended(_SPARE_COMMA.sub(r"\1", _COMMENT.sub("", text))), file)
         except json.JSONDecodeError as error:
             found = (
                 quoted(error.doc[error.pos :][:30].split("\n")[0])

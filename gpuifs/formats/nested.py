@@ -1,5 +1,6 @@
 """From nested lists of numbers' text, as JSON and course pages hold them, to a draft."""
 
+import re
 from typing import Any
 
 from gpuifs.errors import InputError
@@ -25,7 +26,10 @@ def draft_of(maps: list[Any], place: str, kind: str, columns: str | None, names:
         raise InputError(f"expected from 1 to {MAX_MAPS} maps, but found {len(maps)}", place)
     places = [getattr(one, "place", place) for one in maps]
     if all(map(is_row, maps)) and (columns is not None or not names):
-        lines = [Line(at, list(map(str, row)), "numbers") for at, row in zip(places, maps, strict=True)]
+        lines = [
+            Line(at, [re.sub(r"^\(([0-9.]+)\)$", r"\1", text) for text in row], "numbers")
+            for at, row in zip(places, maps, strict=True)
+        ]
         return reading.draft_of(Section(lines), f"{kind}, a row for each map", columns)
     refuse_columns(columns, "a list of matrices", place)
     rows = [(at, list(map(str, numbers_of(one, at)))) for at, one in zip(places, maps, strict=True)]

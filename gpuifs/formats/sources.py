@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -68,7 +69,8 @@ def entries_of_text(text: str, file: str, columns: str | None = None) -> list[En
         raise InputError(
             "this is not text, a workbook or a picture file of ours; save the table as CSV", file
         )
-    text = with_newlines(text)
+    # Web pages and chats put fences round a listing.
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", with_newlines(text))
     reader = next((reader for reader in READERS if reader.recognises(text)), None)
     # A scene with too many mistakes to be recognised is best told of them.
     if file.lower().endswith(".toml") and (reader is None or (reader is tables and "=" in text)):

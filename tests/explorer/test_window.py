@@ -214,6 +214,31 @@ def test_from_python_export_orbit_and_rescue(launch):
     assert len(gpuifs.load("mine-rescued.toml").maps) == 5
 
 
+CLIPBOARD = """import glfw, sys
+glfw.init()
+glfw.set_clipboard_string(None, sys.argv[1])
+print(flush=True)
+while True:
+    glfw.wait_events()
+"""
+
+
+def test_paste_a_table(launch):
+    window = launch()
+    table = "a\tb\tc\td\te\tf\r\n" + "".join(f"0,5\t0\t0\t½\t{e}\t{f}\r\n" for e in "01" for f in "01")
+    command = [sys.executable, "-c", CLIPBOARD, table]
+    with subprocess.Popen(command, env=window.environment, stdout=subprocess.PIPE) as owner:
+        try:
+            owner.stdout.readline()
+            window.do("key", "ctrl+v")
+            window.until(lambda: window.lit(TOP_RIGHT) > 0.9 and window.title().startswith("*"))
+        finally:
+            owner.kill()
+    window.do("key", "ctrl+z")
+    window.until(lambda: window.lit(TOP_RIGHT) == 0)
+    assert Path("a.toml").read_text() == SCENE
+
+
 @pytest.mark.parametrize(
     "settings", [{}, {"DISPLAY": "none", "XDG_SESSION_TYPE": "wayland"}], ids=["unset", "wrong"]
 )

@@ -155,6 +155,12 @@ FORMS = {
     "semicolon comments": "; a leaf\n" + table(" ", None, line="{} ; a map\n"),
     "a remark among the rows": table().replace("\n-0.3", "\nnow the leaves\n-0.3"),
     "a header on each page": table().replace("\n-0.3", "\n\na,b,c,d,e,f,p\n-0.3"),
+    "a row of totals": table(header=["name", *HEADER], rows=[*labelled("x", "y", "z"), ["Total", *ROWS[0]]]),
+    "row numbers headed f, last": table(
+        header=[*HEADER, "f"], rows=[[*row[1:], row[0] + ".0"] for row in NUMBERED]
+    ),
+    "full-width digits": table().replace("0.5", "０．５"),
+    "json, from a chat": f'```json\n// a leaf\n{{"maps": {FLOATS},}}\n```',
     "fractions": table(spell=fraction),
     "percentages": table(";", rows=[[*row[:6], f"{float(row[6]) * 100:g} %"] for row in ROWS]),
     "percent in the header": table(

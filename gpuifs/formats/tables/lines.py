@@ -8,7 +8,11 @@ from typing import Literal, NamedTuple
 from gpuifs.formats.cells import PLAIN, looks_numeric
 from gpuifs.formats.columns import column_name, is_known, layout_among
 
+_SUMMARY = re.compile(r"[*_]*(?:(?:grand |sub)?totals?|sums?|summe|mean|average|[σ∑])[*_:]*", re.IGNORECASE)
+
 Part = Literal["blank", "comment", "text", "header", "numbers"]
+MapCells = tuple[list[str], list[str]]
+"""A map's cells, and the place of each."""
 
 
 class Line(NamedTuple):
@@ -50,6 +54,8 @@ def _part(cells: list[str], is_comment: bool) -> Part:
     if not is_comment and all(map(PLAIN.fullmatch, cells[:-1] or cells)) and len(cells) != 2:
         return "numbers"
     filled = [cell for cell in cells if cell]
+    if _SUMMARY.fullmatch(filled[0]):
+        return "comment"
     numeric = [looks_numeric(cell) for cell in filled]
     if sum(numeric) <= 1 and _is_header(filled):
         return "header"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from gpuifs.formats.cells import looks_numeric
 from gpuifs.formats.columns import column_name, is_known, layout_among
-from gpuifs.formats.tables.lines import Line, Section
+from gpuifs.formats.tables.lines import Line, MapCells, Section
 
 
 def recognises(lines: list[Line]) -> bool:
@@ -32,7 +32,7 @@ def sections_of(lines: Iterable[Line]) -> list[Section]:
     return [Section(list(rows.values()), title=title, is_sideways=True) for title, rows in tables]
 
 
-def turned(rows: list[Line]) -> tuple[Line, list[tuple[list[str], list[str]]]]:
+def turned(rows: list[Line]) -> tuple[Line, list[MapCells]]:
     """The labels as a header, and for each map its cells and their places."""
     cells = [list(itertools.dropwhile(lambda cell: not cell, row.cells)) for row in rows]
     cells = [[cell for cell in row if cell != "="] for row in cells]
