@@ -1,7 +1,11 @@
 #version 330 core
-// Turns integer counts into floats, which blending adds to the sums: density, then linear colour.
+// Turns counts into what blending adds to the sums: density, then linear colour.
 
+#ifdef FLOAT_COUNTS
+uniform sampler2D counts;
+#else
 uniform usampler2D counts;
+#endif
 uniform vec4 value_per_count;
 
 out vec4 addend;

@@ -9,7 +9,6 @@
 // A pixel adds up its hits. With SOLID defined, it keeps the nearest one instead.
 
 #include "include/counts.glsl"
-#include "include/projection.glsl"
 #ifdef SOLID
 #include "include/depth_key.glsl"
 #endif
@@ -23,8 +22,8 @@ struct Job {
     uint run_mask;    // the run's length, a power of two, less 1
 };
 
-layout(binding = 3) uniform sampler2D table;
-layout(binding = 4) uniform sampler2D pieces;  // each a projection, and a hit's weight or a solid's label
+uniform sampler2D table;
+uniform sampler2D pieces;  // each a projection, and a hit's weight or a solid's label
 layout(std430, binding = 5) readonly buffer Jobs { Job jobs[]; };
 
 uniform uint first_job;

@@ -10,6 +10,10 @@ from gpuifs.cli.options import Json
 from gpuifs.errors import RenderError
 
 EXAMPLES = terminal.examples("gpuifs doctor", "gpuifs doctor --json")
+_PATHS = {
+    "compute": " shaders, of OpenGL 4.3",
+    "blending": " points, since this OpenGL has no compute shaders",
+}
 
 
 def run(json: Json = False) -> int:
@@ -24,6 +28,8 @@ def run(json: Json = False) -> int:
             **{f"--device {number}": name for number, name in report.get("devices", {}).items()},
             **{f"limit: {key.replace('_', ' ')}": f"{n:,}" for key, n in report.get("limits", {}).items()},
         }
+        if "path" in report:
+            rows["path"] += _PATHS[report["path"]]
         if report.get("software"):
             rows["device"] += ", a software renderer; with a GPU's own driver gpuifs would use the GPU"
         terminal.print_table(

@@ -1,5 +1,7 @@
 """Opens an OpenGL context with no window, on the best device."""
 
+import contextlib
+import ctypes
 import os
 import sys
 from collections.abc import Iterator
@@ -9,7 +11,7 @@ import moderngl
 
 from gpuifs.errors import InputError, RenderError, quoted
 
-COMPUTE_VERSION = 430
+COMPUTE_VERSION, LEAST_VERSION = 430, 330
 DEVICE_VARIABLE, TURN_VARIABLE = "GPUIFS_DEVICE", "GPUIFS_DEVICE_TURN"
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "basic render")
 _MAX_DEVICES = 16
@@ -28,7 +30,7 @@ def _is_software(renderer: str) -> bool:
 
 
 def open_context() -> moderngl.Context:
-    """A context with compute shaders, on hardware if there is any. It is left current.
+    """A context on hardware if there is any, with compute shaders if it has them. It is left current.
 
     The environment may name a device by its number; or give a turn, by which workers share the devices out.
     """
@@ -50,7 +52,7 @@ def open_context() -> moderngl.Context:
         context.release()
         fallback = number if fallback is None else fallback
     if fallback is None:
-        raise NoContext(f"no OpenGL 4.3 context ({failures[0]}); {cure()}")
+        raise NoContext(f"no OpenGL 3.3 context ({failures[0]}); {cure()}")
     return _create(list(_candidates())[fallback])
 
 
@@ -76,8 +78,6 @@ def _contexts(failures: list[str]) -> Iterator[tuple[int, moderngl.Context]]:
 
 
 def cure() -> str:
-    if sys.platform == "darwin":
-        return "macOS stops at OpenGL 4.1, which has no compute shaders, so use --backend cpu"
     if sys.platform.startswith("linux"):
         return "install your GPU's driver, or Mesa with: sudo apt-get install libgl1 libegl1 libgl1-mesa-dri"
     return "update your graphics driver, or use --backend cpu"
@@ -93,4 +93,15 @@ def _candidates() -> Iterator[dict[str, Any]]:
 
 
 def _create(settings: dict[str, Any]) -> moderngl.Context:
-    return moderngl.create_context(standalone=True, require=COMPUTE_VERSION, **settings)
+    """Always a core profile. On macOS that is forward-compatible too, and there is nothing past 4.1."""
+    if sys.platform != "darwin":
+        # Some drivers give no more than the version asked for.
+        with contextlib.suppress(Exception):
+            return moderngl.create_context(standalone=True, require=COMPUTE_VERSION, **settings)
+    return moderngl.create_context(standalone=True, require=LEAST_VERSION, **settings)
+
+
+def let_go() -> None:
+    """Windows lets no other thread use a new context while it is current on the one that made it."""
+    if sys.platform == "win32":
+        ctypes.windll.opengl32.wglMakeCurrent(None, None)

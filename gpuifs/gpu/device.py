@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gpuifs.analysis.camera import Box
 from gpuifs.errors import InputError, RenderError
-from gpuifs.gpu.context import NoContext, is_software, open_context
+from gpuifs.gpu.context import COMPUTE_VERSION, NoContext, is_software, let_go, open_context
 from gpuifs.gpu.source import Shader, shader_source
 from gpuifs.sampling.jobs import JOB_POINTS
 
@@ -31,6 +31,8 @@ _Resource = TypeVar(
 )
 _KEPT_PROGRAMS = 64
 _MAX_SIDE = 16384
+_PIXELS_PER_DRAW = 1 << 23
+_GL_DITHER = 0x0BD0
 
 
 class Device:
@@ -42,24 +44,32 @@ class Device:
         info = self.context.info
         self.name: str = info["GL_RENDERER"]
         self.is_software = is_software(self.context)
+        self.path = "compute" if self.context.version_code >= COMPUTE_VERSION else "blending"
+        """How the chaos game runs: see `engines`."""
         self.max_side: int = min(_MAX_SIDE, info["GL_MAX_TEXTURE_SIZE"], *info["GL_MAX_VIEWPORT_DIMS"])
-        self._programs: dict[Shader, Any] = {}
+        self._programs: dict[Hashable, Any] = {}
         # moderngl binds the last target again after many calls, so that one must never have been freed.
         self._idle_target = self.context.simple_framebuffer((1, 1))
         self._idle_target.use()
+        # It is on by default, and lets a driver change the last bit of a pixel.
+        self.context.disable_direct(_GL_DITHER)
+        # moderngl asks for limits that old versions lack, which leaves errors waiting.
+        for _ in range(8):
+            if self.context.error == "GL_NO_ERROR":
+                break
 
     def describe(self) -> dict[str, Any]:
-        info = self.context.info
+        info, limits = self.context.info, {"picture_side": self.max_side}
+        if self.path == "compute":
+            limits["storage_block_bytes"] = info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"]
+            limits["work_groups"] = info["GL_MAX_COMPUTE_WORK_GROUP_COUNT"][0]
         return {
             "device": self.name,
             "vendor": info["GL_VENDOR"],
             "version": info["GL_VERSION"],
             "software": self.is_software,
-            "limits": {
-                "picture_side": self.max_side,
-                "storage_block_bytes": info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"],
-                "work_groups": info["GL_MAX_COMPUTE_WORK_GROUP_COUNT"][0],
-            },
+            "path": self.path,
+            "limits": limits,
         }
 
     def dispatch(self, shader: Shader, groups: int, **uniforms: Any) -> None:
@@ -75,11 +85,14 @@ class Device:
         self.context.memory_barrier()
         self.context.finish()
 
-    def program(self, vertex: Shader, fragment: Shader) -> moderngl.Program:
+    def program(self, vertex: Shader, fragment: Shader | None) -> moderngl.Program:
+        """Without a fragment shader, transform feedback captures the output `result`."""
         program: moderngl.Program = self._compiled(
-            fragment,
+            (vertex, fragment),
             lambda: self.context.program(
-                shader_source(vertex, SHADER_CONSTANTS), shader_source(fragment, SHADER_CONSTANTS)
+                shader_source(vertex, SHADER_CONSTANTS),
+                fragment and shader_source(fragment, SHADER_CONSTANTS),
+                varyings=() if fragment else ("result",),
             ),
         )
         return program
@@ -90,8 +103,16 @@ class Device:
         """Run a fragment shader over a box of the target."""
         program = self.program(Shader("cover.vert"), shader)
         set_uniforms(program, uniforms)
-        with Resources(self) as resources, self.drawing(target, box, add):
-            resources.vertex_array(program, []).render(moderngl.TRIANGLES, vertices=3)
+        left, bottom, right, top = box
+        rows = max(_PIXELS_PER_DRAW // max(right - left, 1), 1)
+        for low in range(bottom, top, rows):
+            with (
+                Resources(self) as resources,
+                self.drawing(target, (left, low, right, min(low + rows, top)), add),
+            ):
+                resources.vertex_array(program, []).render(moderngl.TRIANGLES, vertices=3)
+            if low + rows < top:
+                self.context.finish()
 
     @contextmanager
     def drawing(self, target: moderngl.Framebuffer, box: Box, add: bool) -> Iterator[None]:
@@ -106,12 +127,18 @@ class Device:
         finally:
             self._idle_target.use()
 
-    def _compiled(self, shader: Shader, build: Callable[[], Any]) -> Any:
+    def _compiled(self, key: Hashable, build: Callable[[], Any]) -> Any:
         """The most recently used are kept. A script may go through formulas without end."""
-        self._programs[shader] = self._programs.pop(shader, None) or build()
+        try:
+            self._programs[key] = self._programs.pop(key, None) or build()
+        except moderngl.Error as error:
+            raise RenderError(
+                f"{self.name} cannot compile a shader ({' '.join(str(error).split())[:300]}); update its "
+                f"driver, or use --backend cpu"
+            ) from None
         if len(self._programs) > _KEPT_PROGRAMS:
             self._programs.pop(next(iter(self._programs))).release()
-        return self._programs[shader]
+        return self._programs[key]
 
     def check(self, doing: str) -> None:
         """OpenGL reports failure only when asked."""
@@ -166,10 +193,9 @@ class Resources:
     def buffer(self, data: NDArray[Any]) -> moderngl.Buffer:
         return self._own(self._device.context.buffer(data.tobytes()))
 
-    def zeroed_buffer(self, size: int) -> moderngl.Buffer:
-        buffer = self._own(self._device.context.buffer(reserve=size))
-        buffer.clear()
-        return buffer
+    def blank_buffer(self, size: int) -> moderngl.Buffer:
+        """Its content is undefined."""
+        return self._own(self._device.context.buffer(reserve=size))
 
     def texture(self, size: tuple[int, int], channels: int, dtype: str, data: Any = None) -> moderngl.Texture:
         if max(size) > self._device.max_side:
@@ -217,9 +243,12 @@ def current_device() -> Iterator[Device]:
             "OpenGL does not survive a fork; start processes with multiprocessing's 'spawn' method"
         )
     with _lock:
-        _device = _device or Device()
+        if _device is None:
+            _device = Device()
+            let_go()
         context: Any = _device.context
-        context.__enter__()
+        if not _depth:
+            context.__enter__()
         _depth += 1
         try:
             yield _device

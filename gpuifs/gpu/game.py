@@ -29,17 +29,17 @@ class GpuGame:
 
     def play(self, effort: Effort, progress: Progress = ignore_progress) -> Tally:
         """With new walkers. The tally's density is all that is on the canvas."""
-        device, attractor = self._device, self._shot.attractor
+        device, attractor, engine = self._device, self._shot.attractor, self._canvas.engine
         # Formula maps have no pieces, so they play the plain game.
         name = effort.sampler if self._shot.system.is_affine else "plain"
         if name not in self._samplers:
             self._samplers[name] = _SAMPLERS[name](device, self._canvas, self._shot, self._colored)
-        random = np.random.default_rng(effort.seed)
+        random = engine.random = np.random.default_rng(effort.seed)
         if not effort.adds:
             self._canvas.clear()
         self._asked = effort.samples + self._asked * effort.adds
         with Resources(device) as resources:
-            walkers = Walkers(device, resources, self._shot, walker_count(device, attractor, effort), random)
+            walkers = Walkers(engine, resources, self._shot, walker_count(device, attractor, effort))
             played = self._samplers[name].play(walkers, effort.samples, random, progress)
         density = self._canvas.read(1)[:, :, 0]
         in_view = max(float(density.sum()) / self._asked, played.points_aimed / max(played.points, 1))

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.escape import plane_rows
 from gpuifs.analysis.words import Words
-from gpuifs.gpu.device import GUIDE_BITS, Device, Resources
+from gpuifs.gpu.device import GUIDE_BITS, Resources
 from gpuifs.gpu.formula_source import formula_source
-from gpuifs.gpu.source import Shader
+from gpuifs.gpu.source import Defines, Shader
 from gpuifs.model import cells
 from gpuifs.model.exact import Floats
 from gpuifs.sampling.frustum import Frustum
@@ -20,7 +20,7 @@ _RESTART, _FIRST_FORMULA = 1, 2
 _WORD = np.dtype([("first", "u4"), ("stretch", "u4", 2), ("kind", "u4"), ("map", "f4", 12)])
 
 
-def space_defines(shot: Shot) -> tuple[tuple[str, float], ...]:
+def space_defines(shot: Shot) -> Defines:
     if not (lens := shot.camera.lens):
         return ()
     # Testing every point against the near cut is spared where the whole attractor lies beyond it.
@@ -33,10 +33,10 @@ def space_defines(shot: Shot) -> tuple[tuple[str, float], ...]:
 class Moves:
     """Affine systems move in the attractor's unit frame, and formula maps in the user's coordinates."""
 
-    def __init__(self, device: Device, resources: Resources, shot: Shot, words: Words) -> None:
-        self._device, system = device, shot.system
+    def __init__(self, resources: Resources, shot: Shot, words: Words) -> None:
+        system = shot.system
         self._defines = list(space_defines(shot))
-        self._uniforms: dict[str, Any] = {}
+        self.uniforms: dict[str, Any] = {"words": 0, "guide": 1, "cells": 2}
         self._generated = ""
         routines = list(dict.fromkeys(formula.forward for formula in system.formulas if formula))
         kinds = [
@@ -47,14 +47,14 @@ class Moves:
             kinds[system.restart] = _RESTART
             parts = _cells(shot)
             self._lists[2] = resources.rows(parts.view(np.uint32))
-            self._uniforms["cell_count"] = len(parts)
+            self.uniforms["cell_count"] = len(parts)
             self._defines.append(("CONDENSED", 1))
-            self._uniforms["cells_are_triangles"] = system.condensation.corners.shape[1] == 3
+            self.uniforms["cells_are_triangles"] = system.condensation.corners.shape[1] == 3
         if routines:
-            self._generated, self._uniforms["constants"] = formula_source(routines)
+            self._generated, self.uniforms["constants"] = formula_source(routines)
             box = plane_rows(shot.attractor.world_from_unit.astype(float))
             self._defines.append(("FORMULAS", 1))
-            self._uniforms |= {"start_box": (*box[:, 2], box[0, 0]), "settled_age": shot.attractor.warm_up}
+            self.uniforms |= {"start_box": (*box[:, 2], box[0, 0]), "settled_age": shot.attractor.warm_up}
 
         table = _table(words.transforms, words.probabilities)
         table["kind"] = [kinds[shot.attractor.picked[address[-1]]] for address in words.addresses]
@@ -66,15 +66,11 @@ class Moves:
         self._lists[0] = resources.rows(table.view(np.uint32))
         self._lists[1] = resources.rows(np.column_stack(guide).astype(np.uint32), 2)
 
-    def dispatch(
-        self, name: str, groups: int, defines: tuple[tuple[str, float], ...] = (), **uniforms: Any
-    ) -> None:
-        """Run a shader that includes `walker.glsl`."""
+    def bound(self, name: str, defines: Defines) -> Shader:
+        """The variant of a shader that includes `walker.glsl`, with its textures in place."""
         for unit, texture in self._lists.items():
             texture.use(unit)
-        self._device.dispatch(
-            Shader(name, (*self._defines, *defines), self._generated), groups, **self._uniforms, **uniforms
-        )
+        return Shader(name, (*self._defines, *defines), self._generated)
 
 
 @functools.lru_cache(maxsize=1)

@@ -10,14 +10,12 @@ import numpy as np
 from gpuifs.analysis.camera import Shot, require_float32, require_float32_formulas
 from gpuifs.analysis.words import Words
 from gpuifs.gpu.canvas import Canvas
-from gpuifs.gpu.device import GROUP_SIZE, Device, Resources
+from gpuifs.gpu.device import Device, Resources
 from gpuifs.gpu.moves import Moves
 from gpuifs.gpu.sampler import Played
-from gpuifs.gpu.walkers import MAX_STEPS, STEPS_PER_DISPATCH, Walkers, random_key
+from gpuifs.gpu.walkers import Walkers
 from gpuifs.model.effort import Progress
 from gpuifs.sampling.jobs import plane_columns, space_rows
-
-MAX_COUNT = (1 << 32) - 1
 
 
 class Plain:
@@ -46,25 +44,14 @@ class Plain:
         turns = itertools.product(range(len(colors)), self._roots)
         done = 0
         with Resources(self._device) as resources:
-            moves = Moves(self._device, resources, self._shot, self._letters)
-            self._canvas.bind()
+            moves, engine = Moves(resources, self._shot, self._letters), self._canvas.engine
+            defines = (("COLORED", 1),) * self._colored
             for (word, root), left in zip(turns, random.multinomial(samples, shares).tolist(), strict=True):
-                unfolded = 0
                 while left:
-                    threads = next(walkers.take(walkers.count))
-                    points = min(left, threads * MAX_STEPS, STEPS_PER_DISPATCH)
-                    moves.dispatch(
-                        "plain.comp",
-                        threads // GROUP_SIZE,
-                        (("COLORED", 1),) * self._colored,
-                        key=random_key(random),
-                        point_count=points,
-                        projection=tuple(root),
-                        last_word=word,
-                    )
-                    left, done, unfolded = left - points, done + points, unfolded + points
-                    if not left or unfolded + STEPS_PER_DISPATCH > MAX_COUNT:
+                    team = next(walkers.take(walkers.count))._replace(moves=moves)
+                    points = engine.play(team, left, defines, projection=tuple(root), last_word=word)
+                    left, done = left - points, done + points
+                    if not left or engine.is_full:
                         self._canvas.fold((0, 0, *self._shot.camera.grid), 1.0, int(attractor.picked[word]))
-                        unfolded = 0
                     progress(done / samples)
         return Played(0.0, samples)

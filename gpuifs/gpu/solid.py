@@ -7,9 +7,9 @@ import numpy as np
 from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.relief import Surface, covering, empty_surface
 from gpuifs.gpu.device import Device, Resources, current_device, read_floats, read_integers
+from gpuifs.gpu.engines import engine_for
 from gpuifs.gpu.moves import space_defines
 from gpuifs.gpu.source import Shader
-from gpuifs.gpu.strata import plot
 from gpuifs.gpu.table import Table
 from gpuifs.gpu.walkers import Walkers, walker_count
 from gpuifs.model.effort import Effort, Progress, ignore_progress
@@ -34,19 +34,16 @@ class _Plotter:
         assert shot.camera.lens
         self._device, self._shot, self._lens, self._samples = device, shot, shot.camera.lens, effort.samples
         self._flexible = effort.flexible
-        self._random = np.random.default_rng(effort.seed)
-        self._walkers = Walkers(
-            device, resources, shot, walker_count(device, shot.attractor, effort), self._random
-        )
-        self._table = Table(self._walkers, shot, self._random)
-        self._keys = resources.texture(shot.camera.size, 1, "u4")
-        self._keys_target = resources.target(self._keys)
+        self._engine = engine_for(device, resources, shot.camera.size, is_solid=True)
+        self._random = self._engine.random = np.random.default_rng(effort.seed)
+        self._walkers = Walkers(self._engine, resources, shot, walker_count(device, shot.attractor, effort))
+        self._table = Table(self._engine, self._walkers, shot)
 
     def survey(self, sight: Sight, shrink: int, samples: int) -> Integers:
         """It is drawn small, in a corner of the image."""
         width, height = (-(-side // shrink) for side in self._shot.camera.size)
         self._plot(sight, shrink, (width, height), samples, ignore_progress)
-        keys = read_integers(self._keys_target, (width, height))
+        keys = read_integers(self._engine.target, (width, height))
         return np.flatnonzero(np.bincount(keys[keys > 0] & ((1 << _packing(sight)["label_bits"]) - 1)))
 
     def surface(self, sight: Sight, progress: Progress) -> Surface:
@@ -59,7 +56,7 @@ class _Plotter:
         points = self._plot(sight, 1, size, samples, progress)
         with Resources(self._device) as resources:
             target = resources.target(resources.texture(size, 1, "f4"), resources.texture(size, 1, "u2"))
-            self._keys.use(0)
+            self._engine.counts.use(0)
             self._device.draw(
                 Shader("surface.frag"), target, (0, 0, *size), add=False, keys=0, **_packing(sight)
             )
@@ -70,22 +67,19 @@ class _Plotter:
     def _plot(
         self, sight: Sight, shrink: int, size: tuple[int, int], samples: int, progress: Progress
     ) -> int:
-        self._device.draw(Shader("clear.frag"), self._keys_target, (0, 0, *size))
+        self._engine.clear((0, 0, *size))
         # No piece gets more than the table holds in one batch. A power of two of batches interlock.
         least = max(samples / MAX_BATCH, samples * float(sight.shares.max()) / MAX_TABLE, 1)
         batches = min(1 << math.ceil(math.log2(least)), _MAX_BATCHES)
         pieces, jobs, table_size = sight.jobs(
             self._lens, shrink, samples // batches, self._walkers.count, self._random
         )
-        shader = Shader("plot.comp", (*space_defines(self._shot), ("SOLID", 1)))
+        defines = space_defines(self._shot)
         for batch in range(batches):
             with Resources(self._device) as resources:
-                self._table.fill(resources, table_size, batch, self._random)
-                resources.rows(pieces).use(4)
-                resources.buffer(jobs).bind_to_storage_buffer(5)
-                self._keys.bind_to_image(0)
-                for done in plot(self._device, shader, range(len(jobs)), self._random, **_packing(sight)):
-                    progress((batch + done / len(jobs)) / batches)
+                self._table.prepare(resources, table_size, batch, pieces)
+                for done in self._engine.plot(resources, jobs, defines, **_packing(sight)):
+                    progress((batch + done) / batches)
         return batches * JOB_POINTS * int(jobs[:, 1].sum())
 
 

@@ -11,12 +11,14 @@ FOLDER = _PACKAGE / "shaders" if (_PACKAGE / "shaders").is_dir() else _PACKAGE.p
 
 _INCLUDE = re.compile(r'^#include "([^"]+)"$', re.MULTILINE)
 
+Defines = tuple[tuple[str, float], ...]
+
 
 class Shader(NamedTuple):
     """A file, and what picks one variant of it."""
 
     name: str
-    defines: tuple[tuple[str, float], ...] = ()
+    defines: Defines = ()
     generated: str = ""
     """GLSL that takes the place of `#pragma generated`."""
 

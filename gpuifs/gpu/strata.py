@@ -1,6 +1,5 @@
 """The default sampler: a stratified table of points, plotted through the pieces that the view needs."""
 
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,43 +9,28 @@ from gpuifs.gpu.canvas import Canvas
 from gpuifs.gpu.device import Device, Resources
 from gpuifs.gpu.moves import space_defines
 from gpuifs.gpu.sampler import Played
-from gpuifs.gpu.source import Shader
 from gpuifs.gpu.table import Table
 from gpuifs.gpu.walkers import Walkers
 from gpuifs.model.effort import Progress
 from gpuifs.model.exact import Floats
 from gpuifs.sampling.schedule import Batch, Schedule
 
-# 2^24 points at most, and on a software renderer 2^22.
-JOBS_PER_DISPATCH, JOBS_PER_DISPATCH_IN_SOFTWARE = 512, 128
-
-
-def plot(
-    device: Device, shader: Shader, jobs: range, random: np.random.Generator, **uniforms: int
-) -> Iterator[int]:
-    """Run jobs of those that are bound, and give the number of the next one after each dispatch."""
-    most = JOBS_PER_DISPATCH_IN_SOFTWARE if device.is_software else JOBS_PER_DISPATCH
-    for first in jobs[::most]:
-        groups = min(most, jobs.stop - first)
-        device.dispatch(shader, groups, first_job=first, dither_key=int(random.integers(1 << 32)), **uniforms)
-        yield first + groups
-
 
 class Strata:
     def __init__(self, device: Device, canvas: Canvas, shot: Shot, colored: bool) -> None:
         self._device, self._canvas, self._shot = device, canvas, shot
-        self._schedule = Schedule(shot, colored)
+        self._schedule, self._defines = Schedule(shot, colored), space_defines(shot)
 
     def play(self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress) -> Played:
-        table = Table(walkers, self._shot, random)
+        table = Table(self._canvas.engine, walkers, self._shot)
         points, aimed = 0, 0.0
         first_half = None
         for batch in self._schedule.batches(samples, walkers.count, random):
             if batch.resampled and first_half is None and 0 < batch.count // 2 <= batch.index:
                 first_half = self._coarse_density()
             with Resources(self._device) as resources:
-                table.fill(resources, batch.allocation.table_size, batch.index, random)
-                self._plot(resources, batch, random, progress)
+                table.prepare(resources, batch.allocation.table_size, batch.index, batch.allocation.pieces)
+                self._plot(resources, batch, progress)
             points += batch.allocation.points
             aimed += batch.allocation.points_in_view
         log2_mass = self._canvas.log2_unit or 0.0
@@ -64,19 +48,14 @@ class Strata:
         """In cells large enough that the noise of the points matters little beside that of the pieces."""
         return pooled(self._canvas.read(1)[:, :, 0], 4)
 
-    def _plot(
-        self, resources: Resources, batch: Batch, random: np.random.Generator, progress: Progress
-    ) -> None:
+    def _plot(self, resources: Resources, batch: Batch, progress: Progress) -> None:
         allocation, canvas = batch.allocation, self._canvas
         # Each plan's mass is itself an estimate. Batches add up in one unit, or the sum is biased.
         canvas.log2_unit = batch.log2_mass if canvas.log2_unit is None else canvas.log2_unit
         value = batch.samples * 2 ** min(batch.log2_mass - canvas.log2_unit, 60)
-        resources.rows(allocation.pieces).use(4)
-        resources.buffer(allocation.jobs).bind_to_storage_buffer(5)
-        self._canvas.bind()
         for layer in allocation.layers:
-            for done in plot(
-                self._device, Shader("plot.comp", space_defines(self._shot)), layer.jobs, random
-            ):
-                progress((batch.index + done / len(allocation.jobs)) / batch.count)
-            self._canvas.fold(layer.box, value * layer.share_per_count, layer.digit)
+            first, last = layer.jobs.start, layer.jobs.stop
+            for done in canvas.engine.plot(resources, allocation.jobs[first:last], self._defines):
+                if done == 1 or canvas.engine.is_full:
+                    canvas.fold(layer.box, value * layer.share_per_count, layer.digit)
+                progress((batch.index + (first + done * (last - first)) / len(allocation.jobs)) / batch.count)

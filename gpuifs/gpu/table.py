@@ -1,10 +1,12 @@
 """The pass that turns walkers into a stratified table of points."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuifs.analysis.camera import Shot
-from gpuifs.gpu.device import GROUP_SIZE, ROW_LENGTH, Resources
-from gpuifs.gpu.walkers import Walkers, random_key
+from gpuifs.gpu.device import ROW_LENGTH, Resources
+from gpuifs.gpu.engine import PLOT_UNITS, Engine, random_key
+from gpuifs.gpu.walkers import Walkers
 
 
 def batch_bits(batch: int) -> int:
@@ -18,30 +20,26 @@ def batch_bits(batch: int) -> int:
 
 
 class Table:
-    def __init__(self, walkers: Walkers, shot: Shot, random: np.random.Generator) -> None:
-        self._walkers = walkers
+    def __init__(self, engine: Engine, walkers: Walkers, shot: Shot) -> None:
+        self._engine, self._walkers = engine, walkers
         self._sections = 3 if shot.system.condensation else 1
         self._channels = 4 if shot.system.space == 3 else 2
         # One scramble serves all batches, or they would not fill in each other's gaps.
-        self._scramble_key = random_key(random)
+        self._scramble_key = random_key(engine.random)
         # Walkers that forget slowly move further between the points that they give.
         self._steps = int(np.clip(shot.attractor.warm_up // 64, 1, 32))
 
-    def fill(self, resources: Resources, size: int, batch: int, random: np.random.Generator) -> None:
-        """Make a batch's table and leave it bound."""
+    def prepare(self, resources: Resources, size: int, batch: int, pieces: NDArray[np.float32]) -> None:
+        """Make a batch's table, and bind it and the pieces for plotting."""
         table = resources.texture((ROW_LENGTH, -(-self._sections * size // ROW_LENGTH)), self._channels, "f4")
-        table.bind_to_image(1, read=False)
-        filled, bits = 0, batch_bits(batch)
-        for threads in self._walkers.take(size):
-            self._walkers.moves.dispatch(
-                "table.comp",
-                threads // GROUP_SIZE,
-                key=random_key(random),
-                steps=self._steps,
-                first_entry=filled,
-                section_size=size,
-                batch_bits=bits,
-                scramble_key=self._scramble_key,
-            )
-            filled += threads
-        table.use(3)
+        self._engine.tabulate(
+            table,
+            self._walkers.take(size),
+            self._steps,
+            self._sections,
+            section_size=size,
+            batch_bits=batch_bits(batch),
+            scramble_key=self._scramble_key,
+        )
+        table.use(PLOT_UNITS["table"])
+        resources.rows(pieces).use(PLOT_UNITS["pieces"])

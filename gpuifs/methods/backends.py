@@ -91,7 +91,13 @@ def choose_backend(name: str) -> Backend:
     if name != CPU.name:
         try:
             with current_device() as device:
-                return replace(GPU, max_side=device.max_side, device=device.name)
+                backend = replace(GPU, max_side=device.max_side, device=f"{device.name}, {device.path}")
+                if device.path == "compute":
+                    return backend
+                # Blended points cost far more, and on a software renderer more than numpy's.
+                return replace(
+                    backend, samples_per_pixel=CPU.samples_per_pixel if device.is_software else 128
+                )
         except NoContext as error:
             if name == GPU.name:
                 raise

@@ -46,7 +46,7 @@ class Layer:
 @dataclass(frozen=True, eq=False)
 class Allocation:
     pieces: NDArray[np.float32]
-    """See `Piece` in plot.comp."""
+    """As `projection_in` reads them."""
     jobs: NDArray[np.uint32]
     """Four numbers a job: see `Job` in plot.comp."""
     layers: list[Layer]

@@ -2,7 +2,7 @@
 // Evenly spread numbers give evenly spread points.
 
 // Each takes the standard cell onto one part of the set, and has a range in proportion to its size.
-layout(binding = 2) uniform usampler2D cells;
+uniform usampler2D cells;
 uniform uint cell_count;
 uniform bool cells_are_triangles;
 

@@ -1,10 +1,8 @@
 // The integer image that points are plotted into. By the specification, an atomic outside it does nothing.
 
-layout(r32ui, binding = 0) uniform restrict uimage2D counts;
+#include "projection.glsl"
 
-ivec2 pixel_of(uint cell) {
-    return ivec2(cell & 0xffffu, cell >> 16) - 1;
-}
+layout(r32ui, binding = 0) uniform restrict uimage2D counts;
 
 void count_hits(uint cell, uint weight) {
     imageAtomicAdd(counts, pixel_of(cell), weight);

@@ -12,6 +12,10 @@ uint cell_at(vec2 place) {
     return uint(whole.y << 16 | whole.x);
 }
 
+ivec2 pixel_of(uint cell) {
+    return ivec2(cell & 0xffffu, cell >> 16) - 1;
+}
+
 #ifdef IN_SPACE
 // Its first three columns give wx, wy and a depth. In the last, w is x times the depth plus y, and z is the
 // least depth that shows, which matters only with CUT defined.

@@ -4,6 +4,7 @@
 // With CONDENSED defined, a word may restart the walker in the condensation set. With FORMULAS, a word is one
 // map, which may be a formula followed by its matrix.
 
+#include "bits.glsl"
 #include "point.glsl"
 #include "random.glsl"
 #include "rows.glsl"
@@ -31,10 +32,9 @@ struct Walker {
 #endif
 };
 
-layout(binding = 0) uniform usampler2D words;  // four texels each: the choice, and then the map
+uniform usampler2D words;  // four texels each: the choice, and then the map
 // For each value of a number's top bits: the first word whose range may hold it, and the first after that cannot.
-layout(binding = 1) uniform usampler2D guide;
-layout(std430, binding = 2) buffer Walkers { Walker walkers[]; };
+uniform usampler2D guide;
 
 Word word_in(usampler2D list, uint index) {
     uvec4 choice = texelFetch(list, place_of(4u * index), 0);
@@ -61,12 +61,6 @@ uint search(usampler2D list, uint number, uint low, uint high) {
 Word word_at(uint number) {
     uvec2 bounds = texelFetch(guide, place_of(number >> (32 - GUIDE_BITS)), 0).xy;
     return word_in(words, search(words, number, bounds.x, bounds.y));
-}
-
-uint high_product(uint a, uint b) {
-    uint high, low;
-    umulExtended(a, b, high, low);
-    return high;
 }
 
 // A number's place in its range, stretched to 32 bits. Chance fills the digits that it lacks.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import gpuifs
@@ -324,6 +324,8 @@ PIECES = [
 
 
 @given(st.binary())
+@example(b"0.5 0 0 0.5 0 0\n0[")
+@example(b"map 1 0.5 -0.25 .1ap 2 -1 -0.75 0.5\n2")
 def test_any_bytes_give_a_system_or_our_error(data):
     read_everything(data)
 

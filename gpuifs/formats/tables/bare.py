@@ -21,7 +21,7 @@ def without_labels(maps: list[MapCells]) -> list[MapCells]:
     if len({len(cells) for cells, _ in maps}) > 1 and len({sum(map(bool, cells)) for cells, _ in maps}) == 1:
         maps = [([cell for cell in cells if cell], places) for cells, places in maps]
     # A label that only some rows have may be a mistyped number.
-    unlabelled = {len(cells) for cells, _ in maps if looks_numeric(cells[0])}
+    unlabelled = {len(cells) for cells, _ in maps if cells and looks_numeric(cells[0])}
     trimmed = []
     for cells, places in maps:
         numeric = [looks_numeric(cell) for cell in cells] + [False]
@@ -44,7 +44,7 @@ def to_width(maps: list[MapCells], names: Sequence[str] | None, facts: list[str]
     allowed = [len(names)] if names else ROW_SPACES
     width = max(lengths, key=lambda length: (length in allowed or length - 1 in allowed, lengths[length]))
     if width - 1 in allowed and are_row_numbers([cells[0] for cells, _ in maps if cells]):
-        maps, width = [(cells[1:], places[1:]) for cells, places in maps], width - 1
+        maps, width = [(cells[1:], places[1:] or places) for cells, places in maps], width - 1
         facts.append("a column of row numbers")
     if names and width != len(names) == len(maps) and len(lengths) == 1:
         facts.append("one column a map")

@@ -1,9 +1,7 @@
 #version 430
-// Moves walkers without plotting them, until they have forgotten where they started.
+// Moves walkers without plotting them.
 
-#include "include/walker.glsl"
-
-layout(local_size_x = GROUP_SIZE) in;
+#include "include/pool_buffer.glsl"
 
 uniform uvec2 key;
 uniform uint steps;

@@ -1,0 +1,6 @@
+// In a compute shader, each thread has one walker of a storage buffer.
+
+#include "walker.glsl"
+
+layout(local_size_x = GROUP_SIZE) in;
+layout(std430, binding = 2) buffer Walkers { Walker walkers[]; };
