@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import settings
 
@@ -6,6 +8,14 @@ from gpuifs.gpu import device
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(config, items):
+    """A test of one path's own shaders is left to the run on that path."""
+    path = "blending" if "MESA_GL_VERSION_OVERRIDE" in os.environ else "compute"
+    others = [item for item in items if any(mark.args != (path,) for mark in item.iter_markers("only_on"))]
+    items[:] = [item for item in items if item not in others]
+    config.hook.pytest_deselected(items=others)
 
 
 @pytest.fixture(autouse=True)

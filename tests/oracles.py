@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import gpuifs
+from gpuifs.gpu.device import current_device
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -141,3 +142,8 @@ def random_system(seed):
         left, right = (np.reshape(turn(1, angle), (2, 2)) for angle in random.uniform(0, 360, 2))
         rows.append([*(left * stretches @ right).flat, *random.uniform(-1, 1, 2), random.integers(1, 20)])
     return scene_of(rows)
+
+
+def gpu_path():
+    with current_device() as device:
+        return device.path

@@ -1,5 +1,8 @@
 """gpuifs list"""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -22,11 +25,13 @@ def run(
     """List the presets, or the entries of a file."""
     from gpuifs.formats.sources import entries, presets
 
-    found = [
-        _read(entry)
-        for source in (presets() if file is None else [file])
-        for entry in entries(source, columns)
-    ]
+    # A large file makes millions of objects, which the collector would look through again and again.
+    with _collector_paused():
+        found = [
+            _read(entry)
+            for source in (presets() if file is None else [file])
+            for entry in entries(source, columns)
+        ]
     if json:
         terminal.print_json([facts for facts, _ in found])
         return
@@ -37,6 +42,15 @@ def run(
         for facts, description in found
     ]
     terminal.print_table([["name", "maps", "space", ""], *rows])
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _read(entry: "Entry") -> tuple[dict[str, Any], str]:

@@ -28,8 +28,7 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
         max((len(row[n]) for row in cells if n < len(row) - 1), default=0)
         for n in range(max(map(len, cells)))
     ]
-    for row in cells:
-        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=False)).rstrip())
+    print("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells))
 
 
 def examples(*lines: str) -> str:

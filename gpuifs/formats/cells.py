@@ -32,7 +32,9 @@ def looks_numeric(cell: str) -> bool:
     """Whether the cell is a number, or surely meant for one. A label such as `1.`, `2)` or `(3)` is too."""
     return bool(
         PLAIN.fullmatch(cell)
-        or re.match(r"[-+−–(=]*[.,]?[0-9](?![0-9]*(?:D|d|st|nd|rd|th)\b)|#[A-Z/0]+[!?]$|#N/A$", cell)
+        or re.match(
+            r"[-+−–(=]*[.,]?[0-9](?![0-9]*(?:D|d|st|nd|rd|th)\b)|#[A-Z/0]+[!?]$|#N/A$|##+$|Err:[0-9]+$", cell
+        )
         or _DATE.fullmatch(cell)
         or number_in(cell) is not None
     )
@@ -90,7 +92,12 @@ def decimal_mark(rows: Iterable[tuple[str, list[str]]], has_semicolons: bool = F
 def _spelt(cell: str) -> str | None:
     if len(cell) > syntax.MAX_LENGTH or _DATE.fullmatch(cell) or _BRACKETED.fullmatch(cell):
         return None
-    text = re.sub(r"^[='`$*\s]+|(?<![`$*°\s])[`$*°\s]++$", "", cell)
+    text = re.sub(
+        r"^[='`$*\s]+|(?<![`$*°\s])[`$*°\s]++$", "", re.sub(r"(sin|cos|tan) ?([0-9.]+°)", r"\1(\2)", cell)
+    )
+    # A spreadsheet's mixed number, Fortran's exponent, and Mathematica's call.
+    text = re.sub(r"^(-?)([1-9][0-9]*) ([0-9]+/[0-9]+)$", r"\1(\2+\3)", text)
+    text = from_mathematica(re.sub(r"(?<=[0-9])[dD](?=[+-][0-9])", "e", text))
     if "\\" in text:
         text = _from_latex(text)
     if not re.search(r"atan2|min|max", text):
@@ -109,6 +116,12 @@ def _spelt(cell: str) -> str | None:
 
 
 _remembered = functools.lru_cache(maxsize=4096)(_spelt)
+
+
+def from_mathematica(text: str) -> str:
+    return re.sub(
+        r"\b(Sqrt|Sin|Cos|Tan|Exp)\[([^\[\]]*)\]", lambda call: f"{call[1].lower()}({call[2]})", text
+    )
 
 
 def _from_latex(text: str) -> str:

@@ -69,12 +69,14 @@ _OTHER_ORDERS = {6: "a b e c d f", 12: "a b c j d e f k g h i l"}
 def column_name(cell: str) -> str:
     """One spelling for all of `A`, `**a**`, `$a_i$` and `a:`. An angle in radians ends with `rad`."""
     text = unicodedata.normalize("NFKD", cell[:80]).casefold().replace("ƒ", "f")
-    unit = "rad" * bool(re.search(r"[(\[ _]rad", text))
+    unit, is_percent = "rad" * bool(re.search(r"[(\[ _]rad", text)), "%" in text
     text = re.sub(r"(?<=.)(?:[(\[].*|[ _](?:deg|rad).*)|\\(?:var|mathbf|textbf)", "", text)
     text = re.sub(r"(?<=.)%|(?!%)[\W_]", "", text) or text.strip()
     for name in (text, text[:-1] * text.endswith(("i", "j", "k", "n"))):
         name = _CANONICAL.get(name, name)
         if name in KNOWN or name == SKIPPED:
+            if is_percent and name not in (WEIGHT, RUNNING):
+                return f"{name}%"
             return name + unit * (name in ("theta", "phi"))
     return text
 
@@ -144,7 +146,7 @@ def arranged(rows: list[Row], names: Sequence[str]) -> list[Row]:
     order = [where[name] for name in (*layout.names, weight) if name]
     rows = [(place, [texts[index] for index in order]) for place, texts in rows]
     if layout.is_polar:
-        in_radians = [names[index].endswith("rad") for index in order[2:4]]
+        in_radians = any(name.endswith("rad") for name in names)
         rows = [(place, _from_polar(texts, in_radians, place)) for place, texts in rows]
     if weight == RUNNING:
         totals = ["0", *(texts[-1] for _, texts in rows)]
@@ -198,11 +200,27 @@ def _oddness(numbers: np.ndarray, order: list[str]) -> int:
     return odd + len(numbers) * (min(abs(total - 1), abs(total / 100 - 1)) > 0.02)
 
 
-def _from_polar(texts: list[str], in_radians: list[bool], place: str) -> list[str]:
+def doubts_of_angles(rows: list[Row], names: Sequence[str]) -> list[str]:
+    angles = [
+        abs(value_of(text, place))
+        for place, texts in rows
+        for text, name in zip(texts, names, strict=True)
+        if name in ("theta", "phi")
+    ]
+    if (
+        any(name.endswith("rad") for name in names)
+        or max(angles, default=9) > 6.3
+        or not any(n % 0.5 for n in angles)
+    ):
+        return []
+    return ["the angles are read as degrees, but look like radians; if they are, call the column theta_rad"]
+
+
+def _from_polar(texts: list[str], in_radians: bool, place: str) -> list[str]:
     r, s = map(_bracketed, texts[:2])
     theta, phi = (
-        text if is_radians else f"radians({angle_in_degrees(Expression(text, place), 'an angle')})"
-        for text, is_radians in zip(texts[2:4], in_radians, strict=True)
+        text if in_radians else f"radians({angle_in_degrees(Expression(text, place), 'an angle')})"
+        for text in texts[2:4]
     )
     return [f"{r}*cos({theta})", f"-{s}*sin({phi})", f"{r}*sin({theta})", f"{s}*cos({phi})", *texts[4:]]
 

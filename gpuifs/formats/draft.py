@@ -13,6 +13,7 @@ from gpuifs.model.scene import Scene
 Row = tuple[str, list[str]]
 """A map's place, and its matrix by rows, its offset, and last any probability."""
 
+_TURN = re.compile(r"(?:sin|cos|tan)\(-?(\w+)\)")
 _SPACES = {2: 1, 6: 2, 12: 3}
 # Numbers that need no arithmetic to show that they are within every limit.
 _TAME = re.compile(
@@ -46,9 +47,15 @@ class Draft:
                 place=self.place,
                 read_as=self.read_as,
             )
-        for doubt in self.doubts():
+        for doubt in [*self.doubts(), *self._doubts_of_angles()]:
             warn(f"{self.place}: {doubt}")
         return scene
+
+    def _doubts_of_angles(self) -> list[str]:
+        for call in (found for _, texts in self.rows for text in texts for found in _TURN.finditer(text)):
+            if re.fullmatch("[0-9]{2,3}", angle := str(self.parameters.get(call[1], call[1]))):
+                return [f"{call[0]} takes {angle} as radians; for degrees write radians({call[1]}) inside it"]
+        return []
 
     def quick_outline(self) -> Outline | None:
         widths = {len(texts) for _, texts in self.rows}

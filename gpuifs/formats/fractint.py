@@ -20,6 +20,7 @@ from gpuifs.model.spelling import SPACES
 
 _FLAG_3D = re.compile(r"\(\s*3d\s*\)$", re.IGNORECASE)
 _PLAIN_ROW = re.compile(rf"\s*+(?:(?>{PLAIN.pattern})(?:\s++|$))*+")
+_SEMICOLON_ROW = re.compile(r"(?:\s*+[-−.,/0-9]++\s*+;){5}")
 # Braces in a table belong to a quoted name, a comment or LaTeX.
 _NOT_AN_ENTRY = re.compile(r'"[^"\n]*+"|;.*|^[ \t]*+(?:[#%|]|//).*|.*\\[a-z]+\{.*|_\{\w*+\}', re.MULTILINE)
 
@@ -73,7 +74,8 @@ def _blocks(text: str) -> Iterator[_Block]:
     block: _Block | None = None
     last_text = ""
     for number, line in enumerate(text.split("\n"), 1):
-        line = line.partition(";")[0]
+        if ";" in line:
+            line = line.replace(";", " ") if _SEMICOLON_ROW.match(line) else line.partition(";")[0]
         has_braces = "{" in line or "}" in line
         for part, brace in re.findall(r"([^{}]*)([{}]|$)", line) if has_braces else [(line, "")]:
             if brace == "{" and not (block and block.name.casefold() == "comment"):
@@ -106,13 +108,17 @@ def _draft(block: _Block, file: str) -> Draft:
         )
     coefficients = 12 if _FLAG_3D.search(block.title) else 6
     width = _numbers_per_map(rows, coefficients)
+    order = "a b c d e f" if coefficients == 6 else "nine matrix entries and three offsets"
+    draft = Draft(place, rows, f"a Fractint entry; {order}{' p' * (width > coefficients)}")
     if any(len(numbers) != width for _, numbers in rows):
         places, stream = zip(*((at, number) for at, numbers in rows for number in numbers), strict=True)
-        rows = [
-            (places[start], list(stream[start : start + width])) for start in range(0, len(stream), width)
-        ]
-    order = "a b c d e f" if coefficients == 6 else "nine matrix entries and three offsets"
-    return Draft(place, rows, f"a Fractint entry; {order}{' p' * (width > coefficients)}")
+        starts = range(0, len(stream), width)
+        draft.rows = [(places[start], list(stream[start : start + width])) for start in starts]
+        if all(len(numbers) == 12 for _, numbers in rows):
+            draft.doubts = lambda: [
+                "each row of 12 is read as two plane maps; for 3D write (3D) after the name"
+            ]
+    return draft
 
 
 def _rows(lines: list[tuple[str, str]]) -> list[Row]:

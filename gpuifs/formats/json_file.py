@@ -6,6 +6,7 @@
 """
 
 import functools
+import itertools
 import json
 import re
 from collections.abc import Iterator, Sequence
@@ -14,7 +15,7 @@ from typing import Any
 from gpuifs.errors import InputError, quoted
 from gpuifs.formats import nested
 from gpuifs.formats.cells import number_at
-from gpuifs.formats.columns import WEIGHT, column_name, is_known
+from gpuifs.formats.columns import WEIGHT, column_name, is_known, layout_among
 from gpuifs.formats.decimals import decimals_of
 from gpuifs.formats.draft import Draft, drafted
 from gpuifs.formats.entry import Entry, named_apart, refuse_columns, stem_of
@@ -31,6 +32,7 @@ MAX_NESTING = 20
 _MAPS_KEYS = ("maps", "rules", "transforms", "transformations", "functions", "xforms", "ifs", "coefficients")
 _MATRIX_KEYS = ("matrix", "m", "a", "linear")
 _OFFSET_KEYS = ("offset", "translation", "translate", "shift", "vector", "v", "b", "t")
+_SCENE_KEYS = {"enabled", "spin", "reflect", "shear", "about"}
 _COMMENT = re.compile(r"(?m)^[ \t]*+(?://|#).*")
 _SPARE_COMMA = re.compile(r'("(?:[^"\\\n]++|\\.)*+"?)|,(?=\s*+[\]}])')
 _BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+([\[\]{}])', re.DOTALL)
@@ -47,11 +49,8 @@ class _Object(dict[str, Any]):
 
 
 def recognises(text: str) -> bool:
-    return bool(
-        re.match(
-            r'\s*+(?:(?:\[\s*+)*+\{|\[)\s*+["“][^\n]*?["”]\s*+:|\s*\[[\s\[]*"', _COMMENT.sub("", text[:9999])
-        )
-    )
+    start = r"""\s*+(?:(?:\[\s*+)*+\{\s*+["“'][^\n]*?["”']\s*+:|\[[\s\[]*+")"""
+    return bool(re.match(start, _COMMENT.sub("", text[:9999])))
 
 
 def read(text: str, file: str, columns: str | None) -> list[Entry]:
@@ -59,7 +58,7 @@ def read(text: str, file: str, columns: str | None) -> list[Entry]:
         document = _parsed(text, file)
     except json.JSONDecodeError:
         try:
-            document = _parsed(mended(_SPARE_COMMA.sub(r"\1", _COMMENT.sub("", text))), file)
+            document = _parsed(_tidied(text), file)
         except json.JSONDecodeError as error:
             found = (
                 quoted(error.doc[error.pos :][:30].split("\n")[0])
@@ -105,13 +104,19 @@ def write(scenes: Sequence[Scene]) -> str:
     return f'{{"version": {VERSION}, "systems": [\n' + ",\n".join(systems) + "\n]}\n"
 
 
+def _tidied(text: str) -> str:
+    """From what people call JSON: with comments or spare commas, a Python literal, or an object a line."""
+    text = _SPARE_COMMA.sub(r"\1", _COMMENT.sub("", text if '"' in text else text.replace("'", '"')))
+    lines = re.sub(r"(?<=\})(?=[ \t]*+\n\{)", ",", text)
+    return mended(text if lines == text or text.lstrip()[:1] != "{" else f"[{lines}]")
+
+
 def _parsed(text: str, file: str) -> Any:
     """With numbers as their text, and objects that know their lines."""
     lines = iter(_lines_of_objects(text, file))
 
     def placed(pairs: list[tuple[str, Any]]) -> _Object:
-        made = _Object(pairs)
-        made.place = f"{file}:{next(lines, 1)}"
+        made = _placed(pairs, f"{file}:{next(lines, 1)}")
         if len(made) < len(pairs):
             raise InputError("a key is here twice; keep one of them", made.place)
         return made
@@ -139,6 +144,9 @@ def _lines_of_objects(text: str, file: str) -> list[int]:
 
 def _systems(value: Any, name: str, place: str) -> Iterator[tuple[str, _Object]]:
     if isinstance(value, _Object):
+        if (rows := _frame_rows(value)) is not None:
+            yield name, _placed([("maps", rows)], value.place)
+            return
         maps = value.first(_MAPS_KEYS)
         if maps is not None and not any(map(_is_system, maps[:1])):
             yield _name_of(value) or name, value
@@ -152,16 +160,42 @@ def _systems(value: Any, name: str, place: str) -> Iterator[tuple[str, _Object]]
         for number, one in enumerate(value, 1):
             yield (
                 _name_of(one) or f"system {number}",
-                one if isinstance(one, _Object) else _holding(one, place),
+                one if isinstance(one, _Object) else _placed([("maps", one)], place),
             )
     else:
-        yield name, _holding(value, place)
+        yield name, _placed([("maps", value)], place)
 
 
-def _holding(maps: Any, place: str) -> _Object:
-    system = _Object(maps=maps)
-    system.place = place
-    return system
+def _frame_rows(frame: _Object) -> list[_Object] | None:
+    """The maps of a data frame, which may be saved by columns, by rows, or with its titles apart."""
+    titles, data = frame.first(["columns"]), frame.first(["data"])
+    if titles and data and all(isinstance(row, list) and len(row) == len(titles) for row in data):
+        rows = [list(zip(map(str, titles), row, strict=True)) for row in data]
+    elif len(frame) < 40 and layout_among(tuple(map(column_name, frame))):
+        series = {
+            key: list(part.values() if isinstance(part, dict) else part)
+            for key, part in frame.items()
+            if isinstance(part, list | dict)
+        }
+        if len(series) < 6 or any(isinstance(item, list | dict) for part in series.values() for item in part):
+            return None
+        rows = [list(zip(series, row, strict=True)) for row in itertools.zip_longest(*series.values())]
+    elif frame and all(
+        isinstance(row, _Object)
+        and layout_among(tuple(map(column_name, row)))
+        and all(isinstance(item, str) for item in row.values())
+        for row in frame.values()
+    ):
+        return list(frame.values())
+    else:
+        return None
+    return [_placed(row, frame.place) for row in rows]
+
+
+def _placed(pairs: list[tuple[str, Any]], place: str) -> _Object:
+    made = _Object(pairs)
+    made.place = place
+    return made
 
 
 def _is_system(value: Any) -> bool:
@@ -192,6 +226,11 @@ def _draft(system: _Object, columns: str | None) -> Draft:
                     f"expected a map in braces, like the others, but found {quoted(one)}", system.place
                 )
         draft = _from_matrices(maps, system.place) if maps[0].first(_MATRIX_KEYS) else _from_keys(maps)
+    for one in maps:
+        if isinstance(one, _Object) and (ignored := _SCENE_KEYS & one.keys()):
+            raise InputError(
+                f"{quoted(min(ignored))} is not read from JSON; work it in, or write a scene file", one.place
+            )
     if (weights := system.first(nested.PROBABILITY_NAMES)) is not None:
         nested.add_probabilities(draft, _numbers(weights, system.place), system.place)
     if isinstance(description := system.get("description"), str):
@@ -203,6 +242,7 @@ def _from_matrices(maps: list[_Object], place: str) -> Draft:
     rows = []
     for one in maps:
         matrix, offset = one.first(_MATRIX_KEYS), one.first(_OFFSET_KEYS)
+        offset = [one["tx"], one["ty"]] if offset is None and {"tx", "ty"} <= one.keys() else offset
         if matrix is None:
             raise InputError('expected a "matrix", as in the first map, but found none', one.place)
         if offset and len(matrix) == len(offset) ** 2 and not isinstance(matrix[0], list):
@@ -211,6 +251,8 @@ def _from_matrices(maps: list[_Object], place: str) -> Draft:
             raise InputError(
                 'this "matrix" is flat, so its order is unknown; write its rows as lists', one.place
             )
+        if turned := {"rotate", "scale"} & one.keys():
+            raise InputError(f"{quoted(min(turned))} is not read beside a matrix; work it in", one.place)
         weight = [value for key, value in one.items() if column_name(key) == WEIGHT][:1]
         numbers = numbers_of(_numbers(matrix if offset is None else [matrix, offset], one.place), one.place)
         rows.append((one.place, numbers + [_number(value, one.place) for value in weight]))

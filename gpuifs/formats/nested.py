@@ -11,7 +11,7 @@ from gpuifs.formats.tables.lines import Line, Section
 from gpuifs.model.maps import MAX_MAPS
 from gpuifs.model.rows import is_row, numbers_of
 
-PROBABILITY_NAMES = ("p", "probabilities", "probability", "probs", "prob", "weights")
+PROBABILITY_NAMES = ("p", "probabilities", "probability", "probs", "prob", "w", "weights")
 
 
 class Placed(list[Any]):

@@ -7,6 +7,7 @@
 Brackets may be round or curly too. Named numbers become the scene's parameters.
 """
 
+import contextlib
 import functools
 import re
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from typing import Any, NoReturn
 
 from gpuifs.errors import InputError, located, quoted, suggestion
 from gpuifs.formats import nested
+from gpuifs.formats.cells import from_mathematica
+from gpuifs.formats.columns import stated
 from gpuifs.formats.draft import Draft, drafted
 from gpuifs.formats.entry import Entry, named_apart, stem_of
 from gpuifs.formats.nested import Placed
@@ -26,7 +29,7 @@ from gpuifs.model.spelling import SPACES, plain
 MAX_NESTING = 20
 MAX_TOKENS = 500_000
 
-_COMMENT = re.compile(r"(?:#|//|^[ \t]*%).*", re.MULTILINE)
+_COMMENT = re.compile(r"(?:#|//|^[ \t]*+%).*|/\*[^*\n]*+\*/|\(\*[^*\n]*+\*\)", re.MULTILINE)
 _ASSIGNMENT = rf"(?:(?:var|let|const) +)?({syntax.NAME.pattern})[ \t]*+(?::=|=|<-|:)"
 _WRAPPER = r"\b(?:np\.|numpy\.)?(?:array|matrix|Matrix|vector|Vector)(?=\()|\b(?:np|numpy|math|Math)\."
 _START = re.compile(
@@ -41,19 +44,33 @@ def recognises(text: str) -> bool:
     # In a Fractint file, a semicolon starts a comment.
     start = re.sub(r"(?m)^[ \t]*;.*", "", _COMMENT.sub("", text[:100_000])).translate(SPACES)
     found = _START.search(start)
-    return found is not None and "{" not in start[: found.start()]
+    # With no commas it is a table, as numpy prints one.
+    return (
+        found is not None
+        and "{" not in start[: found.start()]
+        and not re.match(r"\s*\[\[[^,]*[0-9.] +[-0-9][^,]*$", start)
+    )
 
 
 def read(text: str, file: str, columns: str | None) -> list[Entry]:
-    reader = _Reader(re.sub(_WRAPPER, "", _COMMENT.sub("", text).translate(SPACES)), file)
+    header = _header_in_comments(text)
+    text = from_mathematica(_COMMENT.sub("", text).translate(SPACES))
+    # Maple ends a statement with a colon.
+    reader = _Reader(re.sub(rf"{_WRAPPER}|(?m:(?<=[\])]):[ \t]*$)", "", text), file)
     reader.read()
     unused = [one for one in reader.lists if not one.is_used]
     weights = next((one for one in unused if one.name.lower() in nested.PROBABILITY_NAMES), None)
     systems = [one for one in unused if one is not weights and (not one.name or _holds_maps(one.value))]
 
+    if len(systems) > 1 and not any(one.name or _holds_maps(one.value) for one in systems):
+        together = Placed(one.value for one in systems)
+        together.place = systems[0].value.place
+        systems = [_List("", together, 0)]
+
     def draft(system: _List) -> Draft:
         names = {name: number.text for name, number in reader.numbers.items()}
-        made = nested.draft_of(system.value, system.value.place, "nested lists", columns, names)
+        order = header if columns is None and all(map(is_row, system.value)) else columns
+        made = nested.draft_of(system.value, system.value.place, "nested lists", order, names)
         if weights:
             nested.add_probabilities(made, weights.value, weights.value.place)
         made.parameters = reader.numbers
@@ -70,6 +87,14 @@ def read(text: str, file: str, columns: str | None) -> list[Entry]:
             for one in systems
         ]
     )
+
+
+def _header_in_comments(text: str) -> str | None:
+    for comment in _COMMENT.findall(text[:5000]):
+        with contextlib.suppress(InputError):
+            if len(words := re.findall(r"\w+", comment)) > 5:
+                return " ".join(stated(" ".join(words)))
+    return None
 
 
 def _holds_maps(value: list[Any]) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gpuifs.errors import InputError, located, quoted, suggestion
+from gpuifs.errors import InputError, located, quoted, suggestion, warn
 from gpuifs.formats.entry import Entry, refuse_columns, stem_of
 from gpuifs.formats.mending import mended
 from gpuifs.formats.palette_file import palette_from
@@ -40,6 +40,7 @@ _TOP_KEYS = (
 _TEXT_KEYS = ("point_size", "style", "color", "palette", "background", "address", "shape", "name", "bitmap")
 _FORMULA_KEYS = {"x", "y", "z", "inverse"}
 _TOML_NUMBER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][+-]?[0-9]+)?")
+_DOUBTFUL_LIST = re.compile(r"=[ \t]*+\[(?=[-0-9, ]*?[0-9],[0-9])(?=[-0-9, ]*?, )[-0-9, ]*+\]")
 _Built = TypeVar("_Built")
 
 
@@ -72,6 +73,9 @@ class _Reader:
         if deep := re.search(r"""(?m)(?:^|[{,])[ \t\[]*+(?:[\w"' \t-]++\.){12}(?![0-9])""", text):
             line = text.count("\n", 0, deep.start()) + 1
             raise InputError("a key nests too deeply; a scene's have at most 4 parts", f"{file}:{line}")
+        if doubtful := _DOUBTFUL_LIST.search(text):
+            line = text.count("\n", 0, doubtful.start()) + 1
+            warn(f"{file}:{line}: in a list every comma separates numbers; write decimals with a point")
         self._file, self._lines = file, TomlLines(text)
         try:
             try:

@@ -1,6 +1,5 @@
 """The default sampler: a stratified table of points, plotted through the pieces that the view needs."""
 
-
 import numpy as np
 
 from gpuifs.analysis.camera import Shot

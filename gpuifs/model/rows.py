@@ -31,6 +31,14 @@ def numbers_of(value: Any, place: str = "") -> list[Any]:
             if len(value) not in ROW_SPACES:
                 raise InputError(f"expected a map, such as {_FORMS}, but found {len(value)} numbers")
             return list(value)
+        if (
+            is_row(value[0])
+            and len(value) in (2, 3)
+            and len(value[0]) == 4
+            and is_row(value[1])
+            and len(value[1]) == 2
+        ):
+            value = [[value[0][:2], value[0][2:]], *value[1:]]
         if all(map(is_row, value)):
             return _from_augmented(value)
         if len(value) not in (2, 3) or not all(map(is_sequence, value[:2])) or not is_row(list(value[2:])):

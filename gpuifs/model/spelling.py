@@ -28,6 +28,8 @@ _PERCENTAGE = re.compile(rf"(?<![\w.])({DIGITS}(?:[eE][+-]?[0-9]+)?)\s*%")
 def plain(text: str) -> str:
     """Such as -sqrt(3)/2 for −√3/2, 0.5 for 0,5, and 85e-2 for 85%."""
     if not text.isascii():
+        # A raised dot between digits is a British decimal point, unless a power of ten follows.
+        text = re.sub(r"(?<=[0-9])·(?=[0-9])(?!10[\^⁻⁰¹²³⁴-⁹])", ".", text)
         text = _plain_symbols(text.translate(_SIGNS))
     if "," in text and _DECIMAL_COMMA.fullmatch(text):
         if may_be_thousands(text):
@@ -45,6 +47,7 @@ def may_be_thousands(text: str) -> bool:
 
 
 def _plain_symbols(text: str) -> str:
+    text = re.sub(rf"(sin|cos|tan)\s*+(\()?(-?{DIGITS})\s*+°(?(2)\))", r"\1(radians(\3))", text)
     # A root or π that follows a number multiplies it.
     text = re.sub(r"(?<=[0-9)])(?=[√π])", "*", text)
     text = re.sub(r"(?<!\w)π(?![^\W⁰¹²³⁴⁵⁶⁷⁸⁹])", "pi", text)

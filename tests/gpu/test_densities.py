@@ -6,10 +6,12 @@ import pytest
 import gpuifs
 from gpuifs import Affine, Scene
 from gpuifs.analysis.framing import frame
-from gpuifs.gpu import plain
+from gpuifs.gpu import blending, compute
+from gpuifs.gpu.canvas import Canvas
+from gpuifs.gpu.engine import STEPS_PER_DISPATCH
 from gpuifs.gpu.table import batch_bits
 from gpuifs.sampling import schedule
-from tests.oracles import FERN, orbit_picture, pascal, raw, scene_of, total_variation, turn
+from tests.oracles import FERN, gpu_path, orbit_picture, pascal, raw, scene_of, total_variation, turn
 
 UNIT_SQUARE = {"center": (0.5, 0.5), "width": 1}
 GASKET = gpuifs.load("sierpinski-right").with_view(**UNIT_SQUARE)
@@ -72,22 +74,32 @@ def test_one_map_draws_its_fixed_point(sampler):
     assert np.argwhere(raw(Scene(scene.maps), 5, 1e5)).tolist() == [[2, 2]]
 
 
+@pytest.mark.only_on("compute")
 def test_a_pixel_hit_more_than_2_to_the_32_times_does_not_wrap():
     assert raw(GASKET, 1, 5e9, supersample=1)[0, 0] == pytest.approx(5e9, rel=1e-4)
 
 
 @pytest.mark.slow
+@pytest.mark.only_on("compute")
 def test_a_point_hit_2e10_times_keeps_its_count():
     assert raw(Scene([Affine(scale=0.5)]), 3, 2e10)[1, 1] == pytest.approx(2e10, rel=1e-5)
 
 
 def test_the_plain_game_folds_before_its_counter_is_full(monkeypatch):
-    folds, fold = [], plain.Canvas.fold
-    monkeypatch.setattr(plain, "MAX_COUNT", 2 * plain.STEPS_PER_DISPATCH)
-    monkeypatch.setattr(plain.Canvas, "fold", lambda *arguments: folds.append(fold(*arguments)))
-    samples = 5 * plain.STEPS_PER_DISPATCH
+    folds, fold = [], Canvas.fold
+    monkeypatch.setattr(compute, "MAX_COUNT", 2 * STEPS_PER_DISPATCH)
+    monkeypatch.setattr(Canvas, "fold", lambda *arguments: folds.append(fold(*arguments)))
+    samples = 5 * STEPS_PER_DISPATCH
     assert raw(Scene([Affine(scale=0.5)]), 3, samples, sampler="plain")[1, 1] == samples
-    assert len(folds) == 3
+    assert len(folds) == (3 if gpu_path() == "compute" else 26)
+
+
+@pytest.mark.only_on("blending")
+def test_a_pixel_counts_on_past_2_to_the_24(monkeypatch):
+    point, samples = Scene([Affine(scale=0.5)]), 20_000_001
+    assert raw(point, 1, samples, supersample=1)[0, 0] == pytest.approx(samples, rel=1e-3)
+    monkeypatch.setattr(blending, "POINTS_PER_FOLD", 1 << 30)
+    assert raw(point, 1, samples, supersample=1)[0, 0] != pytest.approx(samples, rel=1e-2)
 
 
 @pytest.mark.parametrize("walkers", [64, 1000, 1 << 22])

@@ -18,6 +18,7 @@ from gpuifs.formats.tables.sections import sections_of
 from gpuifs.formats.tables.splitting import split
 
 _LINES_TO_JUDGE_BY = 60
+_OTHER_LETTERING = re.compile(r"axn?byn?c.*dxn?eyn?f")
 
 
 def recognises(text: str) -> bool:
@@ -40,6 +41,12 @@ def read_lines(lines: Iterable[Line], name: str, kind: str, columns: str | None)
         return [drafted(name, functools.partial(counted.draft_of, counted.rows_of(lines), columns))]
     else:
         sections = sections_of(lines)
+    if columns is None and any(_OTHER_LETTERING.search(re.sub(r"\W", "", line.title)) for line in start):
+        for section in sections:
+            section.doubts.append(
+                "the text says x' = ax + by + c, but e and f are read as the offset; if the text is right, "
+                "use --columns 'a b e c d f p'"
+            )
     return named_apart(
         [
             drafted(

@@ -74,5 +74,6 @@ def _wrong_width(found: int, usual: int, names: Sequence[str] | None, rows: int)
 
 def are_row_numbers(cells: Sequence[str]) -> bool:
     found = [cell.removesuffix(".0").strip("().:") for cell in cells]
-    firsts = (1, 0) if len(cells) > 2 else (1,)
-    return any(found == [str(number) for number in range(first, first + len(cells))] for first in firsts)
+    if found[:1] not in (["0"], ["1"]) or found == ["0"]:
+        return False
+    return found == [str(number) for number in range(int(found[0]), int(found[0]) + len(cells))]

@@ -1,6 +1,9 @@
 """Matches a header's titles to the columns under them."""
 
 import collections
+import itertools
+import re
+from collections.abc import Sequence
 
 from gpuifs.errors import InputError, quoted
 from gpuifs.formats import columns as known
@@ -8,6 +11,9 @@ from gpuifs.formats.cells import PLAIN, looks_numeric, number_at
 from gpuifs.formats.columns import RUNNING, SKIPPED, WEIGHT
 from gpuifs.formats.tables.bare import are_row_numbers, without_labels
 from gpuifs.formats.tables.lines import Line, MapCells
+
+_MAP_LETTERS = ("f", "w", "i", "n", "k", "ƒ")
+_MEANINGFUL = ("reflect", "reflection", "flip", "mirror", "enabled")
 
 
 def under_header(
@@ -21,6 +27,12 @@ def under_header(
         is_label = not any(map(looks_numeric, cells)) or (
             (index < 2 or not known.is_known(name) or names.count(name) > 1) and are_row_numbers(cells)
         )
+        if index == 0 and titles[0].strip("*$_ ").lower() in _MAP_LETTERS and _rise(cells):
+            is_label = True
+        if is_label and name in _MEANINGFUL:
+            doubts.append(
+                f"the column {quoted(titles[index])} is left out; write a mirror as a negative scale"
+            )
         if is_label and (_is_spare(names, index, titles[index]) or (name == WEIGHT and not any(cells))):
             names[index] = SKIPPED
     layout = known.layout_among(tuple(names))
@@ -50,6 +62,13 @@ def under_header(
     return tuple(names), maps
 
 
+def _rise(cells: Sequence[str]) -> bool:
+    """As the numbers of some of a book's maps do."""
+    return all(re.fullmatch("[0-9]{1,4}", cell) for cell in cells) and all(
+        int(low) < int(high) for low, high in itertools.pairwise(cells)
+    )
+
+
 def _is_spare(names: list[str], index: int, title: str) -> bool:
     """Books write the maps as f or w, which are also the names of an offset and of a weight."""
     name, others = names[index], tuple(names[:index] + names[index + 1 :])
@@ -74,7 +93,7 @@ def _aligned(header: Line, maps: list[MapCells]) -> tuple[list[str], list[MapCel
     has_numbers = are_row_numbers([cells[0] for cells, _ in maps if cells])
     if width == len(titles) + 1 and has_numbers:
         titles = ["", *titles]
-    elif width == len(titles) - 1 and titles[0].strip("*$_ ").lower() in ("f", "w", "i", "n", "k", "ƒ"):
+    elif width == len(titles) - 1 and titles[0].strip("*$_ ").lower() in _MAP_LETTERS:
         titles = titles[1:]
     elif known.column_name(titles[-1]) == WEIGHT and all(len(cells) == len(titles) - 1 for cells, _ in maps):
         titles = titles[:-1]

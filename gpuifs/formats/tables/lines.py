@@ -51,10 +51,16 @@ def line_of(place: str, cells: list[str], is_comment: bool = False) -> Line:
 def _part(cells: list[str], is_comment: bool) -> Part:
     if not cells:
         return "comment" if is_comment else "blank"
+    # pandas, among others, numbers the columns that have no names.
+    if len(cells) >= 6 and cells[-1] in (str(len(cells) - n) for n in range(3)) and _counts_up(cells):
+        return "comment"
     if not is_comment and all(map(PLAIN.fullmatch, cells[:-1] or cells)) and len(cells) != 2:
         return "numbers"
     filled = [cell for cell in cells if cell]
-    if _SUMMARY.fullmatch(filled[0]):
+    if len(cells) == 1 and len(cells[0]) < 12 and cells[0][0].isalpha() and cells[0].isalnum():
+        return "comment" if is_comment else "text"
+    # A number alone at the right is the sum of the probabilities.
+    if _SUMMARY.fullmatch(filled[0]) or (len(filled) == 1 and len(cells) > 6):
         return "comment"
     numeric = [looks_numeric(cell) for cell in filled]
     if sum(numeric) <= 1 and _is_header(filled):
@@ -70,6 +76,11 @@ def _part(cells: list[str], is_comment: bool) -> Part:
     words = re.findall(r"[^\s,;|&]+", " ".join(filled)[:400])
     count = sum(map(looks_numeric, words))
     return "numbers" if count >= 5 and 3 * count > 2 * len(words) else "text"
+
+
+def _counts_up(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return any(filled == list(map(str, range(first, first + len(filled)))) for first in (0, 1))
 
 
 def _is_header(cells: Sequence[str]) -> bool:

@@ -59,5 +59,5 @@ def draft_of(section: Section, kind: str, columns: str | None, may_run: bool = F
         place,
         known.arranged(rows, names),
         "; ".join(facts),
-        lambda: doubts + (known.doubts_of_order(rows) if is_assumed else []),
+        lambda: doubts + (known.doubts_of_order(rows) if is_assumed else known.doubts_of_angles(rows, names)),
     )

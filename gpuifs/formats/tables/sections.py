@@ -2,10 +2,10 @@
 
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from gpuifs.errors import InputError
+from gpuifs.errors import InputError, quoted
 from gpuifs.formats.cells import PLAIN, looks_numeric
 from gpuifs.formats.columns import WEIGHT, column_name
 from gpuifs.formats.tables.lines import Line, Section
@@ -35,7 +35,9 @@ def _runs(lines: Iterable[Line]) -> Iterable[tuple[Section, list[Line]]]:
     """Unbroken runs of rows, each with the lines before it."""
     header: Line | None = None
     before: list[Line] = []
-    for has_numbers, group in itertools.groupby(lines, lambda line: line.part == "numbers"):
+    for has_numbers, group in itertools.groupby(
+        _with_spoilt_rows(lines), lambda line: line.part == "numbers"
+    ):
         limit = MAX_MAPS + 1 if has_numbers and _name_column(header) is None else None
         rows = list(itertools.islice(group, limit))
         if not has_numbers:
@@ -43,7 +45,36 @@ def _runs(lines: Iterable[Line]) -> Iterable[tuple[Section, list[Line]]]:
             header = next((line for line in reversed(before) if line.part == "header"), header)
             continue
         titles = (line.title for part in ("text", "comment") for line in before if line.part == part)
-        yield Section(rows, header, next(filter(None, titles), "")), before
+        run = Section(rows, header, next(filter(None, titles), ""))
+        if not header and before and _is_like(before[-1], rows[0]):
+            run.doubts.append(
+                f"the titles {quoted(before[-1].title)} are not known, so they are ignored; write a to f, or "
+                f"give the order with --columns"
+            )
+        yield run, before
+
+
+def _with_spoilt_rows(lines: Iterable[Line]) -> Iterator[Line]:
+    """A row most of whose cells cannot be read is still a row, if it is shaped like its neighbour."""
+    last = end = Line("", [], "blank")
+    for line, following in itertools.pairwise(itertools.chain(lines, [end])):
+        if line.part == "text" and (
+            (last.part in ("numbers", "header") and _is_like(line, last) and re.search("[0-9]", line.title))
+            or (
+                following.part == "numbers"
+                and _is_like(line, following)
+                and any(map(looks_numeric, line.cells))
+            )
+        ):
+            line = line._replace(part="numbers")
+        yield (last := line)
+
+
+def _is_like(line: Line, row: Line) -> bool:
+    """About as many cells, few of which are words."""
+    words = sum(bool(re.fullmatch(r"[^\W\d]{3,}\W*", cell)) for cell in line.cells)
+    filled = len(line.filled)
+    return line.part == "text" and filled >= 5 and abs(filled - len(row.filled)) <= 1 and 3 * words < filled
 
 
 def _starts_anew(last: Section, run: Section, before: list[Line]) -> bool:
@@ -57,10 +88,10 @@ def _starts_anew(last: Section, run: Section, before: list[Line]) -> bool:
             return True
         if not _is_whole(so_far) and (_is_whole(so_far + coming) or so_far + coming < 1):
             return False
-    is_headed = run.title and "blank" in parts and min(len(last.rows), len(run.rows)) > 1
-    if "header" in parts or ("text" in parts and "blank" in parts) or (is_headed and last.title):
+    is_apart = "blank" in parts and min(len(last.rows), len(run.rows)) > 1
+    if "header" in parts or ("text" in parts and "blank" in parts) or (is_apart and run.title and last.title):
         return True
-    if "text" in parts or is_headed:
+    if "text" in parts or is_apart:
         line = next((line for line in before if line.title == run.title), before[0])
         run.doubts.append(
             f"the rows on both sides of line {line.place.rpartition(':')[2]} are read as one system; put # "

@@ -1,7 +1,6 @@
 """Cuts a table's text into cells, at whichever delimiter leaves its numbers whole."""
 
 import csv
-import io
 import itertools
 import re
 from collections.abc import Iterator
@@ -25,8 +24,12 @@ _DELIMITERS = {
     " ,;": "commas or spaces",
 }
 _LINES_TO_JUDGE_BY = 200
-_COMMENT = re.compile(r"\s*(?:#+(?![A-Z/0]+[!?]|N/A)|//|%+|!|;+)")
-_END_COMMENT = re.compile(r"\s(?:#(?![A-Z/0]+[!?]|N/A)|//|%\s*[^\W\d]{2}).*")
+# A spreadsheet also writes # in a cell that it cannot show.
+_HASH = r"#(?![A-Z/0]+[!?]|N/A|###+(?:\t|[,;]|$| +[-.0-9]))"
+_COMMENT = re.compile(rf"\s*(?:{_HASH}#*|//|%+|!|;+|-- |' |REM\b)")
+_END_COMMENT = re.compile(rf"\s(?:{_HASH}|//|%\s*[^\W\d]{{2}}).*")
+_BULLET = re.compile(r"\s*[-*•] ")
+_JUST_NUMBERS = re.compile(r"[-.0-9eE]++(?:[ ,;\t]++[-.0-9][-.0-9eE]*+)*+(?:[,;\t]\w++)?")
 _TWO_NUMBERS = re.compile(r"[-+−.0-9eE/%]*[0-9%.][\s,;|&]+[-+−.0-9][-+−.0-9eE/%\s,;|&]*")
 _LEFT_OVER = re.compile(rf"[,;]|{_TWO_NUMBERS.pattern}")
 
@@ -36,6 +39,9 @@ def split(text: str, file: str) -> tuple[Iterator[Line], str]:
     text = text if text.isascii() else text.translate(SPACES)
     with_digits = (line for _, line in _lines(text, file) if re.search("[0-9]", line))
     sample = [line[:1000] for line in itertools.islice(with_digits, _LINES_TO_JUDGE_BY)]
+    # A dash before one row is a minus, and before all of them a bullet.
+    if len(sample) > 1 and all(map(_BULLET.match, sample)):
+        text, sample = re.sub(r"(?m)^[ \t]*+[-*•] ", "", text), [_BULLET.sub("", line, 1) for line in sample]
     scores = {delimiter: _score(sample, delimiter) for delimiter in _DELIMITERS}
     delimiter = next(one for one, score in scores.items() if score >= 0.6 * max(scores.values()))
     lines = (line_of(place, *_cells(line, delimiter)) for place, line in _lines(text, file))
@@ -43,13 +49,17 @@ def split(text: str, file: str) -> tuple[Iterator[Line], str]:
 
 
 def _lines(text: str, file: str) -> Iterator[tuple[str, str]]:
-    for number, line in enumerate(io.StringIO(text), 1):
+    """A run of empty rows, of which a spreadsheet may save a million, counts as one."""
+    number = 1
+    for match in re.finditer(r"([\s,;]*\n)|.+\n?", text):
+        line = "" if match[1] else match[0].rstrip()
         if len(line) > MAX_LINE:
             raise InputError(
                 f"a table's line may have up to {MAX_LINE:,} characters; give each map its own",
                 f"{file}:{number}",
             )
-        yield f"{file}:{number}", line.rstrip()
+        yield f"{file}:{number}", line
+        number += match[0].count("\n")
 
 
 def _score(sample: list[str], delimiter: str) -> int:
@@ -66,6 +76,8 @@ def _score(sample: list[str], delimiter: str) -> int:
 
 def _cells(line: str, delimiter: str) -> tuple[list[str], bool]:
     """With whether the line is a comment. A comment may still be the header."""
+    if len(delimiter) == 1 and _JUST_NUMBERS.fullmatch(line) and (delimiter == " " or " " not in line):
+        return line.split(delimiter.strip(" ") or None), False
     mark = _COMMENT.match(line)
     if mark and delimiter == ";" and mark[0].endswith(";") and not re.match(r"\s*;+ [^;]*$", line):
         mark = None
@@ -75,16 +87,25 @@ def _cells(line: str, delimiter: str) -> tuple[list[str], bool]:
         line = _END_COMMENT.sub("", line)
         if ";" not in delimiter:
             line = re.sub(r";(?:[\]\s]*$|\s*[^\W\d].*)", "", line)
-        # Rows that were copied from a program, or from LaTeX.
-        if "[" in line or "]" in line or "\\" in line:
-            line = re.sub(r"^\s*\w+\s*=\s*\[|\[(?=\s*[-+−.0-9[]|$)|(?<![^\W\d])\]|\\\\.*", "", line)
-        if line.endswith((")", "),")) and (inside := re.fullmatch(r"\s*\(([^()]*[,\s][^()]*)\),?", line)):
-            line = inside[1]
+        line = _unwrapped(line, delimiter)
     cells = _split_at(line, delimiter)
     # Headers are often typed with spaces, whatever stands between the numbers.
     if len(cells) == 1 and not re.search("[0-9]", line):
         return _words_or_title(line), False
     return cells, False
+
+
+def _unwrapped(line: str, delimiter: str) -> str:
+    """A row that was copied from a program, or from LaTeX."""
+    line = re.sub(r"^\s*+(?:[0-9]++ ++)?DATA |\\(?:hline|\w+rule)|\\\\.*", "", line)
+    # A named list on one line is a labelled row.
+    if named := re.fullmatch(r"\s*+(\w++)\s*+=\s*+\[([^\[\]]*+)\][;,]?", line):
+        return f"{named[1]}{delimiter}{named[2]}"
+    line = re.sub(r"^\s*+(?:\w++\s*+=\s*+)?\[++(?=\s*+[-+−.0-9]|$)", "", line)
+    if (spare := line.count("]") - line.count("[")) > 0:
+        line = re.sub(rf"\]{{1,{spare}}}[,;]?$", "", line)
+    inside = re.fullmatch(r"\s*+\((?=[^()]*[,\s])([^()]*+)\),?", line)
+    return inside[1] if inside else line
 
 
 def _comment_cells(line: str, delimiter: str) -> list[str]:
@@ -101,7 +122,9 @@ def _split_at(line: str, delimiter: str) -> list[str]:
     if delimiter[0] == " ":
         if re.search(r"[-+−/*^%(]\s|\s[/*^%)(]", line):
             line = re.sub(
-                r"(?<=\S)\s++(?=[/*^%)]|\((?:%|deg|rad))|(?<=[/*^(])\s++|(?<=\s[-+−])\s++", "", line
+                r"(?<=\S)\s++(?=[/*^%)]|\((?:%|deg|rad))|(?<=[/*^(])\s++|(?<=\s[-+−])\s++|(?<=^[-+−])\s++",
+                "",
+                line,
             )
         pattern = r'(?:"[^"]*"|[^\s])+' if delimiter == " " else r'(?:"[^"]*"|[^\s,;])+'
         cells = [cell.strip('"') for cell in re.findall(pattern, line)]
@@ -113,7 +136,11 @@ def _split_at(line: str, delimiter: str) -> list[str]:
         cells = [cell.strip() for cell in line.removesuffix(delimiter[0]).split(delimiter)]
     if delimiter == "\t" and " " in line:
         cells = [
-            word for cell in cells for word in (cell.split() if _TWO_NUMBERS.fullmatch(cell[:40]) else [cell])
+            word
+            for cell in cells
+            for word in (
+                cell.split() if _TWO_NUMBERS.fullmatch(cell[:40]) and not number_in(cell) else [cell]
+            )
         ]
     if delimiter == "|" and line.lstrip().startswith("|"):
         del cells[0]
