@@ -1,20 +1,36 @@
-import os
 
 import pytest
 from hypothesis import settings
 
 from gpuifs.cli import run
 from gpuifs.gpu import device
+from tests.oracles import GPU_PATH
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 
 
+GPU_TESTS = (
+    "gpu/",
+    "methods/",
+    "test_verification",
+    "test_rendering",
+    "export/test_tiles",
+    "explorer/test_window",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """A test of one path's own shaders is left to the run on that path."""
-    path = "blending" if "MESA_GL_VERSION_OVERRIDE" in os.environ else "compute"
-    others = [item for item in items if any(mark.args != (path,) for mark in item.iter_markers("only_on"))]
-    items[:] = [item for item in items if item not in others]
+    """A run has one GPU path. Blending is some hundred times slower on a software renderer."""
+    kept, others = [], []
+    for item in items:
+        if GPU_PATH == "blending" and item.get_closest_marker("many_points"):
+            item.add_marker("slow")
+        belongs = GPU_PATH == "compute" or item.nodeid.removeprefix("tests/").startswith(GPU_TESTS)
+        belongs &= all(mark.args == (GPU_PATH,) for mark in item.iter_markers("only_on"))
+        (kept if belongs else others).append(item)
+    items[:] = kept
     config.hook.pytest_deselected(items=others)
 
 

@@ -1,13 +1,15 @@
 """Answers worked out without gpuifs, and small helpers."""
 
+import os
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import gpuifs
-from gpuifs.gpu.device import current_device
 
+GPU_PATH = "blending" if "MESA_GL_VERSION_OVERRIDE" in os.environ else "compute"
 ROOT = Path(__file__).resolve().parent.parent
 
 FERN = [
@@ -144,6 +146,6 @@ def random_system(seed):
     return scene_of(rows)
 
 
-def gpu_path():
-    with current_device() as device:
-        return device.path
+def on(path, *values):
+    """A case for one GPU path alone."""
+    return pytest.param(*values, marks=pytest.mark.only_on(path))

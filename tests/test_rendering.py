@@ -19,6 +19,7 @@ def picture(scene, side=128, **options):
 
 
 @pytest.mark.parametrize("name", gpuifs.presets())
+@pytest.mark.many_points
 def test_every_preset_is_neither_blank_nor_touching_the_border(name):
     density = gpuifs.render(gpuifs.load(name), (320, 180), samples=4e6, backend="gpu").raw
     assert (density > 0).mean() > 0.005
@@ -37,6 +38,7 @@ def test_a_seed_fixes_the_bytes(backend, view):
     assert first.picture.tobytes() == again.picture.tobytes()
 
 
+@pytest.mark.many_points
 def test_brightness_does_not_depend_on_the_number_of_points():
     assert picture(FERN, samples=2e6).mean() == pytest.approx(picture(FERN, samples=2e8).mean(), rel=0.02)
 
@@ -101,6 +103,7 @@ def test_a_result_saves_and_shows_itself():
     assert result.raw.shape == (30, 40)
 
 
+@pytest.mark.many_points
 def test_progress_rises_to_one():
     shares = []
     picture(FERN, samples=1e8, progress=shares.append)

@@ -7,7 +7,7 @@ import pytest
 import gpuifs
 from gpuifs.analysis.framing import frame
 from gpuifs.methods import backends
-from tests.oracles import FERN, random_system, scene_of, turn
+from tests.oracles import FERN, on, random_system, scene_of, turn
 
 SLOW = scene_of([[*turn(0.99, 25), 0.1, 0, 0.5], [*turn(0.985, 25), -0.1, 0.05, 0.5]])
 
@@ -17,11 +17,13 @@ def compare(scene, side=96, samples=1 << 21, **options):
 
 
 @pytest.mark.parametrize("name", gpuifs.presets())
+@pytest.mark.many_points
 def test_every_preset_passes(name):
     assert compare(gpuifs.load(name))
 
 
 @pytest.mark.parametrize("seed", range(200))
+@pytest.mark.many_points
 def test_random_systems_pass(seed):
     assert compare(random_system(seed), side=48, samples=1 << 19, seed=seed)
 
@@ -102,12 +104,15 @@ def test_no_warm_up_fails(edit_shaders, scene, sampler):
 
 
 @pytest.mark.parametrize(
-    "loss",
-    ["(hits - uint(hits > 8u)) * value", "gl_LocalInvocationID.x == 5u ? 0u : hits * value"],
-    ids=["crowded", "even"],
+    ("old", "new"),
+    [
+        on("compute", "hits * value", "(hits - uint(hits > 8u)) * value"),
+        on("compute", "hits * value", "gl_LocalInvocationID.x == 5u ? 0u : hits * value"),
+        on("blending", "hit = value *", "hit = gl_VertexID % 64 == 5 ? 0.0 : value *"),
+    ],
 )
-def test_lost_updates_fail(edit_shaders, loss):
-    edit_shaders("hits * value", loss)
+def test_lost_updates_fail(edit_shaders, old, new):
+    edit_shaders(old, new)
     assert not compare(scene_of(FERN)).raw_passed
 
 

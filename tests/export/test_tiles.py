@@ -18,6 +18,7 @@ def worst_line(first, second):
     return max(np.abs(difference.mean(axis=(axis, 2))).max() for axis in (0, 1))
 
 
+@pytest.mark.many_points
 def test_the_turned_square_has_no_seam(monkeypatch):
     scene = load("square").with_view(rotate=17)
     whole, tiled = (gpuifs.render(scene, (601, 499), samples=3e8, tile=tile) for tile in (None, 128))
@@ -68,6 +69,7 @@ def test_tiles_that_meter_themselves_show_seams(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["fern", "square", "menger"])
+@pytest.mark.many_points
 def test_a_coarse_overview_serves_as_well(monkeypatch, name):
     whole = gpuifs.render(load(name), (256, 256), samples=3e7).picture
     monkeypatch.setattr(job, "WHOLE_SUBPIXELS", 171**2)
@@ -84,6 +86,7 @@ def scaled_difference(scene, side, factor, **options):
 
 
 @pytest.mark.parametrize("name", ["koch", "fern"])
+@pytest.mark.many_points
 def test_with_a_relative_point_size_a_large_picture_looks_like_a_small_one(name):
     assert scaled_difference(load(name).with_look(point_size="1.6%"), 128, 6, samples=1e7) < 0.12
     assert scaled_difference(load(name), 128, 6, samples=1e7) > 0.15

@@ -17,6 +17,7 @@ from tests.oracles import FERN, pascal, raw, scene_of, total_variation, turn
 
 
 @pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.many_points
 def test_the_fern_at_1e_minus_9_matches_an_exact_descent(seed):
     maps = [[Fraction(value) for value in row] for row in FERN]
     address = np.random.default_rng(seed).choice([1, 2, 3], 120, p=[0.7, 0.15, 0.15])
@@ -51,12 +52,14 @@ def test_irrational_coefficients_stay_true_at_1e200(name, address, period):
     assert total_variation(picture(3), picture(3 + times)) < 0.01
 
 
+@pytest.mark.many_points
 def test_the_stem_is_unbroken():
     density = raw(scene_of(FERN, center=(0, 0.8), width=1e-11), 512, 2e7)
     assert density[:, 256].min() > 0.5 * density[:, 256].mean()
     assert density[:, 256].sum() == pytest.approx(density.sum())
 
 
+@pytest.mark.many_points
 def test_faint_fronds_are_not_starved_by_a_bright_stem():
     scene = scene_of(FERN, center=(0.02, 0.48), width=0.1)
     first, second = (raw(scene, 128, 2e7, seed=seed) for seed in (0, 1))
@@ -126,6 +129,7 @@ def chi_square_of_the_mean(seeds=200):
     return np.mean((runs.mean(axis=0) - window_measure()) ** 2 / variance)
 
 
+@pytest.mark.many_points
 def test_the_mean_of_many_seeds_converges_and_a_planted_bias_shows(monkeypatch):
     shot = frame(scene_of(OVERLAPPING, **WINDOW), (4, 4))
     assert not planner.Planner(shot).plan(np.random.default_rng(0)).resampled

@@ -11,12 +11,13 @@ from gpuifs.gpu.canvas import Canvas
 from gpuifs.gpu.engine import STEPS_PER_DISPATCH
 from gpuifs.gpu.table import batch_bits
 from gpuifs.sampling import schedule
-from tests.oracles import FERN, gpu_path, orbit_picture, pascal, raw, scene_of, total_variation, turn
+from tests.oracles import FERN, GPU_PATH, orbit_picture, pascal, raw, scene_of, total_variation, turn
 
 UNIT_SQUARE = {"center": (0.5, 0.5), "width": 1}
 GASKET = gpuifs.load("sierpinski-right").with_view(**UNIT_SQUARE)
 
 
+@pytest.mark.many_points
 def test_the_gasket_lights_pascal_s_odd_entries():
     density = raw(GASKET, 512, 5e7)
     assert density[pascal(512)].min() > 0
@@ -25,6 +26,7 @@ def test_the_gasket_lights_pascal_s_odd_entries():
 
 
 @pytest.mark.parametrize("sampler", ["strata", "plain"])
+@pytest.mark.many_points
 def test_the_fern_s_mean_and_bounds(sampler):
     density = raw(scene_of(FERN, center=(0, 5), width=11), 1100, 5e7, sampler=sampler)
     x, y = (np.arange(1100) + 0.5) / 100 - 5.5, 10.5 - (np.arange(1100) + 0.5) / 100
@@ -59,6 +61,7 @@ AWKWARD = {
 
 @pytest.mark.filterwarnings("ignore:.*probabilities sum")
 @pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.many_points
 def test_awkward_systems_match_a_long_orbit(name):
     rows, center, width = AWKWARD[name]
     density = raw(scene_of(rows, center=center, width=width), 128, 5e7)
@@ -85,16 +88,18 @@ def test_a_point_hit_2e10_times_keeps_its_count():
     assert raw(Scene([Affine(scale=0.5)]), 3, 2e10)[1, 1] == pytest.approx(2e10, rel=1e-5)
 
 
+@pytest.mark.many_points
 def test_the_plain_game_folds_before_its_counter_is_full(monkeypatch):
     folds, fold = [], Canvas.fold
     monkeypatch.setattr(compute, "MAX_COUNT", 2 * STEPS_PER_DISPATCH)
     monkeypatch.setattr(Canvas, "fold", lambda *arguments: folds.append(fold(*arguments)))
     samples = 5 * STEPS_PER_DISPATCH
     assert raw(Scene([Affine(scale=0.5)]), 3, samples, sampler="plain")[1, 1] == samples
-    assert len(folds) == (3 if gpu_path() == "compute" else 26)
+    assert len(folds) == (3 if GPU_PATH == "compute" else 26)
 
 
 @pytest.mark.only_on("blending")
+@pytest.mark.many_points
 def test_a_pixel_counts_on_past_2_to_the_24(monkeypatch):
     point, samples = Scene([Affine(scale=0.5)]), 20_000_001
     assert raw(point, 1, samples, supersample=1)[0, 0] == pytest.approx(samples, rel=1e-3)
@@ -104,11 +109,13 @@ def test_a_pixel_counts_on_past_2_to_the_24(monkeypatch):
 
 @pytest.mark.parametrize("walkers", [64, 1000, 1 << 22])
 @pytest.mark.parametrize("sampler", ["strata", "plain"])
+@pytest.mark.many_points
 def test_any_number_of_walkers(sampler, walkers):
     assert total_variation(raw(GASKET, 64, 1e7, walkers=walkers, sampler=sampler), pascal(64)) < 0.005
 
 
 @pytest.mark.parametrize("side", [32, 64])
+@pytest.mark.many_points
 def test_thousands_of_maps(side):
     weights = np.arange(1, side * side + 1).reshape(side, side)
     maps = [
@@ -135,6 +142,7 @@ def test_a_few_samples_are_a_few_dots():
     assert (result.raw > 0).sum() == pytest.approx(100, abs=5)
 
 
+@pytest.mark.many_points
 def test_strata_beat_eight_times_as_many_independent_points():
     fern = gpuifs.load("fern")
     truth = raw(fern, 512, 1 << 29, seed=1)
@@ -169,3 +177,11 @@ def test_the_warm_up_follows_the_system_and_not_one_map():
     slow = [*turn(0.9995, 10), 0, 0, 0.5]
     assert letters_of_warm_up([slow, [0.2, 0, 0, 0.2, 1, 0, 0.5]]) < 200
     assert letters_of_warm_up([slow, [0.99, 0, 0, 0.99, 1, 0, 0.5]]) > 3000
+
+
+def test_ten_million_points_of_the_fern_are_close_to_the_reference():
+    fern = gpuifs.load("fern")
+    found, expected = (
+        gpuifs.render(fern, (128, 128), samples=1e7, backend=backend).raw for backend in ("gpu", "cpu")
+    )
+    assert total_variation(found, expected) < 0.015

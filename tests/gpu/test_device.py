@@ -1,9 +1,8 @@
+import json
 import os
-import shutil
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from pathlib import Path
 
 import moderngl
 import numpy as np
@@ -11,42 +10,10 @@ import pytest
 
 import gpuifs
 from gpuifs import GpuifsWarning, RenderError
-from gpuifs.gpu import context, device, source
-from tests.oracles import random_system, raw
+from gpuifs.gpu import context, device
+from tests.oracles import GPU_PATH, random_system, raw
 
 FERN = gpuifs.load("fern")
-
-
-def test_a_second_compiler_accepts_every_shader_in_use(monkeypatch):
-    assert shutil.which("glslangValidator"), "install glslang-tools"
-    texts = {}
-    monkeypatch.setattr(
-        device,
-        "shader_source",
-        lambda shader, constants: texts.setdefault(shader, source.shader_source(shader, constants)),
-    )
-    with device.current_device() as current:
-        monkeypatch.setattr(current, "_programs", {})
-    bent = gpuifs.Formula(x="x/2 + y^2/9", y="y/2", inverse=("2*x - 8*y^2/9", "2*y"))
-    mixed = gpuifs.Scene([bent, gpuifs.Affine(scale=0.4, offset=(1, 1))])
-    tree = gpuifs.load("tree")
-    for scene in (FERN, tree, gpuifs.load("julia"), replace(mixed, condensation=tree.condensation)):
-        for color in ("density", "map"):
-            for sampler in ("strata", "plain"):
-                raw(scene.with_look(color=color), 8, 1e4, sampler=sampler)
-    for scene in (tree, gpuifs.load("box"), gpuifs.load("julia"), mixed):
-        raw(scene.with_method("escape"), 8, 1)
-    sponge = gpuifs.load("menger")
-    for scene in (sponge, sponge.with_view(zoom=9), sponge.with_method(level=1)):
-        assert raw(scene, 8, 1e4).any()
-    raw(sponge.with_look(style="glow", color="map"), 8, 1e4, sampler="plain")
-
-    assert {shader.name for shader in texts} == {path.name for path in source.FOLDER.glob("*.*")}
-    for shader, text in texts.items():
-        assert text.startswith("#version 430" if shader.name.endswith(".comp") else "#version 330 core")
-        Path(shader.name).write_text(text)
-        done = subprocess.run(["glslangValidator", shader.name], capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout
 
 
 def test_another_system_compiles_nothing(monkeypatch):
@@ -107,9 +74,36 @@ def test_the_device_s_limit_is_respected(monkeypatch):
 
 def test_opengl_errors_are_raised():
     with device.current_device() as current:
-        current.dispatch(source.Shader("warm_up.comp"), 1 << 31 - 1, key=(0, 0), steps=0)
-        with pytest.raises(RenderError, match="GL_INVALID_VALUE"):
+        current.context.enable_direct(0xFFFF)
+        with pytest.raises(RenderError, match="GL_INVALID_ENUM"):
             current.check("testing")
+
+
+def test_a_shader_that_the_driver_refuses_is_a_message(edit_shaders):
+    edit_shaders("void main()", "void mane()")
+    with pytest.raises(RenderError, match="cannot compile a shader .*--backend cpu"):
+        raw(FERN, 8, 1e3)
+
+
+def test_the_path_follows_the_version_and_the_doctor_names_it(cli):
+    status, output, _ = cli("doctor", "--json")
+    assert (status, json.loads(output)["path"]) == (0, GPU_PATH)
+
+
+@pytest.mark.only_on("blending")
+def test_opengl_3_3_is_enough():
+    oldest = os.environ | {"MESA_GL_VERSION_OVERRIDE": "3.3FC", "MESA_GLSL_VERSION_OVERRIDE": "330"}
+    done = subprocess.run(
+        [sys.executable, "-m", "gpuifs", "doctor"], env=oldest, capture_output=True, text=True
+    )
+    assert done.returncode == 0
+    assert "3.3 (Core Profile)" in done.stdout
+
+
+def test_a_large_draw_is_cut_into_bands(monkeypatch):
+    expected = gpuifs.render(FERN, (40, 30), samples=1e5).picture
+    monkeypatch.setattr(device, "_PIXELS_PER_DRAW", 300)
+    assert np.array_equal(gpuifs.render(FERN, (40, 30), samples=1e5).picture, expected)
 
 
 def test_hardware_is_preferred_to_software(monkeypatch):

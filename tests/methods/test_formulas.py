@@ -1,6 +1,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+import moderngl
 import numpy as np
 import pytest
 
@@ -43,20 +44,18 @@ def on_gpu(routine, points):
     """Runs the generated GLSL itself. Rows of NaN are outside the domain."""
     generated, constants = formula_source([routine])
     library = (FOLDER / "include/formula.glsl").read_text().replace("#pragma generated", generated)
-    main = "void main() { uint n = gl_GlobalInvocationID.x; "
-    main += "vec2 p = formula(0, data[n].xy); data[n] = vec4(p, lost, 0); }"
+    main = "in vec2 start; out vec4 result; "
+    main += "void main() { vec2 p = formula(0, start); result = vec4(p, lost, 0); }"
     with device.current_device() as current, device.Resources(current) as resources:
-        kernel = current.context.compute_shader(
-            "#version 430\nlayout(local_size_x=1) in; layout(std430, binding=0) buffer D "
-            f"{{ vec4 data[]; }};\n{library}\n{main}"
+        program = current.context.program(f"#version 330 core\n{library}\n{main}", varyings=["result"])
+        device.set_uniforms(program, {"constants": constants})
+        output, content = (
+            resources.blank_buffer(16 * len(points)),
+            [(resources.buffer(points.astype("f4")), "2f", "start")],
         )
-        device.set_uniforms(kernel, {"constants": constants})
-        buffer = resources.buffer(np.hstack([points, points]).astype("f4"))
-        buffer.bind_to_storage_buffer(0)
-        kernel.run(len(points))
-        current.context.memory_barrier()
-        values = np.frombuffer(buffer.read(), "f4").reshape(-1, 4)
-        kernel.release()
+        resources.vertex_array(program, content).transform(output, moderngl.POINTS)
+        values = np.frombuffer(output.read(), "f4").reshape(-1, 4)
+        program.release()
     return np.where(values[:, 2:3] > 0, np.nan, values[:, :2])
 
 

@@ -12,7 +12,7 @@ from gpuifs import Affine, GpuifsWarning, Scene
 from gpuifs.analysis.framing import frame
 from gpuifs.methods.backends import CPU, GPU
 from gpuifs.model.effort import Effort
-from tests.oracles import FERN, histogram, raw, scene_of, total_variation
+from tests.oracles import FERN, histogram, on, raw, scene_of, total_variation
 
 MENGER, TETRAHEDRON = gpuifs.load("menger"), gpuifs.load("tetrahedron")
 CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
@@ -39,6 +39,7 @@ def test_the_sponge_along_an_axis_is_the_carpet(azimuth, elevation):
 
 
 @pytest.mark.parametrize("fov", [0, 30, 120])
+@pytest.mark.many_points
 def test_a_flat_system_seen_head_on_is_its_2d_picture(fov):
     maps = [Affine([a, b, 0, c, d, 0, 0, 0, 0, e, f, 0], probability=p) for a, b, c, d, e, f, p in FERN]
     flat, lifted = (
@@ -126,6 +127,7 @@ def test_the_surface_is_the_nearest_face(backend):
 @pytest.mark.parametrize(
     "view", [{}, INSIDE, {"address": "1.(20)", "zoom": "1e9"}], ids=["whole", "inside", "deep"]
 )
+@pytest.mark.many_points
 def test_a_default_solid_has_no_speckle_or_holes(view):
     first, second = (
         gpuifs.render(MENGER.with_view(**view), (120, 120), seed=seed).picture.astype(int) for seed in (1, 2)
@@ -202,7 +204,8 @@ def test_the_gpu_agrees_with_the_reference(scene):
     ("old", "new", "method"),
     [
         ("depth >= projection[3].z ?", "true ?", "chaos"),
-        ("min(nearest, cells[k] == cell ? depths[k] : 1e38)", "depths[0] * 1.5", "chaos"),
+        on("compute", "min(nearest, cells[k] == cell ? depths[k] : 1e38)", "depths[0] * 1.5", "chaos"),
+        on("blending", "point), log2(depth)", "point), 1.0 - log2(depth)", "chaos"),
         ("-6.5 * hidden", "-6.0 * hidden", "chaos"),
         ("gl_FragDepth = ", "gl_FragDepth = 1.0 - ", "levels"),
     ],
