@@ -40,7 +40,11 @@ python_environment() {
         "$python" -m venv --clear "$venv"
     fi
     echo "Installing gpuifs in $venv" >&2
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root${1:+[$1]}"
+    local install=("$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root${1:+[$1]}")
+    if ! "${install[@]}" --constraint "$root/requirements.lock"; then
+        echo "The versions in requirements.lock do not install here, so the newest are tried" >&2
+        "${install[@]}"
+    fi
     cp "$root/pyproject.toml" "$stamp"
 }
 

@@ -106,7 +106,7 @@ def settled(recipe: Recipe) -> Recipe:
     scene, settings = recipe.scene, recipe.settings
     backend, (width, height) = choose_backend(settings.backend), settings.size
     with located(scene.place):
-        point = scene.look.point_pixels(scope_of(scene), settings.size)
+        point = scene.look._point_pixels(scope_of(scene), settings.size)
     factor = settings.supersample or _supersampling(scene, point, width * height)
     # A tile's margin must fit in the device's textures too.
     most = max(backend.max_side // factor - 2 * int(point / 2 + max(min(width, height) / 160, 8)), 16)

@@ -17,9 +17,14 @@ def blocks(language):
     return [pytest.param(text, id=page.name) for page in PAGES for text in pattern.findall(page.read_text())]
 
 
-@pytest.mark.parametrize("text", blocks("sh"))
-def test_commands(cli, text):
-    for line in text.splitlines():
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```sh" in page.read_text()], ids=lambda page: page.name
+)
+def test_commands(cli, page):
+    """In order, beside the files that the page shows under their names."""
+    for name, text in re.findall(r"```\w+\n# (\w+\.\w+)\n(.*?)```", page.read_text(), re.DOTALL):
+        Path(name).write_text(text)
+    for line in "".join(re.findall(r"```sh\n(.*?)```", page.read_text(), re.DOTALL)).splitlines():
         status, _, messages = cli(*shlex.split(line, comments=True)[1:])
         assert status == 0, line
         assert "warning" not in messages, line

@@ -109,7 +109,7 @@ def level_extent(scene: Scene, system: System, attractor: Attractor) -> Extent:
 def _base(scene: Scene, system: System, attractor: Attractor, bits: int) -> Figure:
     """The scene's base, else its condensation set, else the box round the attractor."""
     if shape := base_of(scene):
-        return shape.figure(scope_of(scene, bits), system.space)
+        return shape._figure(scope_of(scene, bits), system.space)
     if system.condensation:
         return system.condensation
     low, high = attractor.extent(exact.identity(system.space + 1)[:-1])

@@ -73,10 +73,10 @@ def meter(density: NDArray[np.float32]) -> Exposure:
 def tone_of(look: Look, scope: Scope, exposure: Exposure) -> Tone:
     background = parse_color(look.background, "background")
     return Tone(
-        knee=exposure.knee / 2 ** look.value("exposure", scope),
+        knee=exposure.knee / 2 ** look._value("exposure", scope),
         span=exposure.white / exposure.knee,
-        gamma=look.value("gamma", scope),
-        brightness=look.value("brightness", scope),
+        gamma=look._value("gamma", scope),
+        brightness=look._value("brightness", scope),
         ramp=palette_ramp(look.palette, background),
         background=background,
         highlight=np.full(3, float(not is_light(background))),

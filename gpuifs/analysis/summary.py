@@ -82,7 +82,7 @@ def _levels(scene: Scene, system: System) -> list[dict[str, Any]] | None:
     if shape is None or not system.is_affine:
         return None
     return level_totals(
-        system, shape.figure(scope_of(scene), system.space), min(level_of(scene, system), _MAX_LISTED)
+        system, shape._figure(scope_of(scene), system.space), min(level_of(scene, system), _MAX_LISTED)
     )
 
 

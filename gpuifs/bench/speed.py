@@ -1,11 +1,13 @@
 """Points a second and memory, whole process against whole process."""
 
+import sys
 from typing import Any
 
 import gpuifs
 from gpuifs.analysis.framing import frame
 from gpuifs.bench import flam3
-from gpuifs.bench.processes import median_seconds, time_gpuifs, time_render
+from gpuifs.bench.processes import median_seconds, time_gpuifs, time_process, time_render
+from gpuifs.gpu.device import current_device
 from gpuifs.gpu.game import gpu_game
 from gpuifs.model.effort import Effort
 
@@ -31,6 +33,7 @@ def measure(side: int, samples: int) -> dict[str, Any]:
         "samples": samples,
         "runs": runs,
         "plotting_points_per_second": _plotting_rate(side, samples),
+        "blending_points_per_second": _blending_rate(side, samples // 32),
         "default_render_seconds": time_gpuifs("render", "fern").seconds,
         "help_seconds": time_gpuifs("--help").seconds,
     }
@@ -40,3 +43,13 @@ def _plotting_rate(side: int, samples: int) -> float:
     """Planning, plotting and folding, with no start-up and no tone map."""
     with gpu_game(frame(gpuifs.load("fern"), (2 * side, 2 * side)), None) as game:
         return samples / median_seconds(lambda: game.play(Effort(samples)), 3)
+
+
+def _blending_rate(side: int, samples: int) -> float | None:
+    """Of a whole process on OpenGL 4.1, which only Mesa can be told to stop at."""
+    with current_device() as device:
+        if "Mesa" not in device.describe()["version"]:
+            return None
+    command = [sys.executable, "-m", "gpuifs", "render", "fern", f"--size={side}", f"--samples={samples}"]
+    older = {"MESA_GL_VERSION_OVERRIDE": "4.1", "MESA_GLSL_VERSION_OVERRIDE": "410"}
+    return samples / time_process([*command, "--backend=gpu", "--color=density"], older).seconds

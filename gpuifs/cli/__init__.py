@@ -30,7 +30,6 @@ from gpuifs.cli.terminal import examples, say
 from gpuifs.errors import GpuifsError, GpuifsWarning, InputError
 
 app = typer.Typer(
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},

@@ -73,6 +73,8 @@ def _show_speed(speed: dict[str, Any]) -> None:
         )
     terminal.print_table(rows)
     print(f"Without start-up and output, gpuifs plots {count_text(speed['plotting_points_per_second'])}/s.")
+    if rate := speed["blending_points_per_second"]:
+        print(f"On OpenGL 4.1, with blended points, a whole process plots {count_text(rate)}/s.")
     print(
         f"A default render takes {speed['default_render_seconds']:.2f} s, and --help "
         f"{speed['help_seconds']:.2f} s."

@@ -9,7 +9,7 @@ import typer
 
 import gpuifs
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Json, SourceOptions, flag, text, with_groups
+from gpuifs.cli.options import Json, SourceOptions, flag, source_argument, text, with_groups
 from gpuifs.errors import InputError
 
 EXAMPLES = terminal.examples(
@@ -24,9 +24,7 @@ EXAMPLES = terminal.examples(
 class _Measured(SourceOptions):
     source: Annotated[
         str,
-        typer.Argument(
-            metavar="IMAGE|SOURCE", help="A picture, a .npy, a .csv of sizes and counts, or a system."
-        ),
+        source_argument("IMAGE|SOURCE", "A picture, a .npy, a .csv of sizes and counts, or a system."),
     ]
 
 

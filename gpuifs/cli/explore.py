@@ -3,10 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import Annotated
 
-import typer
-
 from gpuifs.cli import terminal
-from gpuifs.cli.options import LookOptions, MethodOptions, SourceOptions, ViewOptions, with_groups
+from gpuifs.cli.options import (
+    LookOptions,
+    MethodOptions,
+    SourceOptions,
+    ViewOptions,
+    source_argument,
+    with_groups,
+)
 
 EXAMPLES = terminal.examples(
     "gpuifs explore", "gpuifs explore dragon --palette ember", "gpuifs explore collection.ifs"
@@ -17,9 +22,7 @@ EXAMPLES = terminal.examples(
 class _OptionalSource(SourceOptions):
     source: Annotated[
         str,
-        typer.Argument(
-            metavar="[SOURCE]", help="A preset; a scene, table, collection or picture of ours; or -."
-        ),
+        source_argument("[SOURCE]", "A preset; a scene, table, collection or picture of ours; or -."),
     ] = "fern"
 
 

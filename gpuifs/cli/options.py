@@ -3,14 +3,31 @@
 import dataclasses
 import functools
 import inspect
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 
 def text(metavar: str, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+    """A shell completes the words of a metavar such as glow|solid."""
+    choices = metavar.split("|") if re.fullmatch(r"[a-z0-9]+(\|[a-z0-9]+)+", metavar) else None
+    completion = (lambda: choices) if choices else None
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False, autocompletion=completion)
+
+
+def source_argument(metavar: str, help: str) -> Any:
+    return typer.Argument(metavar=metavar, help=help, autocompletion=_sources)
+
+
+def _sources(incomplete: str) -> list[str]:
+    """With nothing to offer, a shell falls back to the names of files."""
+    from gpuifs.formats.sources import presets
+
+    names = [name for name in presets() if name.startswith(incomplete)]
+    return names and names + sorted(path.name for path in Path().iterdir())
 
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
@@ -24,9 +41,8 @@ Size = Annotated[str, typer.Option(metavar="WxH", help="In pixels.")]
 class SourceOptions:
     source: Annotated[
         str,
-        typer.Argument(
-            metavar="SOURCE",
-            help="A preset; a scene, table, collection or picture of ours; or - for standard input.",
+        source_argument(
+            "SOURCE", "A preset; a scene, table, collection or picture of ours; or - for standard input."
         ),
     ]
     name: Annotated[

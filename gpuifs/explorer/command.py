@@ -56,7 +56,7 @@ def _method_options(scene: Scene, stored: Scene) -> list[tuple[str, object]]:
         value = getattr(method, key)
         if value == getattr(stored.method, key):
             continue
-        if value is None or (isinstance(value, Shape) and len(value.written()) > 1):
+        if value is None or (isinstance(value, Shape) and len(value._written()) > 1):
             raise InputError(_UNSAVED.format("settings"))
         options.append((key, value.shape if isinstance(value, Shape) else value))
     return [("method", method.name)] * (method.name != stored.method.name) + options

@@ -35,7 +35,7 @@ def number_text(value: float, unit: float = 1.0) -> str:
 def transform_of(scene: Scene, index: int) -> Floats:
     part = scene.maps[index]
     assert isinstance(part, Affine)
-    return part.transform(scope_of(scene), scene.space).astype(float)
+    return part._transform(scope_of(scene), scene.space).astype(float)
 
 
 def numbers_of(scene: Scene) -> list[range]:
@@ -68,7 +68,7 @@ def with_transform(scene: Scene, index: int, transform: Floats, unit: float) -> 
     part, old = scene.maps[index], transform_of(scene, index)
     assert isinstance(part, Affine)
     if not np.array_equal(transform[:, :-1], old[:, :-1]) or part.steps or part.points:
-        role = {key: value for key, value in part.written().items() if key in ROLE_KEYS}
+        role = {key: value for key, value in part._written().items() if key in ROLE_KEYS}
         return with_map(scene, index, written_map(transform, unit, **role))
     offset = transform[:-1, -1]
     if part.coefficients is not None:

@@ -8,7 +8,6 @@
 import functools
 import itertools
 import json
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -19,7 +18,7 @@ from gpuifs.formats.columns import WEIGHT, column_name, is_known, layout_among
 from gpuifs.formats.decimals import decimals_of
 from gpuifs.formats.draft import Draft, drafted
 from gpuifs.formats.entry import Entry, named_apart, refuse_columns, stem_of
-from gpuifs.formats.mending import mended
+from gpuifs.formats.json_text import JsonObject, document_of, looks_like_json, placed_object
 from gpuifs.formats.tables import reading
 from gpuifs.formats.tables.lines import Line, Section
 from gpuifs.model.maps import MAX_MAPS
@@ -27,51 +26,21 @@ from gpuifs.model.rows import numbers_of
 from gpuifs.model.scene import Scene
 
 VERSION = 1
-MAX_NESTING = 20
 
 _MAPS_KEYS = ("maps", "rules", "transforms", "transformations", "functions", "xforms", "ifs", "coefficients")
 _MATRIX_KEYS = ("matrix", "m", "a", "linear")
 _OFFSET_KEYS = ("offset", "translation", "translate", "shift", "vector", "v", "b", "t")
 _SCENE_KEYS = {"enabled", "spin", "reflect", "shear", "about"}
-_COMMENT = re.compile(r"(?m)^[ \t]*+(?://|#).*")
-_SPARE_COMMA = re.compile(r'("(?:[^"\\\n]++|\\.)*+"?)|,(?=\s*+[\]}])')
-_BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+([\[\]{}])', re.DOTALL)
-
-
-class _Object(dict[str, Any]):
-    place = ""
-
-    def first(self, keys: Sequence[str]) -> Any:
-        """The list under one of the keys, in any letter case."""
-        return next(
-            (value for key, value in self.items() if key.lower() in keys and isinstance(value, list)), None
-        )
 
 
 def recognises(text: str) -> bool:
-    start = r"""\s*+(?:(?:\[\s*+)*+\{\s*+["“'][^\n]*?["”']\s*+:|\[[\s\[]*+")"""
-    return bool(re.match(start, _COMMENT.sub("", text[:9999])))
+    return looks_like_json(text)
 
 
 def read(text: str, file: str, columns: str | None) -> list[Entry]:
-    try:
-        document = _parsed(text, file)
-    except json.JSONDecodeError:
-        try:
-            document = _parsed(_tidied(text), file)
-        except json.JSONDecodeError as error:
-            found = (
-                quoted(error.doc[error.pos :][:30].split("\n")[0])
-                if error.pos < len(error.doc)
-                else "the end"
-            )
-            raise InputError(
-                f"not valid JSON: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at {found}; "
-                f"check the commas, quotes and brackets",
-                f"{file}:{error.lineno}",
-            ) from None
+    document = document_of(text, file)
     if (
-        isinstance(document, _Object)
+        isinstance(document, JsonObject)
         and "systems" in document
         and document.get("version", "1") != str(VERSION)
     ):
@@ -104,55 +73,17 @@ def write(scenes: Sequence[Scene]) -> str:
     return f'{{"version": {VERSION}, "systems": [\n' + ",\n".join(systems) + "\n]}\n"
 
 
-def _tidied(text: str) -> str:
-    """From what people call JSON: with comments or spare commas, a Python literal, or an object a line."""
-    text = _SPARE_COMMA.sub(r"\1", _COMMENT.sub("", text if '"' in text else text.replace("'", '"')))
-    lines = re.sub(r"(?<=\})(?=[ \t]*+\n\{)", ",", text)
-    return mended(text if lines == text or text.lstrip()[:1] != "{" else f"[{lines}]")
-
-
-def _parsed(text: str, file: str) -> Any:
-    """With numbers as their text, and objects that know their lines."""
-    lines = iter(_lines_of_objects(text, file))
-
-    def placed(pairs: list[tuple[str, Any]]) -> _Object:
-        made = _placed(pairs, f"{file}:{next(lines, 1)}")
-        if len(made) < len(pairs):
-            raise InputError("a key is here twice; keep one of them", made.place)
-        return made
-
-    return json.loads(text, object_pairs_hook=placed, parse_float=str, parse_int=str, parse_constant=str)
-
-
-def _lines_of_objects(text: str, file: str) -> list[int]:
-    """Where each starts, in the order in which they end."""
-    found: list[int] = []
-    unclosed: list[int] = []
-    line, position = 1, 0
-    while match := _BRACKET.match(text, position):
-        line, position = line + text.count("\n", position, match.end()), match.end()
-        if match[1] in "[{":
-            unclosed.append(line)
-            if len(unclosed) > MAX_NESTING:
-                raise InputError(
-                    f"brackets nest more than {MAX_NESTING} deep, which is the limit", f"{file}:{line}"
-                )
-        elif unclosed:
-            found += [unclosed.pop()][: match[1] == "}"]
-    return found
-
-
-def _systems(value: Any, name: str, place: str) -> Iterator[tuple[str, _Object]]:
-    if isinstance(value, _Object):
+def _systems(value: Any, name: str, place: str) -> Iterator[tuple[str, JsonObject]]:
+    if isinstance(value, JsonObject):
         if (rows := _frame_rows(value)) is not None:
-            yield name, _placed([("maps", rows)], value.place)
+            yield name, placed_object([("maps", rows)], value.place)
             return
         maps = value.first(_MAPS_KEYS)
         if maps is not None and not any(map(_is_system, maps[:1])):
             yield _name_of(value) or name, value
             return
         for key, part in value.items():
-            if isinstance(part, _Object) or (
+            if isinstance(part, JsonObject) or (
                 isinstance(part, list) and any(isinstance(one, list | dict) for one in part)
             ):
                 yield from _systems(part, key, value.place)
@@ -160,13 +91,13 @@ def _systems(value: Any, name: str, place: str) -> Iterator[tuple[str, _Object]]
         for number, one in enumerate(value, 1):
             yield (
                 _name_of(one) or f"system {number}",
-                one if isinstance(one, _Object) else _placed([("maps", one)], place),
+                one if isinstance(one, JsonObject) else placed_object([("maps", one)], place),
             )
     else:
-        yield name, _placed([("maps", value)], place)
+        yield name, placed_object([("maps", value)], place)
 
 
-def _frame_rows(frame: _Object) -> list[_Object] | None:
+def _frame_rows(frame: JsonObject) -> list[JsonObject] | None:
     """The maps of a data frame, which may be saved by columns, by rows, or with its titles apart."""
     titles, data = frame.first(["columns"]), frame.first(["data"])
     if titles and data and all(isinstance(row, list) and len(row) == len(titles) for row in data):
@@ -181,7 +112,7 @@ def _frame_rows(frame: _Object) -> list[_Object] | None:
             return None
         rows = [list(zip(series, row, strict=True)) for row in itertools.zip_longest(*series.values())]
     elif frame and all(
-        isinstance(row, _Object)
+        isinstance(row, JsonObject)
         and layout_among(tuple(map(column_name, row)))
         and all(isinstance(item, str) for item in row.values())
         for row in frame.values()
@@ -189,45 +120,39 @@ def _frame_rows(frame: _Object) -> list[_Object] | None:
         return list(frame.values())
     else:
         return None
-    return [_placed(row, frame.place) for row in rows]
-
-
-def _placed(pairs: list[tuple[str, Any]], place: str) -> _Object:
-    made = _Object(pairs)
-    made.place = place
-    return made
+    return [placed_object(row, frame.place) for row in rows]
 
 
 def _is_system(value: Any) -> bool:
-    if isinstance(value, _Object):
+    if isinstance(value, JsonObject):
         return any(isinstance(one, list | dict) for one in value.first(_MAPS_KEYS) or [])
     return isinstance(value, list) and any(isinstance(one, dict) for one in value[:1])
 
 
 def _name_of(system: Any) -> str:
-    names = [system.get(key) for key in ("name", "Name", "title")] if isinstance(system, _Object) else []
+    names = [system.get(key) for key in ("name", "Name", "title")] if isinstance(system, JsonObject) else []
     return next((name for name in names if isinstance(name, str) and name.strip()), "")
 
 
-def _draft(system: _Object, columns: str | None) -> Draft:
+def _draft(system: JsonObject, columns: str | None) -> Draft:
     maps = system.first(_MAPS_KEYS)
     if not maps or len(maps) > MAX_MAPS:
         raise InputError(
             f'expected "maps", a list of 1 to {MAX_MAPS}, but found {len(maps) if maps else "none"}',
             system.place,
         )
-    if not any(isinstance(one, _Object) for one in maps):
+    if not any(isinstance(one, JsonObject) for one in maps):
         draft = nested.draft_of(_numbers(maps, system.place), system.place, "JSON", columns, {})
     else:
         refuse_columns(columns, "JSON with named numbers", system.place)
         for one in maps:
-            if not isinstance(one, _Object):
+            if not isinstance(one, JsonObject):
                 raise InputError(
                     f"expected a map in braces, like the others, but found {quoted(one)}", system.place
                 )
         draft = _from_matrices(maps, system.place) if maps[0].first(_MATRIX_KEYS) else _from_keys(maps)
     for one in maps:
-        if isinstance(one, _Object) and (ignored := _SCENE_KEYS & one.keys()):
+        if isinstance(one, JsonObject) and (ignored := _SCENE_KEYS & one.keys()):
             raise InputError(
                 f"{quoted(min(ignored))} is not read from JSON; work it in, or write a scene file", one.place
             )
@@ -238,7 +163,7 @@ def _draft(system: _Object, columns: str | None) -> Draft:
     return draft
 
 
-def _from_matrices(maps: list[_Object], place: str) -> Draft:
+def _from_matrices(maps: list[JsonObject], place: str) -> Draft:
     rows = []
     for one in maps:
         matrix, offset = one.first(_MATRIX_KEYS), one.first(_OFFSET_KEYS)
@@ -259,7 +184,7 @@ def _from_matrices(maps: list[_Object], place: str) -> Draft:
     return Draft(place, rows, "JSON, a matrix and an offset for each map")
 
 
-def _from_keys(maps: list[_Object]) -> Draft:
+def _from_keys(maps: list[JsonObject]) -> Draft:
     keys = list(dict.fromkeys(key for one in maps for key, value in one.items() if _matters(key, value)))
     for one in maps:
         for key in keys:

@@ -23,7 +23,7 @@ from gpuifs.model.shapes import KINDS, Shape
 from gpuifs.model.view import View
 
 VERSION = 1
-MAX_LENGTH = 4_000_000
+MAX_LENGTH = 16_000_000
 
 _TOP_KEYS = (
     "version",
@@ -70,7 +70,7 @@ class _Reader:
         if len(text) > MAX_LENGTH:
             raise InputError(f"a scene file may have up to {MAX_LENGTH:,} characters", file)
         # The parser's time grows with the square of a key's parts.
-        if deep := re.search(r"""(?m)(?:^|[{,])[ \t\[]*+(?:[\w"' \t-]++\.){12}(?![0-9])""", text):
+        if deep := re.search(r"""(?m)(?:^|[{,])[ \t\[]*+(?:[\w"' \t-]++\.){200}(?![0-9])""", text):
             line = text.count("\n", 0, deep.start()) + 1
             raise InputError("a key nests too deeply; a scene's have at most 4 parts", f"{file}:{line}")
         if doubtful := _DOUBTFUL_LIST.search(text):
@@ -230,7 +230,7 @@ def write(scene: Scene) -> str:
             return Float(float(value.text), Trivia(), value.text) if is_number else value.text
         if isinstance(value, Affine | Shape):
             step = tomlkit.inline_table()
-            step.update(table_of(value.written()))
+            step.update(table_of(value._written()))
             return step
         if isinstance(value, tuple):
             items = tomlkit.array()
@@ -246,9 +246,9 @@ def write(scene: Scene) -> str:
         "name": scene.name,
         "description": scene.description,
         "parameters": table_of(dict(scene.parameters)),
-        "map": [table_of(affine.written()) for affine in scene.maps],
-        "condensation": scene.condensation and table_of(scene.condensation.written()),
-        "copy": [table_of(copy.written()) for copy in scene.copies],
+        "map": [table_of(affine._written()) for affine in scene.maps],
+        "condensation": scene.condensation and table_of(scene.condensation._written()),
+        "copy": [table_of(copy._written()) for copy in scene.copies],
         "method": table_of(_changed(scene.method, Method())),
         "view": table_of(_changed(scene.view, View())),
         # The whole look is written, so that a stored scene keeps it if a default changes.

@@ -57,6 +57,6 @@ def draw_beads(
         (nearest >> np.uint64(16)).astype(np.uint32).view(np.float32), nearest.astype(np.uint16), depths
     )
 
-    gain = _GAIN * tone.brightness * 2 ** look.value("exposure", Scope())
+    gain = _GAIN * tone.brightness * 2 ** look._value("exposure", Scope())
     lighting = Lighting(lens, meter_haze(surface, lens), colors, tone, gain, surface)
     return np.ascontiguousarray(backend.shade(surface, lighting, _FACTOR)[::-1])

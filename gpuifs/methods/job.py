@@ -71,7 +71,7 @@ class Job:
     @property
     def point_size(self) -> float:
         """A diameter, in subpixels."""
-        return self.scene.look.point_pixels(scope_of(self.scene), self.size) * self.factor
+        return self.scene.look._point_pixels(scope_of(self.scene), self.size) * self.factor
 
     @property
     def overview_shrink(self) -> int:

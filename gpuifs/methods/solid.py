@@ -119,7 +119,7 @@ def lighting_of(job: Job, shot: Shot, surface: Surface) -> Lighting:
     look, lens, tone, overview = job.scene.look, shot.camera.lens, job.tone(Exposure(1, 2)), job.overview
     assert lens
     colors = None if look.color == "density" else map_colors(shot.system, look)
-    gain = tone.brightness * 2 ** look.value("exposure", scope_of(job.scene))
+    gain = tone.brightness * 2 ** look._value("exposure", scope_of(job.scene))
     haze = Haze(*overview.metering) if len(overview.metering) == 2 else meter_haze(surface, lens)
     return Lighting(lens, haze, colors, tone, gain, overview.surface or surface, overview.shrink)
 

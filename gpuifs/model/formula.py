@@ -36,31 +36,31 @@ class Formula(Written):
     place: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
-        if self.variables not in ("x", "xy", "z"):
+        if self._variables not in ("x", "xy", "z"):
             raise InputError("a formula map needs x and y, or z for complex numbers, or x alone in 1D")
         if self.spin is not None and self.space == 1:
             raise InputError("spin turns copies in the plane, but this map is 1D", key="spin")
-        for key, value in self.written().items():
-            if key == "inverse" and self.variables == "xy":
+        for key, value in self._written().items():
+            if key == "inverse" and self._variables == "xy":
                 value = vector(value, key, [2])
             else:
                 value = normalised_role(key, value) if key in ROLE_KEYS else expression(value, key)
             object.__setattr__(self, key, value)
 
     @property
-    def variables(self) -> str:
+    def _variables(self) -> str:
         return "".join(key for key in "xyz" if getattr(self, key) is not None)
 
     @property
     def space(self) -> int:
-        return 1 if self.variables == "x" else 2
+        return 1 if self._variables == "x" else 2
 
-    def routines(self, scope: Scope) -> Routines:
-        forward: list[Any] = [getattr(self, key) for key in self.variables]
-        if clash := [name for name in self.variables if scope.defines(name)]:
+    def _routines(self, scope: Scope) -> Routines:
+        forward: list[Any] = [getattr(self, key) for key in self._variables]
+        if clash := [name for name in self._variables if scope.defines(name)]:
             raise InputError(f"{clash[0]} is both a parameter and the map's variable; rename the parameter")
-        routine = routine_of(forward, self.variables, scope)
+        routine = routine_of(forward, self._variables, scope)
         if self.inverse is None:
             return Routines(routine, None, self.place, "")
         inverse = vector(self.inverse, "inverse")
-        return Routines(routine, routine_of(inverse, self.variables, scope), self.place, inverse[0].place)
+        return Routines(routine, routine_of(inverse, self._variables, scope), self.place, inverse[0].place)

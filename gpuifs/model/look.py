@@ -59,7 +59,7 @@ class Look:
         for key in _RANGES:
             object.__setattr__(self, key, expression(getattr(self, key), key))
 
-    def point_pixels(self, scope: Scope, size: tuple[int, int]) -> float:
+    def _point_pixels(self, scope: Scope, size: tuple[int, int]) -> float:
         """0 if points are as small as can be."""
         text = str(self.point_size or 0)
         pixels = scope.value(text.removesuffix("%")) * (min(size) / 100 if text.endswith("%") else 1)
@@ -70,7 +70,7 @@ class Look:
             )
         return float(pixels)
 
-    def value(self, key: str, scope: Scope) -> float:
+    def _value(self, key: str, scope: Scope) -> float:
         """The value of exposure, brightness or gamma."""
         written, (low, high) = getattr(self, key), _RANGES[key]
         value = scope.value(written)

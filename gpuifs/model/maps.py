@@ -73,9 +73,9 @@ class Affine(Written):
     place: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
-        for key, value in self.written().items():
+        for key, value in self._written().items():
             object.__setattr__(self, key, _normalised(key, value))
-        given = self.written()
+        given = self._written()
         forms = list({_FORMS.get(key, "parts"): key for key in given if key not in ROLE_KEYS}.values())
         if not forms and self.spin is None:
             raise InputError(
@@ -111,7 +111,7 @@ class Affine(Written):
             raise InputError(
                 f"a {space}D map needs points of {space} coordinates, not {coordinates.shape[-1]}"
             )
-        transform = self.transform(Scope(), space).astype(float)
+        transform = self._transform(Scope(), space).astype(float)
         return np.asarray(coordinates @ transform[:-1, :-1].T + transform[:-1, -1])
 
     @functools.cached_property
@@ -119,12 +119,12 @@ class Affine(Written):
         """1, 2 or 3; None for a plain scaling, which fits any."""
         return next(iter(self._spaces().values()), None)
 
-    def transform(self, scope: Scope, space: int) -> ExactArray:
+    def _transform(self, scope: Scope, space: int) -> ExactArray:
         """The map's homogeneous matrix, before any spin."""
         if self.steps is not None:
             transform = exact.identity(space + 1)
             for step in self.steps:
-                transform = step.transform(scope, space) @ transform
+                transform = step._transform(scope, space) @ transform
             return transform
         if self.coefficients is not None:
             values = scope.array(self.coefficients)
@@ -169,7 +169,7 @@ class Affine(Written):
     def _spaces(self) -> dict[str, int]:
         """The dimension that each given field implies."""
         spaces: dict[str, int] = {}
-        for key, value in self.written().items():
+        for key, value in self._written().items():
             if key == "steps":
                 spaces |= {f"step {n}": step.space for n, step in enumerate(value, 1) if step.space}
             elif key == "coefficients":
@@ -251,6 +251,6 @@ def _flat_steps(steps: Any) -> tuple[Affine, ...]:
     if not is_sequence(steps) or not len(steps) or not all(isinstance(step, Affine) for step in steps):
         raise InputError("steps must be a list of maps, such as [{scale = 0.5}, {rotate = 30}]", key="steps")
     for step in steps:
-        if misplaced := sorted(step.written().keys() & set(ROLE_KEYS)):
+        if misplaced := sorted(step._written().keys() & set(ROLE_KEYS)):
             raise InputError(f"{misplaced[0]} belongs to a whole map, not to one of its steps", key="steps")
     return tuple(part for step in steps for part in step.steps or [step])

@@ -93,7 +93,7 @@ class Scene:
     def with_view(self, **changes: Any) -> "Scene":
         """A copy with some fields of `View` changed, as the options of the same names change them."""
         _require_fields(View, changes)
-        return replace(self, view=self.view.overridden(**changes))
+        return replace(self, view=self.view._overridden(**changes))
 
     def with_look(self, **changes: Any) -> "Scene":
         """A copy with some fields of `Look` changed."""

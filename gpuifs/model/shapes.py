@@ -77,7 +77,7 @@ class Shape(Written):
 
     def __post_init__(self) -> None:
         require_choice("shape", self.shape, KINDS)
-        given = self.written()
+        given = self._written()
         for key, value in given.items():
             if key not in (*KINDS[self.shape], "shape", "transform", "probability", "color"):
                 raise InputError(
@@ -92,7 +92,7 @@ class Shape(Written):
         if needed and not needed & given.keys():
             raise InputError(f"a {self.shape} needs {' or '.join(sorted(needed))}", key="shape")
 
-    def figure(self, scope: Scope, space: int) -> Figure:
+    def _figure(self, scope: Scope, space: int) -> Figure:
         with located(self.place):
             if (self.shape in _SOLIDS) != (space == 3):
                 fitting = " or ".join(_SOLIDS) if space == 3 else "a flat shape, such as square"
@@ -109,7 +109,7 @@ class Shape(Written):
                 raise InputError(
                     f"the shape's transform is {self.transform.space}D, but the maps are {space}D"
                 )
-            return placed.moved(self.transform.transform(scope, space))
+            return placed.moved(self.transform._transform(scope, space))
 
     def _solid_figure(self, scope: Scope) -> Figure:
         if self.shape == "cube":

@@ -72,7 +72,7 @@ def evaluate(
     for part in parts:
         with located(part.place):
             transforms = _transforms(part, scope, space)
-            formula = part.routines(scope) if isinstance(part, Formula) else None
+            formula = part._routines(scope) if isinstance(part, Formula) else None
             weight = (
                 None
                 if part.probability is None
@@ -90,7 +90,7 @@ def evaluate(
         restart = next((int(index) for index in np.flatnonzero(unmoved) if not formulas[index]), None)
     if restart is not None and space == 3:
         raise InputError("a condensation set needs a 1D or 2D system; leave it out")
-    figure = shape.figure(scope, space) if shape and restart is not None else None
+    figure = shape._figure(scope, space) if shape and restart is not None else None
 
     linear, notes = stacked[:, :-1, :-1].astype(float), list[str]()
     if weights[0] is not None:
@@ -116,7 +116,7 @@ def evaluate(
 
 def _transforms(part: Affine | Formula | Shape, scope: Scope, space: int) -> list[ExactArray]:
     if isinstance(part, Affine):
-        return spun(_bounded(part.transform(scope, space)), part.spin, part.spin_axis, scope)
+        return spun(_bounded(part._transform(scope, space)), part.spin, part.spin_axis, scope)
     return spun(exact.identity(space + 1), part.spin if isinstance(part, Formula) else None, None, scope)
 
 

@@ -55,7 +55,7 @@ class View:
             if self.center is not None:
                 raise InputError("center and address both say where to look; keep one of them", key="address")
 
-    def overridden(self, **changes: Any) -> "View":
+    def _overridden(self, **changes: Any) -> "View":
         """This view as the default under a user's options.
 
         An address starts a new view; a width, height or distance replaces the whole size; a zoom magnifies

@@ -14,7 +14,7 @@ ROLE_KEYS = ("spin", "spin_axis", "probability", "color", "enabled")
 class Written:
     """A mix-in for dataclasses whose fields default to None."""
 
-    def written(self) -> dict[str, Any]:
+    def _written(self) -> dict[str, Any]:
         """The fields that were given."""
         instance: Any = self
         values = {
@@ -23,9 +23,8 @@ class Written:
         return {key: value for key, value in values.items() if value is not None}
 
     def __repr__(self) -> str:
-        return (
-            f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in self.written().items())})"
-        )
+        fields = ", ".join(f"{key}={value!r}" for key, value in self._written().items())
+        return f"{type(self).__name__}({fields})"
 
 
 def normalised_role(key: str, value: Any) -> Any:

@@ -193,3 +193,19 @@ def test_help_shows_examples(cli, command):
 def test_help_loads_nothing_heavy():
     code = "import sys, gpuifs.cli as c; c.run(['render', '--help']); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("gpuifs con", "convert"),
+        ("gpuifs render twi", "twindragon"),
+        ("gpuifs render fern --method e", "escape"),
+    ],
+)
+def test_a_shell_completes(line, expected):
+    asking = {"_GPUIFS_COMPLETE": "complete_bash", "COMP_WORDS": line, "COMP_CWORD": str(line.count(" "))}
+    done = subprocess.run(
+        [sys.executable, "-m", "gpuifs"], env=os.environ | asking, capture_output=True, text=True
+    )
+    assert done.stdout.split() == [expected]

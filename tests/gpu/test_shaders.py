@@ -24,6 +24,7 @@ def variants(name):
     """Each switch on and off, but for the combinations that no scene can ask for."""
     text = shader_source(Shader(name), {})
     switches = sorted(set(re.findall(r"#if(?:n?def)? ([A-Z]\w+)", text)))
+    switches = [switch for switch in switches if switch != "SOLID" or not name.startswith("plain")]
     for chosen in itertools.product((False, True), repeat=len(switches)):
         on = set(itertools.compress(switches, chosen))
         needs_space = on & {"CUT", "SOLID"} and "IN_SPACE" in switches

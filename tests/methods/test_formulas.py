@@ -86,7 +86,7 @@ COMPLEX = [*calls(ON_ANY_NUMBERS, "z", ""), "z^z", "z^2.5", "2^z", "z^4", "(1 - 
 )
 def test_glsl_and_numpy_agree_on_values_and_on_the_domain(formula):
     points = np.random.default_rng(0).uniform(-3, 3, (200, 2)).astype("f4").astype(float)
-    routine = formula.routines(Scope()).forward
+    routine = formula._routines(Scope()).forward
     expected = np.column_stack(routine(list(points.T)))
     assert np.isfinite(expected).any()
     np.testing.assert_allclose(on_gpu(routine, points), expected, rtol=1e-3, atol=1e-3)
@@ -118,7 +118,7 @@ def test_a_changed_parameter_compiles_nothing(monkeypatch, method):
 
 def test_no_text_of_the_user_s_reaches_glsl():
     scope = Scope({"sample": "1.234", "gl_Position": "2i"})
-    generated, _ = formula_source([Formula(z="sample * z + gl_Position + 5.678").routines(scope).forward])
+    generated, _ = formula_source([Formula(z="sample * z + gl_Position + 5.678")._routines(scope).forward])
     assert not any(text in generated for text in ("sample", "gl_Position", "1.234", "5.678"))
 
 

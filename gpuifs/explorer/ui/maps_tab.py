@@ -163,7 +163,7 @@ class MapsTab:
         imgui.spacing()
 
     def _draw_numbers(self, path: Path, part: Any) -> None:
-        written, space = part.written(), self._session.scene.space
+        written, space = part._written(), self._session.scene.space
         if (
             isinstance(part, Affine)
             and len(path) == 2
