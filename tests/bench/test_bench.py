@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 import gpuifs
-from gpuifs.analysis.framing import frame
 from gpuifs.bench import flam3, noise, processes, space, suite, zoom
 from gpuifs.cli import bench
 
@@ -23,11 +22,12 @@ def test_the_error_of_independent_points_matches_its_closed_form():
     assert noise.independent_points(np.ones(pixels), error) == pytest.approx(samples, rel=0.03)
 
 
-def test_flam3_gets_the_same_maps_view_and_points():
+def test_flam3_gets_the_same_maps_view_and_points(monkeypatch):
+    monkeypatch.setattr(flam3, "time_process", lambda command, options, genome: genome)
     scene = gpuifs.load("fern").with_view(center=(1, 5), width=10)
-    flame = ElementTree.fromstring(flam3.genome(frame(scene, (100, 100)), 10**6))
-    assert [flame.get(key) for key in ("center", "scale", "quality")] == ["1.0 5.0", "10.0", "100.0"]
-    assert flame[2].get("coefs") == "0.2 0.23 -0.26 0.22 0.0 1.6"
+    flame = ElementTree.fromstring(flam3.time_flam3(scene, 100, 10**6))
+    assert [flame.get(key) for key in ("center", "scale", "quality")] == ["1.0 -5.0", "10.0", "100.0"]
+    assert flame[2].get("coefs") == "0.2 -0.23 0.26 0.22 0 -1.6"
 
 
 @pytest.mark.slow
@@ -41,6 +41,7 @@ def test_the_window_and_exports_are_measured():
         "--only=window",
         "--only=exports",
         "--only=measuring",
+        "--only=reading",
     ]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "drag a map" in output

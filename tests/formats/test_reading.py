@@ -300,6 +300,7 @@ def test_a_scene_from_augmented_matrices():
         ("a {" + "(" * 100_000 + "1 0 0 1 0 0}", "limit"),
         ("A0 = [[1, 2], [3, 4]]\n" + "".join(f"A{n + 1} = [A{n}, A{n}]\n" for n in range(99)), "limit"),
         (".5 0 0 .5 0 0 1\n" * 500_000, "a.dat:4097: .*more than 4096 maps"),
+        ("a,b,c,d,e,f\n" + "]" * 100_000 + "1,0,0,1,0,0", "limit"),
         ("1 " * 500_000, "up to .* characters"),
     ],
     ids=lambda value: value[:16],

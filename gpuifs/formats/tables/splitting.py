@@ -102,8 +102,8 @@ def _unwrapped(line: str, delimiter: str) -> str:
     if named := re.fullmatch(r"\s*+(\w++)\s*+=\s*+\[([^\[\]]*+)\][;,]?", line):
         return f"{named[1]}{delimiter}{named[2]}"
     line = re.sub(r"^\s*+(?:\w++\s*+=\s*+)?\[++(?=\s*+[-+−.0-9]|$)", "", line)
-    if (spare := line.count("]") - line.count("[")) > 0:
-        line = re.sub(rf"\]{{1,{spare}}}[,;]?$", "", line)
+    if line.count("]") > line.count("["):
+        line = line.rstrip("],;")
     inside = re.fullmatch(r"\s*+\((?=[^()]*[,\s])([^()]*+)\),?", line)
     return inside[1] if inside else line
 
