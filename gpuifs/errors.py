@@ -103,4 +103,7 @@ def extra(module: str, name: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError:
-        raise InputError(f"this needs {module}; install it with: pip install 'gpuifs[{name}]'") from None
+        raise InputError(
+            f"this needs {module.partition('.')[0]}, from the extra '{name}'; install it with: "
+            f"pip install 'gpuifs[{name}]'"
+        ) from None

@@ -135,3 +135,17 @@ def test_bad_arguments_are_named(options):
 def test_importing_opens_no_context():
     code = "from gpuifs import *; from gpuifs.gpu import device; load('fern'); assert device._device is None"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("name", ["dragon", "tetrahedron"])
+def test_a_palette_shows_even_where_the_scene_colours_by_map(name):
+    ice, ember = (picture(gpuifs.load(name).with_look(palette=one), samples=1e5) for one in ("ice", "ember"))
+    assert ice[..., 2].sum() > ice[..., 0].sum()
+    assert ember[..., 0].sum() > ember[..., 2].sum()
+
+
+@pytest.mark.parametrize("function", [gpuifs.render, gpuifs.info, gpuifs.compare])
+@pytest.mark.parametrize(("given", "way_out"), [("fern", "gpuifs.load"), (np.eye(6), r"gpuifs.Scene\(\)")])
+def test_what_is_no_scene_gets_its_way_out(function, given, way_out):
+    with pytest.raises(gpuifs.InputError, match=way_out):
+        function(given)

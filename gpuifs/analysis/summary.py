@@ -19,7 +19,7 @@ from gpuifs.model.exact import ExactArray
 from gpuifs.model.expression import Scope
 from gpuifs.model.probabilities import similarity_ratios
 from gpuifs.model.routine import complex_value
-from gpuifs.model.scene import Scene, base_of, scope_of, system_of
+from gpuifs.model.scene import Scene, base_of, require_scene, scope_of, system_of
 from gpuifs.model.system import System
 
 _MAX_LISTED = 100
@@ -33,6 +33,7 @@ def info(scene: Scene) -> dict[str, Any]:
     `dimension_is_exact` is False where the dimensions are only known to be upper bounds. `levels` is None
     unless the scene has a base shape.
     """
+    require_scene(scene)
     system, scope = system_of(scene), scope_of(scene)
     for note in system.notes:
         warn(f"{scene.place or scene.name}: {note}")

@@ -69,7 +69,7 @@ def run(
     quality: OutputOptions,
     machines: MachineOptions,
 ) -> None:
-    """Make a zoom, a sweep, a morph, levels one by one, or a turntable. They can be combined."""
+    """Make an animation. Zooms, sweeps, morphs, levels one by one and turntables can be combined."""
     from gpuifs.cli import values
     from gpuifs.formats.files import unused_path
 

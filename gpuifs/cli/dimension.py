@@ -105,5 +105,5 @@ def _show(count: "gpuifs.BoxCount") -> None:
     terminal.print_table(rows)
     print()
     terminal.print_table([list(choice) for choice in count.choices.items()])
-    error = "" if count.stderr is None else f" ± {count.stderr:.3f}"
+    error = "" if count.stderr is None else f" ± {max(count.stderr, 0.001):.3f}"
     print(f"\ndimension {count.dimension:.3f}{error}, over sizes {least:g} to {greatest:g}")

@@ -40,7 +40,7 @@ def run(
     backend: Annotated[str, typer.Option(metavar="auto|gpu|cpu", help="For the picture.")] = "auto",
     json: Json = False,
 ) -> None:
-    """Grow a cluster by diffusion-limited aggregation, draw it, and give its dimension."""
+    """Grow a cluster by diffusion-limited aggregation. Draw it, and give its dimension."""
     from gpuifs.cli import values
     from gpuifs.formats.files import unused_path
     from gpuifs.formats.palette_file import palette_from

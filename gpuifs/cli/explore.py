@@ -28,7 +28,7 @@ class _OptionalSource(SourceOptions):
 
 @with_groups
 def run(*, source: _OptionalSource, method: MethodOptions, view: ViewOptions, look: LookOptions) -> None:
-    """Open a window in which to move about a system, and to reshape it."""
+    """Move about a system in a window, and reshape it."""
     from gpuifs.cli import values
     from gpuifs.explorer import app
     from gpuifs.explorer.session import opened

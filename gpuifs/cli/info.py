@@ -30,7 +30,7 @@ def run(
     level: Annotated[str | None, text("N", "The last level to total.")] = None,
     json: Json = False,
 ) -> None:
-    """Show a system's maps, bounds and dimensions, and its levels' totals."""
+    """Show a system's maps, bounds, dimensions and levels."""
     from gpuifs.cli import values
 
     facts = gpuifs.info(values.scene_from(source, MethodOptions(base=base, level=level)))
@@ -90,6 +90,8 @@ def _overview(facts: dict[str, Any]) -> list[list[str]]:
         ("affinity", "the same" if exact else "an upper bound"),
     ):
         value = facts[f"{kind}_dimension"]
+        if value is not None and value > facts["space"]:
+            caveat = f"the pieces overlap, and the set's own is at most {facts['space']}"
         rows.append([f"{kind} dimension", "does not apply" if value is None else f"{value:.6f} ({caveat})"])
     return rows
 

@@ -46,7 +46,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         nonlocal bar, last_line
         now = time.monotonic()
         if not sys.stderr.isatty():
-            if now - last_line > _SECONDS_PER_LINE and share > 0:
+            if now - last_line > _SECONDS_PER_LINE and share > 0.02:
                 last_line = now
                 say(f"{label}: {share:.0%}, about {(now - start) * (1 - share) / share:.0f} s left")
         elif now - start > _BAR_AFTER_SECONDS:

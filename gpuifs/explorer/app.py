@@ -2,12 +2,12 @@
 
 import contextlib
 
-from gpuifs.errors import GpuifsError, InputError, RenderError, quoted, warn
+from gpuifs.errors import GpuifsError, RenderError, warn
 from gpuifs.explorer.document import Origin, State
 from gpuifs.explorer.session import Session, opened
 from gpuifs.formats.files import unused_path
 from gpuifs.formats.targets import save
-from gpuifs.model.scene import Scene, system_of
+from gpuifs.model.scene import Scene, require_scene, system_of
 
 
 def explore(scene: Scene | None = None) -> Scene:
@@ -15,8 +15,8 @@ def explore(scene: Scene | None = None) -> Scene:
 
     Call it from the main thread.
     """
-    if not isinstance(scene, Scene | None):
-        raise InputError(f"expected a gpuifs.Scene, not {quoted(scene)}; gpuifs.load() reads one")
+    if scene is not None:
+        require_scene(scene)
     return run(opened("fern") if scene is None else State(scene, Origin(scene)))
 
 

@@ -42,7 +42,9 @@ def render_command(state: State, pose: Pose, size: Size) -> str:
             if item[1] is not None and (item[0] != "rotate" or item[1] != stored.view.rotate)
         ]
     for key, value in vars(scene.look).items():
-        if value != getattr(stored.look, key) and value is not None:
+        # A palette alone would change the colouring too.
+        is_needed = key == "color" and scene.look.palette != stored.look.palette
+        if (is_needed or value != getattr(stored.look, key)) and value is not None:
             options.append((key, ",".join([*value, ""]) if isinstance(value, tuple) else value))
     options.append(("size", f"{size[0]}x{size[1]}"))
     words = ["gpuifs", "render", origin.source, *(_word(*option) for option in options)]

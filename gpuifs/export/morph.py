@@ -1,10 +1,12 @@
 """The systems between two. Each map turns and stretches into its partner, never through zero."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from gpuifs.analysis.attractor import NoAttractor
 from gpuifs.analysis.exposure import map_colors
 from gpuifs.analysis.memory import attractor_of
 from gpuifs.errors import InputError, located, quoted
@@ -27,17 +29,24 @@ def morph(first: Scene, second: Scene) -> Callable[[float], Scene]:
     ]
     colors = [*map(hex_color, srgb_from_linear(map_colors(system_of(first), first.look)))]
 
-    def between(share: float) -> Scene:
-        maps = []
-        for a, b, before, after in zip(ours, theirs, *shares, strict=True):
-            transform = (1 - share) * starts[a] + share * ends[b]
-            transform[:-1, :-1] = _turning(starts[a][:-1, :-1], ends[b][:-1, :-1], share)
-            transform = frame @ transform @ np.linalg.inv(frame)
-            numbers = [*transform[:-1, :-1].ravel().tolist(), *transform[:-1, -1].tolist()]
-            maps.append(
-                Affine(numbers, probability=float((1 - share) * before + share * after), color=colors[a])
+    def scene_of(transforms: Floats, weights: Floats) -> Scene:
+        maps = [
+            Affine(
+                [*one[:-1, :-1].ravel().tolist(), *one[:-1, -1].tolist()], probability=weight, color=colors[a]
             )
+            for one, weight, a in zip(transforms, weights.tolist(), ours, strict=True)
+        ]
         return replace(first, maps=maps)
+
+    def between(share: float) -> Scene:
+        transforms = (1 - share) * starts[ours] + share * ends[theirs]
+        for transform, a, b in zip(transforms, ours, theirs, strict=True):
+            transform[:-1, :-1] = _turning(starts[a][:-1, :-1], ends[b][:-1, :-1], share)
+        weights = (1 - share) * shares[0] + share * shares[1]
+        # The mixed maps' own attractor may be far smaller than either end's.
+        with suppress(NoAttractor):
+            transforms = _normalised(scene_of(transforms, weights))[0]
+        return scene_of(frame @ transforms @ np.linalg.inv(frame), weights)
 
     return between
 

@@ -25,6 +25,9 @@ def draft_of(maps: list[Any], place: str, kind: str, columns: str | None, names:
     if not 1 <= len(maps) <= MAX_MAPS:
         raise InputError(f"expected from 1 to {MAX_MAPS} maps, but found {len(maps)}", place)
     places = [getattr(one, "place", place) for one in maps]
+    for at, one in zip(places, maps, strict=True):
+        if not one:
+            raise InputError("expected a map but found an empty list; remove it", at)
     if all(map(is_row, maps)) and (columns is not None or not names):
         lines = [
             Line(at, [re.sub(r"^\(([0-9.]+)\)$", r"\1", text) for text in row], "numbers")

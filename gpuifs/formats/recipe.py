@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gpuifs.errors import InputError, located, quoted
 from gpuifs.formats import scene_file
-from gpuifs.model.scene import Scene
+from gpuifs.model.scene import Scene, require_scene
 from gpuifs.model.settings import Settings
 
 KEY = "gpuifs"
@@ -20,8 +20,7 @@ class Recipe:
     settings: Settings
 
     def __post_init__(self) -> None:
-        if not isinstance(self.scene, Scene):
-            raise InputError(f"expected a gpuifs.Scene, not {quoted(self.scene)}; gpuifs.load() reads one")
+        require_scene(self.scene)
 
     def text(self) -> str:
         """ASCII, which is all that TIFF allows."""

@@ -133,6 +133,11 @@ def _thresholded(
                 else quoted(array)
             )
             raise InputError(f"expected a 2D or 3D array of real numbers, but found {found}")
+        if array.ndim == 2 and array.shape[1] in (2, 3):
+            raise InputError(
+                f"an array of shape {array.shape} looks like a list of points, and not a grid; bin it "
+                f"first, as with numpy.histogramdd(points, 512)[0]"
+            )
         values, white = array[..., None].view(np.uint8) if array.dtype == bool else array[..., None], 1.0
     if values.dtype.kind == "f" and not np.isfinite(values).all():
         raise InputError("it holds NaN or infinite values; replace them with the background's")

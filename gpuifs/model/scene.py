@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuifs.errors import InputError, located, quoted, suggestion
 from gpuifs.model.exact import DEFAULT_BITS
@@ -44,6 +45,24 @@ class Scene:
     look: Look = field(default_factory=Look)
     place: str = field(default="", compare=False, repr=False)
     read_as: str = field(default="", compare=False, repr=False)
+
+    if TYPE_CHECKING:  # `maps` takes more than it holds.
+
+        def __init__(
+            self,
+            maps: Sequence[Affine | Formula | Sequence[Any] | NDArray[Any]] | NDArray[Any],
+            *,
+            name: str = ...,
+            description: str = ...,
+            parameters: Mapping[str, Number] = ...,
+            condensation: Shape | None = ...,
+            copies: Sequence[Affine] = ...,
+            method: Method = ...,
+            view: View = ...,
+            look: Look = ...,
+            place: str = ...,
+            read_as: str = ...,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "maps", _checked_maps(self.maps))
@@ -96,8 +115,10 @@ class Scene:
         return replace(self, view=self.view._overridden(**changes))
 
     def with_look(self, **changes: Any) -> "Scene":
-        """A copy with some fields of `Look` changed."""
+        """A copy with some fields of `Look` changed. A palette brings `color="density"`, so that it shows."""
         _require_fields(Look, changes)
+        if "palette" in changes:
+            changes.setdefault("color", "density")
         return replace(self, look=replace(self.look, **changes))
 
     def with_method(self, name: str | None = None, **changes: Any) -> "Scene":
@@ -126,6 +147,12 @@ class Scene:
                 raise InputError(
                     f"{has} has a probability and {lacks} has none; give all or none", other.place
                 )
+
+
+def require_scene(value: object) -> None:
+    if not isinstance(value, Scene):
+        way_out = "gpuifs.Scene() makes one of maps" if is_sequence(value) else "gpuifs.load() reads one"
+        raise InputError(f"expected a gpuifs.Scene, not {quoted(value)}; {way_out}")
 
 
 def _checked_maps(maps: Any) -> tuple[Affine | Formula, ...]:

@@ -96,7 +96,8 @@ def _shares(plan: Plan, screen: Screen) -> Floats:
     relative error, which is what a logarithmic picture shows.
     """
     long, short = np.minimum(screen.half_axes(plan.projections), max(screen.grid)) + 0.5
-    seen = np.maximum(plan.in_view, np.maximum(plan.nearness / 16, 1 / 512))
+    # The root keeps a piece that lies across the picture's edge from being much noisier than the rest.
+    seen = np.maximum(np.sqrt(np.maximum(plan.in_view, plan.nearness**2 / 32)), 1 / 512)
     weights = np.maximum(plan.weights, 1e-100)
     weights = weights * np.exp2(screen.log2_emphasis(plan.projections, np.log2(weights)))
     shares = seen * weights**0.6 * (long * short) ** 0.4

@@ -184,3 +184,10 @@ def test_a_contact_sheet_has_each_picture_and_its_name(cli):
         sheet[5:69, 143:207], gpuifs.render(load("a.ifs", "/OUT"), (64, 64), samples=1e5).picture
     )
     assert sheet[70:86, 143:207].max() > 150
+
+
+def test_a_morph_keeps_its_size():
+    between = morph(gpuifs.load("koch"), gpuifs.load("dragon"))
+    for share in (0.25, 0.5, 0.75):
+        bounds = gpuifs.info(between(share))["bounds"]
+        assert np.subtract(bounds["max"], bounds["min"]).max() == pytest.approx(1, rel=0.02)

@@ -300,7 +300,7 @@ def test_a_scene_from_augmented_matrices():
         ("a {" + "(" * 100_000 + "1 0 0 1 0 0}", "limit"),
         ("A0 = [[1, 2], [3, 4]]\n" + "".join(f"A{n + 1} = [A{n}, A{n}]\n" for n in range(99)), "limit"),
         (".5 0 0 .5 0 0 1\n" * 500_000, "a.dat:4097: .*more than 4096 maps"),
-        ("a,b,c,d,e,f\n" + "]" * 100_000 + "1,0,0,1,0,0", "limit"),
+        ("a,b,c,d,e,f\n" + "1,0,0,1,0," + "]" * 100_000 + "1", "limit"),
         ("1 " * 500_000, "up to .* characters"),
     ],
     ids=lambda value: value[:16],
@@ -341,6 +341,8 @@ PIECES = [
 
 
 @given(st.binary())
+@example(b"[[-0.75, 0.5], []]")
+@example(b"a b c d e f p\n0.5 -0.25  0,p5 -0,5\n0[")
 @example(b"0.5 0 0 0.5 0 0\n0[")
 @example(b"map 1 0.5 -0.25 .1ap 2 -1 -0.75 0.5\n2")
 def test_any_bytes_give_a_system_or_our_error(data):

@@ -136,3 +136,9 @@ def test_bad_pictures_get_their_cause(cli):
         assert cause in messages
     with pytest.raises(InputError, match="NaN"):
         dimension(np.full((9, 9), np.nan))
+
+
+@pytest.mark.parametrize("space", [2, 3])
+def test_a_list_of_points_is_not_taken_for_a_thin_picture(space):
+    with pytest.raises(gpuifs.InputError, match="list of points"):
+        gpuifs.dimension(np.random.default_rng(0).random((5000, space)))

@@ -25,14 +25,17 @@ def without_labels(maps: list[MapCells]) -> list[MapCells]:
     trimmed = []
     for cells, places in maps:
         numeric = [looks_numeric(cell) for cell in cells] + [False]
-        start = numeric.index(True) if True in numeric else 0
+        if True not in numeric:
+            trimmed.append((cells, places))
+            continue
+        start = numeric.index(True)
         if start == 1 and len(cells) in unlabelled:
             start = 0
         end = numeric.index(False, start + 1)
         if end < len(cells) and (
             sum(numeric[end:]) > 1 or re.search("^$|[.,][0-9]", cells[end]) or end - start < 6
         ):
-            end = len(numeric) - numeric[::-1].index(True) if True in numeric else len(cells)
+            end = len(numeric) - numeric[::-1].index(True)
             end += end < len(cells) and bool(re.search("[.,][0-9]", cells[end]))
         trimmed.append((cells[start:end], places[start:]))
     return trimmed

@@ -13,7 +13,7 @@ from gpuifs.formats.tables.lines import MapCells, Section
 def draft_of(section: Section, kind: str, columns: str | None, may_run: bool = False) -> Draft:
     """With `may_run`, a running total of probabilities is to be expected."""
     header, doubts, facts = section.header, list(section.doubts), [kind]
-    maps: list[MapCells] = [(row.cells, [row.place] * len(row.cells)) for row in section.rows]
+    maps: list[MapCells] = [(row.cells, [row.place] * (len(row.cells) or 1)) for row in section.rows]
     if section.is_sideways:
         header, maps = sideways.turned(section.rows)
         facts.append("one column a map")
