@@ -45,7 +45,7 @@ def gallery() -> None:
     sheet("methods", [f"polygon-gasket{method}" for method in methods] + others, 480, 3)
     zooms = [
         f"{name} --address '{address}' --zoom {zoom}"
-        for name, address in (("flower", "(166)"), ("levy", "(1221)"))
+        for name, address in (("flower", "(166)"), ("levy", "(112)"))
         for zoom in ("3", "100", "1e12", "1e100")
     ]
     sheet("zoom", zooms, 400, 4)

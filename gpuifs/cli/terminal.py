@@ -11,6 +11,7 @@ from gpuifs.wording import printable
 
 _BAR_AFTER_SECONDS = 1.0
 _SECONDS_PER_LINE = 5.0
+_UNSTEADY_SECONDS = 20.0
 
 
 def say(message: str) -> None:
@@ -46,9 +47,14 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         nonlocal bar, last_line
         now = time.monotonic()
         if not sys.stderr.isatty():
-            if now - last_line > _SECONDS_PER_LINE and share > 0.02:
+            if now - last_line > _SECONDS_PER_LINE and share > 0:
                 last_line = now
-                say(f"{label}: {share:.0%}, about {(now - start) * (1 - share) / share:.0f} s left")
+                # The first steps of a job are no guide to its pace.
+                is_steady = share > 0.02 or now - start > _UNSTEADY_SECONDS
+                say(
+                    f"{label}: {share:.0%}"
+                    + f", about {(now - start) * (1 - share) / share:.0f} s left" * is_steady
+                )
         elif now - start > _BAR_AFTER_SECONDS:
             if bar is None:
                 from rich.console import Console
