@@ -1,9 +1,14 @@
+import signal
+
 import pytest
 from hypothesis import settings
 
 from gpuifs.cli import run
 from gpuifs.gpu import device
 from tests.oracles import GPU_PATH
+
+# A shell's background jobs ignore Ctrl+C, and the processes that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")

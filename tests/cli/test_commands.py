@@ -165,8 +165,7 @@ def test_without_a_context(broken):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_leaves_no_file(number):
-    code = "import signal, gpuifs.cli as c; signal.signal(2, signal.default_int_handler); "
-    code += "c.terminal._SECONDS_PER_LINE = 0; c.main()"
+    code = "import gpuifs.cli as c; c.terminal._SECONDS_PER_LINE = 0; c.main()"
     command = [sys.executable, "-c", code, "render", "fern", "--size", "64", "--samples", "1e13"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as job:
         assert job.stderr.readline().startswith("rendering: 0%")

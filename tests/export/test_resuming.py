@@ -1,6 +1,5 @@
 """Interruptions and clusters change no byte."""
 
-import functools
 import os
 import signal
 import subprocess
@@ -55,9 +54,7 @@ def interrupt(share):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_export_goes_on_to_the_same_bytes(right, drawn, how):
     Path("a.png").write_text("the old picture")
-    # A shell's background jobs inherit a deafness to Ctrl+C.
-    listen = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    with subprocess.Popen(COMMAND, stderr=subprocess.PIPE, preexec_fn=listen) as process:
+    with subprocess.Popen(COMMAND, stderr=subprocess.PIPE) as process:
         while len(parts()) < 3:
             assert process.poll() is None
             time.sleep(0.002)
