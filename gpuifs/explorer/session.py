@@ -17,7 +17,8 @@ from gpuifs.explorer.feed import Feed
 from gpuifs.explorer.gallery import Gallery
 from gpuifs.explorer.listing import Listing
 from gpuifs.explorer.worker import reason
-from gpuifs.formats.sources import chosen, entries, entries_of_text, presets
+from gpuifs.formats.readers import entries_of_text
+from gpuifs.formats.sources import chosen, entries, presets
 from gpuifs.model.look import MAX_POINT_PIXELS
 from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.view import View

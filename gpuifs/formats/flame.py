@@ -4,12 +4,12 @@ flam3's y points down, so every map is mirrored on its way in and out, and the p
 """
 
 import functools
+import html
 import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from xml.parsers import expat
-from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
@@ -93,7 +93,7 @@ def genome(scene: Scene, size: tuple[int, int], settings: Mapping[str, str]) -> 
         "background": " ".join(f"{channel:.4g}" for channel in background),
         **settings,
     }
-    lines = [f"<flame {' '.join(f'{key}={quoteattr(value)}' for key, value in attributes.items())}>"]
+    lines = ["<flame " + " ".join(f'{key}="{html.escape(value)}"' for key, value in attributes.items()) + ">"]
     for shade, (a, b, c, d, e, f, p) in zip(np.linspace(0.25, 1, len(rows)), rows, strict=True):
         by_columns = " ".join([a, _negated(c), _negated(b), d, e, _negated(f)])
         lines.append(f'  <xform weight="{p}" color="{shade:.4g}" linear="1" coefs="{by_columns}"/>')

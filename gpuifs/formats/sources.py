@@ -1,21 +1,15 @@
 """From a SOURCE to scenes. It is the name of a preset, a file, or - for standard input."""
 
-import functools
 import os
-import re
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from gpuifs.errors import InputError, quoted, suggestion, warn
-from gpuifs.formats import exr, flame, fractint, json_file, pairs, png, scene_file, tables, tiff, workbook
+from gpuifs.formats import exr, png, scene_file, tiff
 from gpuifs.formats.entry import Entry, refuse_columns
 from gpuifs.formats.recipe import Recipe, read_recipe
-from gpuifs.formats.text import STDIN, decode, read_bytes, read_stdin, read_text, with_newlines
+from gpuifs.formats.text import STDIN, read_bytes, read_stdin, read_text
 from gpuifs.model.scene import Scene
-
-READERS = (flame, json_file, scene_file, pairs, fractint, tables)
-"""Modules with `recognises(text)` and `read(text, file, columns)`. The first to recognise a text reads it."""
 
 CARRIERS = (png, tiff, exr)
 """Modules with `SIGNATURES` and `recipe_text(path)`."""
@@ -36,13 +30,16 @@ def entries(source: str | os.PathLike[str], columns: str | None = None) -> list[
         )
     if not isinstance(columns, str | None):
         raise InputError(f"columns must be text, such as 'a b e c d f', not {quoted(columns)}")
-    if source == "-":
-        return entries_of_bytes(read_stdin(), STDIN, columns)
     if isinstance(source, str) and source.casefold() in presets():
         (entry,) = scene_file.read(
             read_text(_PRESETS / f"{source.casefold()}.toml"), source.casefold(), columns
         )
         return [replace(entry, scene=lambda: replace(entry.scene(), read_as="a preset"))]
+    # A preset starts sooner without all the readers.
+    from gpuifs.formats.readers import entries_of_bytes
+
+    if source == "-":
+        return entries_of_bytes(read_stdin(), STDIN, columns)
     path = Path(source)
     if not os.path.lexists(path) or not os.fspath(source):
         raise _not_found(os.fspath(source))
@@ -51,46 +48,6 @@ def entries(source: str | os.PathLike[str], columns: str | None = None) -> list[
         scene = replace(recipe.scene, read_as="the scene that a picture carries")
         return [Entry(scene.name, lambda: scene, recipe.settings)]
     return entries_of_bytes(read_bytes(path), str(path), columns)
-
-
-def entries_of_bytes(data: bytes, file: str, columns: str | None = None) -> list[Entry]:
-    """The content decides the format."""
-    if data.startswith(workbook.SIGNATURES):
-        return _some(workbook.read(data, file, columns), file)
-    text, encoding = decode(data, file)
-    found = entries_of_text(text, file, columns)
-    if encoding == "UTF-8":
-        return found
-    return [replace(entry, scene=functools.partial(_in_encoding, entry.scene, encoding)) for entry in found]
-
-
-def entries_of_text(text: str, file: str, columns: str | None = None) -> list[Entry]:
-    if "\0" in text[:1000]:
-        raise InputError(
-            "this is not text, a workbook or a picture file of ours; save the table as CSV", file
-        )
-    # Web pages and chats put fences round a listing.
-    text = re.sub(r"(?m)^```\w*[ \t]*$", "", with_newlines(text))
-    reader = next((reader for reader in READERS if reader.recognises(text)), None)
-    # A scene with too many mistakes to be recognised is best told of them.
-    if file.lower().endswith(".toml") and (reader is None or (reader is tables and "=" in text)):
-        reader = scene_file
-    return _some(reader.read(text, file, columns) if reader else [], file)
-
-
-def _some(found: list[Entry], file: str) -> list[Entry]:
-    if not found:
-        raise InputError(
-            "no system found; expected a row 'a b c d e f p' for each map, a list of [M, v] pairs, Fractint "
-            "entries, JSON or a scene in TOML",
-            file,
-        )
-    return found
-
-
-def _in_encoding(read: Callable[[], Scene], encoding: str) -> Scene:
-    scene = read()
-    return replace(scene, read_as=f"{scene.read_as}; {encoding}")
 
 
 def carried_recipe(path: Path) -> Recipe | None:
@@ -126,6 +83,8 @@ def load(source: str | os.PathLike[str], name: str | None = None, *, columns: st
 
 def loads(text: str, name: str | None = None, *, columns: str | None = None) -> Scene:
     """As `load`, from the text itself."""
+    from gpuifs.formats.readers import entries_of_text
+
     if not isinstance(text, str):
         raise InputError(f"expected text, not {quoted(text)}")
     return chosen(entries_of_text(text, "<text>", columns), name, "<text>").scene()

@@ -15,7 +15,8 @@ import gpuifs
 from gpuifs import GpuifsWarning, InputError
 from gpuifs.errors import collecting_warnings
 from gpuifs.formats import flame
-from gpuifs.formats.sources import entries, entries_of_text
+from gpuifs.formats.readers import entries_of_text
+from gpuifs.formats.sources import entries
 from gpuifs.formats.targets import WRITERS
 from tests.formats.samples import FLOATS, ROWS, TRUTH, numbers_of, table
 

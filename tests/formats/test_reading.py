@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 import gpuifs
 from gpuifs import GpuifsWarning, InputError
 from gpuifs.errors import collecting_warnings
-from gpuifs.formats.sources import entries, entries_of_bytes
+from gpuifs.formats.readers import entries_of_bytes
+from gpuifs.formats.sources import entries
 from gpuifs.model.scene import system_of
 from tests.formats.samples import FLOATS, FORMS, HEADER, ROWS, TRUTH, numbers_of, ordered, table, workbook
 
