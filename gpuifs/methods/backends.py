@@ -95,9 +95,7 @@ def choose_backend(name: str) -> Backend:
                 if device.path == "compute":
                     return backend
                 # Blended points cost far more, and on a software renderer more than numpy's.
-                return replace(
-                    backend, samples_per_pixel=CPU.samples_per_pixel if device.is_software else 128
-                )
+                return replace(backend, samples_per_pixel=32 if device.is_software else 128)
         except NoContext as error:
             if name == GPU.name:
                 raise

@@ -1,5 +1,7 @@
 """The real shaders against answers that are known without them."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -95,7 +97,8 @@ def test_the_plain_game_folds_before_its_counter_is_full(monkeypatch):
     monkeypatch.setattr(Canvas, "fold", lambda *arguments: folds.append(fold(*arguments)))
     samples = 5 * STEPS_PER_DISPATCH
     assert raw(Scene([Affine(scale=0.5)]), 3, samples, sampler="plain")[1, 1] == samples
-    assert len(folds) == (3 if GPU_PATH == "compute" else 26)
+    # Blending folds once it is past three quarters of 2^20, which takes 49 draws of 16,384 walkers.
+    assert len(folds) == (3 if GPU_PATH == "compute" else math.ceil(samples / (49 * 16384)))
 
 
 @pytest.mark.only_on("blending")
@@ -103,8 +106,9 @@ def test_the_plain_game_folds_before_its_counter_is_full(monkeypatch):
 def test_a_pixel_counts_on_past_2_to_the_24(monkeypatch):
     point, samples = Scene([Affine(scale=0.5)]), 20_000_001
     assert raw(point, 1, samples, supersample=1)[0, 0] == pytest.approx(samples, rel=1e-3)
+    assert raw(point, 1, samples, supersample=1, sampler="plain")[0, 0] == pytest.approx(samples, rel=1e-6)
     monkeypatch.setattr(blending, "POINTS_PER_FOLD", 1 << 30)
-    assert raw(point, 1, samples, supersample=1)[0, 0] != pytest.approx(samples, rel=1e-2)
+    assert raw(point, 1, samples, supersample=1, sampler="plain")[0, 0] == 2**24
 
 
 @pytest.mark.parametrize("walkers", [64, 1000, 1 << 22])
