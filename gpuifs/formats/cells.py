@@ -10,6 +10,8 @@ from gpuifs.model.arithmetic import CONSTANTS
 from gpuifs.model.spelling import may_be_thousands, plain
 
 PLAIN = re.compile(rf"[+-]?{syntax.NUMBER.pattern}")
+FRACTION = re.compile(r"[0-9][./][0-9]|(?<![\w.])\.[0-9]|[0-9]%")
+"""A sign that some words hold a number which is not just a count or a year."""
 
 _MONTH = "(?:jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
 _DATE = re.compile(
@@ -97,12 +99,15 @@ def _spelt(cell: str) -> str | None:
     )
     # A spreadsheet's mixed number, Fortran's exponent, and Mathematica's call.
     text = re.sub(r"^(-?)([1-9][0-9]*) ([0-9]+/[0-9]+)$", r"\1(\2+\3)", text)
-    text = from_mathematica(re.sub(r"(?<=[0-9])[dD](?=[+-][0-9])", "e", text))
+    text = _from_mathematica(re.sub(r"(?<=[0-9])[dD](?=[+-][0-9])", "e", text))
     if "\\" in text:
-        text = _from_latex(text)
+        text = from_latex(text)
     if not re.search(r"atan2|min|max", text):
         text = re.sub(r",(?=[0-9])", ".", text)
     text = re.sub(r"[A-Z][A-Z0-9]+\(", lambda call: call[0].lower(), text).replace("pi()", "pi")
+    # In a cell, 0.5(2) is an uncertainty or a footnote, and not a product.
+    if re.search(r"(?<![a-z])[0-9.)]\s*\(", text):
+        return None
     try:
         text = plain(text)
         program = syntax.parse(text)
@@ -118,13 +123,14 @@ def _spelt(cell: str) -> str | None:
 _remembered = functools.lru_cache(maxsize=4096)(_spelt)
 
 
-def from_mathematica(text: str) -> str:
+def _from_mathematica(text: str) -> str:
     return re.sub(
         r"\b(Sqrt|Sin|Cos|Tan|Exp)\[([^\[\]]*)\]", lambda call: f"{call[1].lower()}({call[2]})", text
     )
 
 
-def _from_latex(text: str) -> str:
+def from_latex(text: str) -> str:
+    """Respell LaTeX's roots and fractions as expressions."""
     text = re.sub(r"(?<=[0-9])\\(?=sqrt|pi)", "*", text.replace(r"^\circ", ""))
     text = re.sub(r"\\?sqrt\{([^{}]*)\}", r"sqrt(\1)", text)
     return re.sub(r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", text).replace("\\", "")

@@ -10,19 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuifs.errors import InputError, located, quoted, suggestion
+from gpuifs.formats.cells import PLAIN
 from gpuifs.formats.draft import Row
-from gpuifs.model.expression import Expression, Scope, angle_in_degrees
+from gpuifs.model.expression import Expression, Scope, angle_in_degrees, looks_like_radians
 
 WEIGHT, RUNNING, SKIPPED = "p", "cumulative", "-"
+RUNNING_DOUBT = "the probabilities climb to 1 or 100, so they are read as a running total"
+FIXED_POINT = ("xfix", "yfix", "zfix")
+VERTICES = re.compile("vert|corner|fix|point", re.IGNORECASE)
+"""The words by which points are known for fixed points."""
 
 _SYNONYMS = {
-    WEIGHT: "prob probability probabilities pr weight weights w wt chance percent percentage % frequency "
-    "probabilite wahrscheinlichkeit probabilidad probabilityfactor probabilityfactorp",
-    RUNNING: "cum cump cumulativep cumulativeprobability running",
+    WEIGHT: "prob probs probability probabilities pr weight weights w wt chance percent percentage % "
+    "frequency probabilite wahrscheinlichkeit probabilidad probabilityfactor probabilityfactorp",
+    RUNNING: "cum cump cumulativep cumulativeprobability running cumprob cumprobs cdf threshold thresholds",
     SKIPPED: "_ skip",
     "theta": "θ ϑ angle rotation rotate",
     "phi": "φ ϕ psi ψ",
-    "r": "scale ratio sx scalex",
+    "r": "scale ratio ratios sx scalex",
     "s": "sy scaley",
     **{
         f"t{axis}": f"d{axis} {axis} {axis}0 offset{axis} {axis}offset translate{axis} shift{axis}"
@@ -46,6 +51,7 @@ def _layouts() -> list[Layout]:
         axes, steps = "xyz"[:space], range(1, space + 1)
         offsets = [[f"t{axis}" for axis in axes], *([f"{letter}{n}" for n in steps] for letter in "btvc")]
         offsets += [["e", "f"], ["h", "k"], ["u", "v"]] * (space == 2)
+        offsets.append(list(FIXED_POINT[:space]))
         matrices = [list("abcdefghi"[: space**2]), [row + column for row in axes for column in axes]]
         for letter, first in itertools.product("am", (1, 0)):
             indices = range(first, first + space)
@@ -54,6 +60,8 @@ def _layouts() -> list[Layout]:
         found += [Layout((*matrix, *offset)) for matrix in matrices for offset in offsets]
     for parts in ("r s theta phi", "r s theta theta", "r r theta theta"):
         found += [Layout((*parts.split(), *offset), is_polar=True) for offset in offsets]
+    for offset in (("tx", "ty", "tz"), FIXED_POINT, ("tx", "ty"), FIXED_POINT[:2], ("e", "f")):
+        found.append(Layout(("r", *offset)))
     return found + [Layout(names) for names in (("a", "e"), ("a", "b"), ("a", "tx"), ("r", "e"), ("r", "tx"))]
 
 
@@ -61,6 +69,9 @@ _LAYOUTS = _layouts()
 _COEFFICIENTS = {name for layout in _LAYOUTS for name in layout.names}
 KNOWN = _COEFFICIENTS | {WEIGHT, RUNNING}
 
+_FULL_TURN = 6.3
+# Probabilities that sum to no more than this many times the last are not a running total.
+_ROUNDING = 1.0101
 _USUAL = {6: "a b c d e f", 12: "a b c d e f g h i j k l"}
 _OTHER_ORDERS = {6: "a b e c d f", 12: "a b c j d e f k g h i l"}
 
@@ -146,27 +157,42 @@ def arranged(rows: list[Row], names: Sequence[str]) -> list[Row]:
     order = [where[name] for name in (*layout.names, weight) if name]
     rows = [(place, [texts[index] for index in order]) for place, texts in rows]
     if layout.is_polar:
-        in_radians = any(name.endswith("rad") for name in names)
+        in_radians = any(name.endswith("rad") for name in names) or _are_in_pi(rows)
         rows = [(place, _from_polar(texts, in_radians, place)) for place, texts in rows]
-    if weight == RUNNING:
-        totals = ["0", *(texts[-1] for _, texts in rows)]
-        for (place, texts), before in zip(rows, totals, strict=False):
-            if value_of(texts[-1], place) < value_of(before, place):
-                raise InputError(
-                    f"a running total of probabilities falls from {before} to {texts[-1]}; call the column p "
-                    f"if it holds each map's own",
-                    place,
-                )
-            texts[-1] = texts[-1] if before == "0" else f"{_bracketed(texts[-1])} - {_bracketed(before)}"
-    return rows
+    elif layout.names[0] == "r" and len(layout.names) > 2:
+        rows = [(place, _from_ratio(texts, len(layout.names) - 1)) for place, texts in rows]
+    if space := sum(name in FIXED_POINT for name in layout.names):
+        rows = [(place, _from_fixed_point(texts, space)) for place, texts in rows]
+    return from_running_total(rows) if weight == RUNNING else rows
+
+
+def from_running_total(rows: list[Row]) -> list[Row]:
+    """The rows with each map's own probability, in place of the running total that they end with."""
+    own, before = [], "0"
+    for place, (*numbers, total) in rows:
+        if value_of(total, place) < value_of(before, place):
+            raise InputError(
+                f"a running total of probabilities falls from {before} to {total}; call the column p "
+                f"if it holds each map's own",
+                place,
+            )
+        own.append(
+            (place, [*numbers, total if before == "0" else f"{bracketed(total)} - {bracketed(before)}"])
+        )
+        before = total
+    return own
 
 
 def is_running_total(rows: list[Row]) -> bool:
     """Whether the last column climbs to 1 or 100, and so cannot be the probabilities themselves."""
-    if len(rows) < 2 or round(value_of(rows[-1][1][-1], rows[-1][0]), 2) not in (1, 100):
+    try:
+        last = rows[-1][1][-1]
+        end = round(float(last) if PLAIN.fullmatch(last) else value_of(last, ""), 2)
+        totals = [value_of(texts[-1], "") for _, texts in rows] if end in (1, 100) else []
+    except InputError:  # They name parameters, or the scene will tell what is wrong with them.
         return False
-    totals = [value_of(texts[-1], place) for place, texts in rows]
-    return totals[0] > 0 and all(low < high for low, high in itertools.pairwise(totals))
+    climbs = all(low < high for low, high in itertools.pairwise([0, *totals]))
+    return climbs and len(totals) > 1 and sum(totals) > end * _ROUNDING
 
 
 def doubts_of_order(rows: list[Row]) -> list[str]:
@@ -179,10 +205,15 @@ def doubts_of_order(rows: list[Row]) -> list[str]:
             f"'a b e c d f' or 'r s theta phi e f', add a header or --columns"
         ]
     numbers = np.array([[value_of(text, place) for text in texts] for place, texts in rows])
+    if is_running := width % 2 and is_running_total(rows):
+        numbers[:, -1] = np.diff(numbers[:, -1], prepend=0)
     others = [_OTHER_ORDERS[count] + " p" * (width % 2), *[f"p {_USUAL[count]}"] * (width % 2)]
     best = min([usual, *others], key=lambda order: _oddness(numbers, order.split()))
     if _oddness(numbers, best.split()) < _oddness(numbers, usual.split()) - len(rows) / 3:
-        return [f"the columns are read as {usual}, but '{best}' looks likelier; say which with --columns"]
+        settled = best.replace(WEIGHT, RUNNING) if is_running else best
+        return [
+            f"the columns are read as {usual}, but '{best}' looks likelier; if so, add --columns '{settled}'"
+        ]
     return []
 
 
@@ -205,11 +236,11 @@ def doubts_of_angles(rows: list[Row], names: Sequence[str]) -> list[str]:
         abs(value_of(text, place))
         for place, texts in rows
         for text, name in zip(texts, names, strict=True)
-        if name in ("theta", "phi")
+        if name in ("theta", "phi") and "pi" not in text
     ]
     if (
         any(name.endswith("rad") for name in names)
-        or max(angles, default=9) > 6.3
+        or max(angles, default=9) > _FULL_TURN
         or not any(n % 0.5 for n in angles)
     ):
         return []
@@ -217,7 +248,7 @@ def doubts_of_angles(rows: list[Row], names: Sequence[str]) -> list[str]:
 
 
 def _from_polar(texts: list[str], in_radians: bool, place: str) -> list[str]:
-    r, s = map(_bracketed, texts[:2])
+    r, s = map(bracketed, texts[:2])
     theta, phi = (
         text if in_radians else f"radians({angle_in_degrees(Expression(text, place), 'an angle')})"
         for text in texts[2:4]
@@ -225,5 +256,29 @@ def _from_polar(texts: list[str], in_radians: bool, place: str) -> list[str]:
     return [f"{r}*cos({theta})", f"-{s}*sin({phi})", f"{r}*sin({theta})", f"{s}*cos({phi})", *texts[4:]]
 
 
-def _bracketed(text: str) -> str:
-    return text if re.fullmatch(r"[0-9.]+", text) else f"({text})"
+def _are_in_pi(rows: list[Row]) -> bool:
+    """Whether some angles are written with π, and none is too large to be in radians too."""
+    angles = [Expression(text, place) for place, texts in rows for text in texts[2:4]]
+    others = [angle for angle in angles if not looks_like_radians(angle)]
+    return len(others) < len(angles) and all(
+        abs(value_of(one.text, one.place)) <= _FULL_TURN for one in others
+    )
+
+
+def _from_ratio(texts: list[str], space: int) -> list[str]:
+    matrix = [texts[0] if row == column else "0" for row in range(space) for column in range(space)]
+    return matrix + texts[1:]
+
+
+def _from_fixed_point(texts: list[str], space: int) -> list[str]:
+    """The map with matrix M that leaves v in place has the offset v - Mv."""
+    end = space**2 + space
+    matrix, point = texts[: space**2], texts[space**2 : end]
+    terms = [f" - {bracketed(entry)}*{bracketed(point[n % space])}" for n, entry in enumerate(matrix)]
+    offset = [point[row] + "".join(terms[row * space :][:space]) for row in range(space)]
+    return matrix + offset + texts[end:]
+
+
+def bracketed(text: str) -> str:
+    """The expression, in brackets unless it is one number or name."""
+    return text if re.fullmatch(r"[\w.]+", text) else f"({text})"

@@ -14,6 +14,7 @@ Row = tuple[str, list[str]]
 """A map's place, and its matrix by rows, its offset, and last any probability."""
 
 _TURN = re.compile(r"(?:sin|cos|tan)\(-?(\w+)\)")
+_MOST_NAMED = 40
 _SPACES = {2: 1, 6: 2, 12: 3}
 # Numbers that need no arithmetic to show that they are within every limit.
 _TAME = re.compile(
@@ -30,6 +31,14 @@ class Draft:
     """What the user must be warned of, if the system is used."""
     parameters: Mapping[str, Expression] = field(default_factory=dict)
     description: str = ""
+
+    @property
+    def has_probabilities(self) -> bool:
+        return any(len(texts) % 2 for _, texts in self.rows)
+
+    def add_doubts(self, more: Callable[[], list[str]]) -> None:
+        earlier = self.doubts
+        self.doubts = lambda: earlier() + more()
 
     def scene(self, name: str) -> Scene:
         if len(self.rows) > MAX_MAPS:
@@ -67,6 +76,14 @@ class Draft:
         if width % 2 and not any(float(texts[-1]) > 0 for _, texts in self.rows):
             return None
         return len(self.rows), _SPACES[width // 2 * 2]
+
+
+def unused_numbers(numbers: list[str]) -> list[str]:
+    """The warning that names numbers which were read but are no part of the system, if there are any."""
+    if not numbers:
+        return []
+    more = f", and {len(numbers) - _MOST_NAMED:,} more" if len(numbers) > _MOST_NAMED else ""
+    return [f"these numbers are not used: {'; '.join(numbers[:_MOST_NAMED])}{more}"]
 
 
 def drafted(name: str, draft: Callable[[], Draft]) -> Entry:

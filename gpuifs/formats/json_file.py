@@ -13,23 +13,24 @@ from typing import Any
 
 from gpuifs.errors import InputError, quoted
 from gpuifs.formats import nested
-from gpuifs.formats.cells import number_at
-from gpuifs.formats.columns import WEIGHT, column_name, is_known, layout_among
+from gpuifs.formats.cells import number_at, number_in
+from gpuifs.formats.columns import RUNNING, WEIGHT, column_name, is_known, layout_among
 from gpuifs.formats.decimals import decimals_of
-from gpuifs.formats.draft import Draft, drafted
+from gpuifs.formats.draft import Draft, drafted, unused_numbers
 from gpuifs.formats.entry import Entry, named_apart, refuse_columns, stem_of
 from gpuifs.formats.json_text import JsonObject, document_of, looks_like_json, placed_object
 from gpuifs.formats.tables import reading
 from gpuifs.formats.tables.lines import Line, Section
 from gpuifs.model.maps import MAX_MAPS
-from gpuifs.model.rows import numbers_of
+from gpuifs.model.rows import is_row, numbers_of
 from gpuifs.model.scene import Scene
 
 VERSION = 1
 
-_MAPS_KEYS = ("maps", "rules", "transforms", "transformations", "functions", "xforms", "ifs", "coefficients")
-_MATRIX_KEYS = ("matrix", "m", "a", "linear")
-_OFFSET_KEYS = ("offset", "translation", "translate", "shift", "vector", "v", "b", "t")
+MAPS_KEYS = ("maps", "rules", "transforms", "transformations", "functions", "xforms", "ifs", "coefficients")
+MATRIX_KEYS = ("matrix", "m", "a", "linear")
+OFFSET_KEYS = ("offset", "translation", "translate", "shift", "vector", "v", "b", "t")
+_LABEL_KEYS = ("name", "title", "description", "id", "version")
 _SCENE_KEYS = {"enabled", "spin", "reflect", "shear", "about"}
 
 
@@ -51,8 +52,8 @@ def read(text: str, file: str, columns: str | None) -> list[Entry]:
         )
     return named_apart(
         [
-            drafted(name, functools.partial(_draft, system, columns))
-            for name, system in _systems(document, stem_of(file), f"{file}:1")
+            drafted(name, functools.partial(draft_of, system, columns))
+            for name, system in systems_in(document, stem_of(file), f"{file}:1")
         ]
     )
 
@@ -73,12 +74,13 @@ def write(scenes: Sequence[Scene]) -> str:
     return f'{{"version": {VERSION}, "systems": [\n' + ",\n".join(systems) + "\n]}\n"
 
 
-def _systems(value: Any, name: str, place: str) -> Iterator[tuple[str, JsonObject]]:
+def systems_in(value: Any, name: str, place: str) -> Iterator[tuple[str, JsonObject]]:
+    """Find the systems in nested lists and objects, each with its name."""
     if isinstance(value, JsonObject):
         if (rows := _frame_rows(value)) is not None:
             yield name, placed_object([("maps", rows)], value.place)
             return
-        maps = value.first(_MAPS_KEYS)
+        maps = value.first(MAPS_KEYS)
         if maps is not None and not any(map(_is_system, maps[:1])):
             yield _name_of(value) or name, value
             return
@@ -86,7 +88,7 @@ def _systems(value: Any, name: str, place: str) -> Iterator[tuple[str, JsonObjec
             if isinstance(part, JsonObject) or (
                 isinstance(part, list) and any(isinstance(one, list | dict) for one in part)
             ):
-                yield from _systems(part, key, value.place)
+                yield from systems_in(part, key, value.place)
     elif any(map(_is_system, value)):
         for number, one in enumerate(value, 1):
             yield (
@@ -125,7 +127,7 @@ def _frame_rows(frame: JsonObject) -> list[JsonObject] | None:
 
 def _is_system(value: Any) -> bool:
     if isinstance(value, JsonObject):
-        return any(isinstance(one, list | dict) for one in value.first(_MAPS_KEYS) or [])
+        return any(isinstance(one, list | dict) for one in value.first(MAPS_KEYS) or [])
     return isinstance(value, list) and any(isinstance(one, dict) for one in value[:1])
 
 
@@ -134,39 +136,44 @@ def _name_of(system: Any) -> str:
     return next((name for name in names if isinstance(name, str) and name.strip()), "")
 
 
-def _draft(system: JsonObject, columns: str | None) -> Draft:
-    maps = system.first(_MAPS_KEYS)
+def draft_of(system: JsonObject, columns: str | None, kind: str = "JSON") -> Draft:
+    """Read one system's maps, whether they are rows, pairs or objects."""
+    maps = system.first(MAPS_KEYS)
     if not maps or len(maps) > MAX_MAPS:
         raise InputError(
             f'expected "maps", a list of 1 to {MAX_MAPS}, but found {len(maps) if maps else "none"}',
             system.place,
         )
     if not any(isinstance(one, JsonObject) for one in maps):
-        draft = nested.draft_of(_numbers(maps, system.place), system.place, "JSON", columns, {})
+        draft = nested.draft_of(_numbers(maps, system.place), system.place, kind, columns)
     else:
-        refuse_columns(columns, "JSON with named numbers", system.place)
+        refuse_columns(columns, f"{kind} with named numbers", system.place)
         for one in maps:
             if not isinstance(one, JsonObject):
                 raise InputError(
                     f"expected a map in braces, like the others, but found {quoted(one)}", system.place
                 )
-        draft = _from_matrices(maps, system.place) if maps[0].first(_MATRIX_KEYS) else _from_keys(maps)
+        has_matrices = maps[0].first(MATRIX_KEYS)
+        draft = _from_matrices(maps, system.place, kind) if has_matrices else _from_keys(maps, kind)
     for one in maps:
         if isinstance(one, JsonObject) and (ignored := _SCENE_KEYS & one.keys()):
             raise InputError(
-                f"{quoted(min(ignored))} is not read from JSON; work it in, or write a scene file", one.place
+                f"{quoted(min(ignored))} is not read from {kind}; work it in, or write a scene file",
+                one.place,
             )
-    if (weights := system.first(nested.PROBABILITY_NAMES)) is not None:
+    weights = system.first([key.lower() for key in system if column_name(key) in (WEIGHT, RUNNING)])
+    if weights is not None:
         nested.add_probabilities(draft, _numbers(weights, system.place), system.place)
+    draft.add_doubts(lambda: unused_numbers(_spare_numbers(system, [maps, weights])))
     if isinstance(description := system.get("description"), str):
         draft.description = description
     return draft
 
 
-def _from_matrices(maps: list[JsonObject], place: str) -> Draft:
-    rows = []
+def _from_matrices(maps: list[JsonObject], place: str, kind: str) -> Draft:
+    rows, spare = [], []
     for one in maps:
-        matrix, offset = one.first(_MATRIX_KEYS), one.first(_OFFSET_KEYS)
+        matrix, offset = one.first(MATRIX_KEYS), one.first(OFFSET_KEYS)
         offset = [one["tx"], one["ty"]] if offset is None and {"tx", "ty"} <= one.keys() else offset
         if matrix is None:
             raise InputError('expected a "matrix", as in the first map, but found none', one.place)
@@ -178,13 +185,25 @@ def _from_matrices(maps: list[JsonObject], place: str) -> Draft:
             )
         if turned := {"rotate", "scale"} & one.keys():
             raise InputError(f"{quoted(min(turned))} is not read beside a matrix; work it in", one.place)
-        weight = [value for key, value in one.items() if column_name(key) == WEIGHT][:1]
+        weight = [value for key, value in one.items() if column_name(key) in (WEIGHT, RUNNING)][:1]
+        spare += _spare_numbers(one, [matrix, *weight, offset, *(offset or [])])
         numbers = numbers_of(_numbers(matrix if offset is None else [matrix, offset], one.place), one.place)
         rows.append((one.place, numbers + [_number(value, one.place) for value in weight]))
-    return Draft(place, rows, "JSON, a matrix and an offset for each map")
+    draft = Draft(place, rows, f"{kind}, a matrix and an offset for each map", lambda: unused_numbers(spare))
+    return nested.without_running_total(draft)
 
 
-def _from_keys(maps: list[JsonObject]) -> Draft:
+def _spare_numbers(owner: JsonObject, used: list[Any]) -> list[str]:
+    """The numbers, and lists of numbers, that an object holds besides the used values."""
+    return [
+        f"{quoted(key)} = {', '.join(numbers[:20])}"
+        for key, value in owner.items()
+        if key.lower() not in _LABEL_KEYS and not any(value is part for part in used)
+        if (numbers := [text for text in map(_cell, value if is_row(value) else [value]) if number_in(text)])
+    ]
+
+
+def _from_keys(maps: list[JsonObject], kind: str) -> Draft:
     keys = list(dict.fromkeys(key for one in maps for key, value in one.items() if _matters(key, value)))
     for one in maps:
         for key in keys:
@@ -195,7 +214,9 @@ def _from_keys(maps: list[JsonObject]) -> Draft:
     lines = [Line(one.place, [_cell(one.get(key, "-")) for key in keys], "numbers") for one in maps]
     if not keys or len(keys) > 100:
         raise InputError('expected the keys "a" to "f", or "matrix" and "offset"', maps[0].place)
-    draft = reading.draft_of(Section(lines, Line(maps[0].place, keys, "header")), "JSON", None)
+    draft = reading.draft_of(
+        Section(lines, Line(maps[0].place, keys, "header"), takes_columns=False), kind, None
+    )
     draft.read_as = draft.read_as.replace("its header", "its keys")
     return draft
 

@@ -15,6 +15,12 @@ _SPARE_COMMA = re.compile(r'("(?:[^"\\\n]++|\\.)*+"?)|,(?=\s*+[\]}])')
 _BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+([\[\]{}])', re.DOTALL)
 
 
+class Placed(list[Any]):
+    """A list that knows where it was written."""
+
+    place = ""
+
+
 class JsonObject(dict[str, Any]):
     place = ""
 

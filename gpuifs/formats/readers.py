@@ -6,13 +6,15 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from gpuifs.errors import InputError
-from gpuifs.formats import flame, fractint, json_file, pairs, scene_file, tables, workbook
+from gpuifs.formats import flame, fractint, json_file, scene_file, tables, workbook
 from gpuifs.formats.entry import Entry
+from gpuifs.formats.listings import reader as listings
+from gpuifs.formats.tables.markup import without_markup
 from gpuifs.formats.text import decode, with_newlines
 from gpuifs.model.scene import Scene
 
-READERS = (flame, json_file, scene_file, pairs, fractint, tables)
-"""Modules with `recognises(text)` and `read(text, file, columns)`. The first to recognise a text reads it."""
+READERS = (flame, json_file, scene_file, listings, fractint, tables)
+"""Modules with `recognises(text)` and `read(text, file, columns)`. The first that finds entries wins."""
 
 
 def entries_of_bytes(data: bytes, file: str, columns: str | None = None) -> list[Entry]:
@@ -33,18 +35,27 @@ def entries_of_text(text: str, file: str, columns: str | None = None) -> list[En
         )
     # Web pages and chats put fences round a listing.
     text = re.sub(r"(?m)^```\w*[ \t]*$", "", with_newlines(text))
-    reader = next((reader for reader in READERS if reader.recognises(text)), None)
-    # A scene with too many mistakes to be recognised is best told of them.
-    if file.lower().endswith(".toml") and (reader is None or (reader is tables and "=" in text)):
-        reader = scene_file
-    return _some(reader.read(text, file, columns) if reader else [], file)
+    if not any(reader.recognises(text) for reader in (flame, json_file, scene_file)):
+        text = without_markup(text)
+    for reader in READERS:
+        # A scene with too many mistakes to be recognised is best told of them.
+        if (
+            reader is tables
+            and file.lower().endswith(".toml")
+            and ("=" in text or not tables.recognises(text))
+        ):
+            return scene_file.read(text, file, columns)
+        found: list[Entry] = reader.read(text, file, columns) if reader.recognises(text) else []
+        if found:
+            return found
+    return _some([], file)
 
 
 def _some(found: list[Entry], file: str) -> list[Entry]:
     if not found:
         raise InputError(
-            "no system found; expected a row 'a b c d e f p' for each map, a list of [M, v] pairs, Fractint "
-            "entries, JSON or a scene in TOML",
+            "no system found; expected a row 'a b c d e f p' for each map, equations, a listing that assigns "
+            "the matrices and offsets, Fractint entries, JSON or a scene in TOML",
             file,
         )
     return found

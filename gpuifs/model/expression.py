@@ -72,6 +72,14 @@ def expression(value: Any, key: str) -> Expression:
 def angle_in_degrees(value: Any, key: str) -> Expression:
     """An angle such as pi/3 is surely meant in radians, and would silently be a turn of one degree."""
     angle = expression(value, key)
+    if looks_like_radians(angle):
+        message = f'{key} is in degrees, but {quoted(angle)} looks like radians; write "degrees({angle})"'
+        raise InputError(message, angle.place, key)
+    return angle
+
+
+def looks_like_radians(angle: Expression) -> bool:
+    """Whether the angle is a multiple of π, or of what a function gives in radians."""
     # How many factors of an angle in radians each value on the stack has.
     powers: list[int] = []
     for step in angle.program:
@@ -82,10 +90,7 @@ def angle_in_degrees(value: Any, key: str) -> Expression:
             powers.append(given[0] + given[1] * (1 if step.text == "*" else -1))
         else:
             powers.append(max(given) if step.text in ("+", "-", "negate") else 0)
-    if powers[0] > 0:
-        message = f'{key} is in degrees, but {quoted(angle)} looks like radians; write "degrees({angle})"'
-        raise InputError(message, angle.place, key)
-    return angle
+    return powers[0] > 0
 
 
 def whole_value(number: Number, key: str, scope: "Scope", low: int, high: int) -> int:

@@ -1,5 +1,6 @@
 """Palettes: our own, every colormap of the cmap library, and lists of colours."""
 
+import contextlib
 import functools
 import re
 import warnings
@@ -59,6 +60,7 @@ def _ramp_through(colors: tuple[str, ...]) -> Floats:
 
 @functools.lru_cache(maxsize=64)
 def _named_ramp(name: str) -> Floats:
+    """One of our palettes, else a colormap, else ink of the one colour that has this name."""
     if name.casefold() in OWN_PALETTES:
         return _ramp_through(OWN_PALETTES[name.casefold()])
 
@@ -73,6 +75,8 @@ def _named_ramp(name: str) -> Floats:
                 :, :3
             ]
         except (KeyError, ValueError):
+            with contextlib.suppress(InputError):
+                return _ramp_through((name,))
             names = [*OWN_PALETTES, *catalog.unique_keys(prefer_short_names=True)]
             choices = (
                 f"choose from {', '.join(OWN_PALETTES)}, or give a colormap such as magma, a .map file, or "

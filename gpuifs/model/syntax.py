@@ -1,9 +1,11 @@
 """The parser of expressions. It knows only this grammar, and nothing that it reads is ever executed.
 
 sum     = product {("+" | "-") product}
-product = signed {("*" | "/") signed}
+product = signed {["*" | "/"] signed}
 signed  = ("+" | "-") signed | atom [("^" | "**") signed]
 atom    = number ["i" | "j"] | name | name "(" sum {"," sum} ")" | "(" sum ")"
+
+The * may be left out after a number or a bracket, as in 0.85x and 2(x + 1).
 """
 
 import re
@@ -76,9 +78,23 @@ class _Parser:
 
     def product(self) -> None:
         self.signed()
-        while operator := self.accept("*", "/"):
+        while operator := self.accept("*", "/") or self.implied_product():
             self.signed()
             self.program.append(Instruction("operator", operator, 2))
+
+    def implied_product(self) -> str:
+        """The operator * if a name or a bracket follows a number or a bracket, and otherwise nothing."""
+        last = self.tokens[self.position - 1][0]
+        # A number that runs into an e has lost its exponent.
+        is_factor = self.next == "(" or (NAME.fullmatch(self.next) and self.next not in ("e", "E"))
+        if not is_factor or not (last == ")" or NUMBER.fullmatch(last)):
+            return ""
+        if (
+            self.program[-1] in (Instruction("operator", "/", 2), Instruction("operator", "^", 2))
+            and last != ")"
+        ):
+            self.fail("a * or brackets, since 1/2x and 2^3x can be read in two ways,")
+        return "*"
 
     def signed(self) -> None:
         self.nesting += 1

@@ -206,8 +206,7 @@ FORMS = {
     "xlsx, formulas": workbook([[f"={fraction(cell)}*SQRT(1)" for cell in row] for row in ROWS]),
     "xlsx, sideways": workbook(SIDEWAYS),
     "a count and running percentages": "3\n"
-    + table(" ", None, [[*row[:6], total] for row, total in zip(ROWS, ["20", "70", "100"], strict=True)])
-    + "16 11 0 5.5\n",
+    + table(" ", None, [[*row[:6], total] for row, total in zip(ROWS, ["20", "70", "100"], strict=True)]),
     "a running total, so headed": table(
         header=[*"abcdef", "cumulative"],
         rows=[[*row[:6], total] for row, total in zip(ROWS, [".2", ".7", "1"], strict=True)],

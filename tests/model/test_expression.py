@@ -75,7 +75,7 @@ def test_parameters_use_each_other_in_any_order_and_may_shadow_constants():
         ("(" * 5000 + "1", "nests"),
         ("1+" * 20000 + "1", "limit"),
         ("sqr(2)", "did you mean 'sqrt'"),
-        ("2 pi", "'pi' at character 3"),
+        ("pi 2", "'2' at character 4"),
         ("1 +", "found its end"),
         ("__import__('os')", "unknown function"),
         ("radius", "unknown name 'radius'"),

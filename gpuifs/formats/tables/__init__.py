@@ -7,18 +7,22 @@
 import functools
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from gpuifs.formats.draft import drafted
+from gpuifs.formats.cells import FRACTION
+from gpuifs.formats.draft import drafted, unused_numbers
 from gpuifs.formats.entry import Entry, named_apart, stem_of
+from gpuifs.formats.listings.equations import roles_in
 from gpuifs.formats.tables import counted, sideways
-from gpuifs.formats.tables.lines import Line
+from gpuifs.formats.tables.lines import Line, Section
 from gpuifs.formats.tables.reading import draft_of
 from gpuifs.formats.tables.sections import sections_of
 from gpuifs.formats.tables.splitting import split
 
 _LINES_TO_JUDGE_BY = 60
-_OTHER_LETTERING = re.compile(r"axn?byn?c.*dxn?eyn?f")
+_CHARACTERS_TO_JUDGE_BY = 20_000
+_WORD_WITH_DIGIT = re.compile(r"-?\.?[0-9][0-9./%]*+")
+_CAPTION = re.compile(r"(?i)\b(?:tab|fig|ex|sec|chap|eq)[a-z]*+\.? *+[0-9.]++")
 
 
 def recognises(text: str) -> bool:
@@ -27,26 +31,29 @@ def recognises(text: str) -> bool:
 
 def read(text: str, file: str, columns: str | None) -> list[Entry]:
     lines, delimiter = split(text, file)
-    return read_lines(lines, stem_of(file), f"a table with {delimiter} between its cells", columns)
+    kind = f"a table with {delimiter} between its cells"
+    return read_lines(lines, stem_of(file), kind, columns, text[:_CHARACTERS_TO_JUDGE_BY])
 
 
-def read_lines(lines: Iterable[Line], name: str, kind: str, columns: str | None) -> list[Entry]:
-    """`name` is for a system that the table gives none."""
+def read_lines(
+    lines: Iterable[Line], name: str, kind: str, columns: str | None, words: str = ""
+) -> list[Entry]:
+    """`name` is for a system that the table gives none. `words` may hold a formula for the columns."""
     lines = iter(lines)
     start = list(itertools.islice(lines, _LINES_TO_JUDGE_BY))
-    lines = itertools.chain(start, lines)
+    remarks: list[str] = []
+    lines = _noting_remarks(itertools.chain(start, lines), remarks)
+    roles = roles_in(words or "\n".join(" ".join(line.filled) for line in start))
     if sideways.recognises(start):
-        sections = sideways.sections_of(lines)
+        sections = sideways.sections_of(lines, remarks)
     elif counted.recognises(start):
-        return [drafted(name, functools.partial(counted.draft_of, counted.rows_of(lines), columns))]
+        section = Section(counted.rows_of(lines), doubts=unused_numbers(remarks), roles=roles)
+        return [drafted(name, functools.partial(counted.draft_of, section, columns))]
     else:
         sections = sections_of(lines)
-    if columns is None and any(_OTHER_LETTERING.search(re.sub(r"\W", "", line.title)) for line in start):
-        for section in sections:
-            section.doubts.append(
-                "the text says x' = ax + by + c, but e and f are read as the offset; if the text is right, "
-                "use --columns 'a b e c d f p'"
-            )
+    doubts = unused_numbers(remarks)
+    for section in sections:
+        section.roles, section.doubts = roles, section.doubts + doubts
     return named_apart(
         [
             drafted(
@@ -56,3 +63,11 @@ def read_lines(lines: Iterable[Line], name: str, kind: str, columns: str | None)
             for section in sections
         ]
     )
+
+
+def _noting_remarks(lines: Iterable[Line], remarks: list[str]) -> Iterator[Line]:
+    """Pass the lines on, and note any text among them that holds a fraction. Comments are not read."""
+    for line in lines:
+        if line.part == "text" and FRACTION.search(_CAPTION.sub("", line.title)):
+            remarks.append(", ".join(_WORD_WITH_DIGIT.findall(line.title)))
+        yield line

@@ -31,6 +31,9 @@ def without_labels(maps: list[MapCells]) -> list[MapCells]:
         start = numeric.index(True)
         if start == 1 and len(cells) in unlabelled:
             start = 0
+        # A sign in a cell of its own is no label.
+        if start and cells[start - 1] in ("-", "−", "–"):
+            start -= 1
         end = numeric.index(False, start + 1)
         if end < len(cells) and (
             sum(numeric[end:]) > 1 or re.search("^$|[.,][0-9]", cells[end]) or end - start < 6

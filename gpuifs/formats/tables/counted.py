@@ -8,11 +8,12 @@
 import itertools
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
-from gpuifs.errors import InputError
+from gpuifs.errors import InputError, quoted
 from gpuifs.formats.cells import looks_numeric, number_at
 from gpuifs.formats.columns import value_of
-from gpuifs.formats.draft import Draft, Row
+from gpuifs.formats.draft import Draft, Row, unused_numbers
 from gpuifs.formats.entry import refuse_columns
 from gpuifs.formats.tables import reading
 from gpuifs.formats.tables.lines import Line, Section
@@ -30,7 +31,9 @@ def rows_of(lines: Iterable[Line]) -> list[Line]:
     return list(itertools.islice((line for line in lines if line.part == "numbers"), 12 * MAX_MAPS))
 
 
-def draft_of(lines: list[Line], columns: str | None) -> Draft:
+def draft_of(section: Section, columns: str | None) -> Draft:
+    """Read the count in the section's first row, and the maps in whichever layout follows it."""
+    lines = section.rows
     (place, _, _), *body = lines
     count = int(lines[0].filled[0])
     if not 1 <= count <= MAX_MAPS:
@@ -41,7 +44,9 @@ def draft_of(lines: list[Line], columns: str | None) -> Draft:
         if found != count:
             raise InputError(f"this line counts {count} maps, but {found} rows follow; mend the count", place)
         kind = "a count, then a table" + ", then lines that are left out" * (len(body) > count)
-        return reading.draft_of(Section(body[:count]), kind, columns, may_run=True)
+        doubts = section.doubts + unused_numbers([quoted(line.title) for line in body[count:]])
+        table = replace(section, rows=body[:count], doubts=doubts)
+        return reading.draft_of(table, kind, columns, may_run=True)
 
     stream = [(line.place, number_at(cell, line.place)) for line in body for cell in line.filled]
     for kind, layout in (
@@ -50,7 +55,7 @@ def draft_of(lines: list[Line], columns: str | None) -> Draft:
     ):
         if rows := layout(stream, widths, count):
             refuse_columns(columns, kind, place)
-            return Draft(place, rows, kind)
+            return Draft(place, rows, kind, lambda: section.doubts)
     raise InputError(
         f"after the count of {count} maps come {len(stream)} numbers in no known layout; write a row "
         f"'a b c d e f p' for each map",

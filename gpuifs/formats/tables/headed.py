@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from gpuifs.errors import InputError, quoted
 from gpuifs.formats import columns as known
 from gpuifs.formats.cells import PLAIN, looks_numeric, number_at
-from gpuifs.formats.columns import RUNNING, SKIPPED, WEIGHT
+from gpuifs.formats.columns import RUNNING, SKIPPED, VERTICES, WEIGHT
 from gpuifs.formats.tables.bare import are_row_numbers, without_labels
 from gpuifs.formats.tables.lines import Line, MapCells
 
@@ -17,7 +17,7 @@ _MEANINGFUL = ("reflect", "reflection", "flip", "mirror", "enabled")
 
 
 def under_header(
-    header: Line, maps: list[MapCells], doubts: list[str]
+    header: Line, maps: list[MapCells], doubts: list[str], roles: dict[str, str]
 ) -> tuple[tuple[str, ...], list[MapCells]]:
     """The name of each column, with labels and row numbers as SKIPPED, and rows of that length."""
     titles, maps = _aligned(header, maps)
@@ -35,6 +35,9 @@ def under_header(
             )
         if is_label and (_is_spare(names, index, titles[index]) or (name == WEIGHT and not any(cells))):
             names[index] = SKIPPED
+    if roles.keys() <= set(names):
+        names = [roles.get(name, name) for name in names]
+    names = _with_fixed_points(names, titles, header, doubts)
     layout = known.layout_among(tuple(names))
     if layout is None:
         raise InputError(
@@ -51,15 +54,39 @@ def under_header(
                     f"rename it, or give the order with --columns",
                     header.place,
                 )
+            column = [cells[index] for cells, _ in maps]
+            if {WEIGHT, RUNNING}.isdisjoint(names) and known.is_running_total(
+                [("", [cell]) for cell in column]
+            ):
+                names[index] = RUNNING
+                continue
             names[index] = SKIPPED
             doubts.append(
-                f"the column {quoted(titles[index])} is left out; head it p if it is the probability"
+                f"the column {quoted(titles[index])} is left out, with {quoted(' '.join(column))}; "
+                f"head it p if it is the probability"
             )
         elif name != SKIPPED and name in names[:index]:
             raise InputError(
                 f"two columns stand for {name}; rename one, or give the order with --columns", header.place
             )
     return tuple(names), maps
+
+
+def _with_fixed_points(names: list[str], titles: list[str], header: Line, doubts: list[str]) -> list[str]:
+    """Beside a ratio, x and y are a vertex of the chaos game, which the map leaves in place."""
+    axes = [title.strip("*$_ ").lower()[:1] for title in titles if known.column_name(title) in ("tx", "ty")]
+    if "r" not in names or sorted(axes) != ["x", "y"]:
+        return names
+    fixed = [f"{name[1]}fix" if name in ("tx", "ty", "tz") else name for name in names]
+    if VERTICES.search(header.title):
+        return fixed
+    if "ratio" in header.title.lower() or "theta" not in " ".join(names):
+        chosen, other, meaning = fixed, names, "each map's fixed point; for an offset"
+    else:
+        chosen, other, meaning = names, fixed, "each map's offset; for a fixed point"
+    order = " ".join(name for name in other if known.is_known(name))
+    doubts.append(f"x and y are read as {meaning}, add --columns '{order}'")
+    return chosen
 
 
 def _rise(cells: Sequence[str]) -> bool:

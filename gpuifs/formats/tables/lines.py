@@ -40,6 +40,10 @@ class Section:
     """From a column of names."""
     doubts: list[str] = field(default_factory=list)
     is_sideways: bool = False
+    takes_columns: bool = True
+    """False where the titles are an object's keys, which --columns cannot override."""
+    roles: dict[str, str] = field(default_factory=dict)
+    """The usual name for each letter of a formula that stands by the table."""
 
 
 def line_of(place: str, cells: list[str], is_comment: bool = False) -> Line:

@@ -1,17 +1,22 @@
 """Works out what each column of one system's table means: from --columns, its header, or its width."""
 
+import collections
+
+from gpuifs.errors import quoted
 from gpuifs.formats import columns as known
-from gpuifs.formats.cells import PLAIN, decimal_mark, number_at
+from gpuifs.formats.cells import FRACTION, PLAIN, decimal_mark, looks_numeric, number_at
 from gpuifs.formats.columns import RUNNING, SKIPPED, WEIGHT
-from gpuifs.formats.draft import Draft
+from gpuifs.formats.draft import Draft, Row, unused_numbers
 from gpuifs.formats.tables import sideways
-from gpuifs.formats.tables.bare import to_width, without_labels
+from gpuifs.formats.tables.bare import are_row_numbers, to_width, without_labels
 from gpuifs.formats.tables.headed import under_header
 from gpuifs.formats.tables.lines import MapCells, Section
 
+_ASSUMED = "assumed since it has no header"
+
 
 def draft_of(section: Section, kind: str, columns: str | None, may_run: bool = False) -> Draft:
-    """With `may_run`, a running total of probabilities is to be expected."""
+    """Read one system's table. With `may_run`, a running total of probabilities needs no warning."""
     header, doubts, facts = section.header, list(section.doubts), [kind]
     maps: list[MapCells] = [(row.cells, [row.place] * (len(row.cells) or 1)) for row in section.rows]
     if section.is_sideways:
@@ -20,44 +25,68 @@ def draft_of(section: Section, kind: str, columns: str | None, may_run: bool = F
     place = (header or section.rows[0]).place
 
     if columns is not None:
-        names = known.stated(columns)
+        names, source = known.stated(columns), "from --columns"
         maps = to_width(without_labels(maps), names, facts)
-        facts.append(f"{' '.join(names)}, from --columns")
     elif header:
-        names, maps = under_header(header, maps, doubts)
-        facts.append(f"{' '.join(name for name in names if name != SKIPPED)}, from its header")
+        names, maps = under_header(header, maps, doubts, section.roles)
+        source = "from its header and formula" if section.roles else "from its header"
     else:
         maps = to_width(without_labels(maps), None, facts)
-        names = known.usual_order(len(maps[0][0]))
-        facts.append(f"{' '.join(names)}, assumed since it has no header")
+        names, source = _bare_order(len(maps[0][0]), section.roles)
+    facts.append(f"{' '.join(name for name in names if name != SKIPPED)}, {source}")
 
-    used = [index for index, name in enumerate(names) if name != SKIPPED]
-    names = tuple(names[index] for index in used)
-    written = [(places[0], [cells[index] for index in used]) for cells, places in maps]
-    rows = [
-        (
-            at,
-            cells
-            if all(map(PLAIN.fullmatch, cells))
-            else list(map(number_at, cells, [places[n] for n in used], names)),
-        )
-        for (at, cells), (_, places) in zip(written, maps, strict=True)
-    ]
-    if decimal_mark(written, "semicolons" in kind) == ",":
-        facts.append("decimal commas")
-
-    is_assumed = columns is None and not header
-    if is_assumed and names[-1] == WEIGHT and known.is_running_total(rows):
-        names, is_assumed = (*names[:-1], RUNNING), False
-        facts.append("p as a running total")
+    rows = _numbers(maps, names, "semicolons" in kind, facts)
+    used = tuple(name for name in names if name != SKIPPED)
+    if columns is None and WEIGHT in used and _climbs(rows, used.index(WEIGHT)):
+        way_out = f"add --columns '{' '.join(used)}'" if section.takes_columns else "make them sum to 1"
         if not may_run:
-            doubts.append(
-                f"the last column climbs to {rows[-1][1][-1]}, so it is read as a running total of the "
-                f"probabilities; to confirm that or not, end --columns with cumulative or with p"
-            )
-    return Draft(
-        place,
-        known.arranged(rows, names),
-        "; ".join(facts),
-        lambda: doubts + (known.doubts_of_order(rows) if is_assumed else known.doubts_of_angles(rows, names)),
-    )
+            doubts.append(f"{known.RUNNING_DOUBT}; if they are weights, {way_out}")
+        used = tuple(RUNNING if name == WEIGHT else name for name in used)
+        facts.append("p as a running total")
+
+    def all_doubts() -> list[str]:
+        of_order = known.doubts_of_order(rows) if source == _ASSUMED else known.doubts_of_angles(rows, used)
+        return doubts + of_order + unused_numbers(_trimmed_numbers(section, maps))
+
+    return Draft(place, known.arranged(rows, used), "; ".join(facts), all_doubts)
+
+
+def _climbs(rows: list[Row], column: int) -> bool:
+    return known.is_running_total([(place, [texts[column]]) for place, texts in rows])
+
+
+def _bare_order(width: int, roles: dict[str, str]) -> tuple[tuple[str, ...], str]:
+    """The columns of a table with no header, and how they are known. A formula's letters run a to z."""
+    if len(roles) != width // 2 * 2:
+        return known.usual_order(width), _ASSUMED
+    return (*(roles[letter] for letter in sorted(roles)), *[WEIGHT] * (width % 2)), "from its formula"
+
+
+def _numbers(
+    maps: list[MapCells], names: tuple[str, ...], has_semicolons: bool, facts: list[str]
+) -> list[Row]:
+    """The numbers in the columns that are not skipped, plainly spelt."""
+    used = [index for index, name in enumerate(names) if name != SKIPPED]
+    written = [(places[0], [cells[index] for index in used]) for cells, places in maps]
+    rows = []
+    for (place, cells), (_, places) in zip(written, maps, strict=True):
+        if not all(map(PLAIN.fullmatch, cells)):
+            cells = [number_at(cell, places[n], names[n]) for cell, n in zip(cells, used, strict=True)]
+        rows.append((place, cells))
+    if decimal_mark(written, has_semicolons) == ",":
+        facts.append("decimal commas")
+    return rows
+
+
+def _trimmed_numbers(section: Section, maps: list[MapCells]) -> list[str]:
+    """The numbers that went with the rows' labels and notes, other than the numbers of the rows."""
+    trimmed = collections.Counter(cell for row in section.rows for cell in row.cells)
+    trimmed.subtract(cell for cells, _ in maps for cell in cells)
+    labels = [next(filter(looks_numeric, row.cells), "") for row in section.rows]
+    if are_row_numbers(labels):
+        trimmed.subtract(labels)
+    return [quoted(cell) for cell, count in trimmed.items() if count > 0 and _holds_number(cell)]
+
+
+def _holds_number(cell: str) -> bool:
+    return looks_numeric(cell) or bool(FRACTION.search(cell))

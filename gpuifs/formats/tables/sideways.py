@@ -3,8 +3,10 @@
 import itertools
 from collections.abc import Iterable
 
+from gpuifs.errors import quoted
 from gpuifs.formats.cells import looks_numeric
 from gpuifs.formats.columns import column_name, is_known, layout_among
+from gpuifs.formats.tables.bare import are_row_numbers
 from gpuifs.formats.tables.lines import Line, MapCells, Section
 
 
@@ -15,8 +17,8 @@ def recognises(lines: list[Line]) -> bool:
     )
 
 
-def sections_of(lines: Iterable[Line]) -> list[Section]:
-    """A label that comes again starts another system."""
+def sections_of(lines: Iterable[Line], remarks: list[str]) -> list[Section]:
+    """A label that comes again starts another system. Numbers with no label go to `remarks`."""
     tables: list[tuple[str, dict[str, Line]]] = []
     title = ""
     for line in lines:
@@ -27,6 +29,8 @@ def sections_of(lines: Iterable[Line]) -> list[Section]:
             tables[-1][1][name], title = line, ""
         elif line.part == "numbers" and tables and not looks_numeric(line.filled[0]):
             tables[-1][1][line.filled[0]] = line
+        elif line.part == "numbers" and not are_row_numbers(list(filter(looks_numeric, line.cells))):
+            remarks.append(quoted(line.title))
         elif line.part in ("text", "comment"):
             title = title or line.title
     return [Section(list(rows.values()), title=title, is_sideways=True) for title, rows in tables]

@@ -5,7 +5,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from gpuifs.errors import InputError
+from gpuifs.errors import InputError, warn
 from gpuifs.formats.cells import number_in
 from gpuifs.formats.tables.lines import Line, line_of
 from gpuifs.model.spelling import SPACES
@@ -26,10 +26,10 @@ _DELIMITERS = {
 _LINES_TO_JUDGE_BY = 200
 # A spreadsheet also writes # in a cell that it cannot show.
 _HASH = r"#(?![A-Z/0]+[!?]|N/A|###+(?:\t|[,;]|$| +[-.0-9]))"
-_COMMENT = re.compile(rf"\s*(?:{_HASH}#*|//|%+|!|;+|-- |' |REM\b)")
+_COMMENT = re.compile(rf"\s*(?:{_HASH}#*|//|%+|!|;+|-- (?![.0-9])|' |REM\b)")
 _END_COMMENT = re.compile(rf"\s(?:{_HASH}|//|%\s*[^\W\d]{{2}}).*")
 _BULLET = re.compile(r"\s*[-*•] ")
-_JUST_NUMBERS = re.compile(r"[-.0-9eE]++(?:[ ,;\t]++[-.0-9][-.0-9eE]*+)*+(?:[,;\t]\w++)?")
+_JUST_NUMBERS = re.compile(r"-?[.0-9][-.0-9eE]*+(?:[ ,;\t]++-?[.0-9][-.0-9eE]*+)*+(?:[,;\t]\w++)?")
 _TWO_NUMBERS = re.compile(r"[-+−.0-9eE/%]*[0-9%.][\s,;|&]+[-+−.0-9][-+−.0-9eE/%\s,;|&]*")
 _LEFT_OVER = re.compile(rf"[,;]|{_TWO_NUMBERS.pattern}")
 
@@ -39,13 +39,27 @@ def split(text: str, file: str) -> tuple[Iterator[Line], str]:
     text = text if text.isascii() else text.translate(SPACES)
     with_digits = (line for _, line in _lines(text, file) if re.search("[0-9]", line))
     sample = [line[:1000] for line in itertools.islice(with_digits, _LINES_TO_JUDGE_BY)]
-    # A dash before one row is a minus, and before all of them a bullet.
-    if len(sample) > 1 and all(map(_BULLET.match, sample)):
+    if _has_bullets(sample, file):
         text, sample = re.sub(r"(?m)^[ \t]*+[-*•] ", "", text), [_BULLET.sub("", line, 1) for line in sample]
     scores = {delimiter: _score(sample, delimiter) for delimiter in _DELIMITERS}
     delimiter = next(one for one, score in scores.items() if score >= 0.6 * max(scores.values()))
     lines = (line_of(place, *_cells(line, delimiter)) for place, line in _lines(text, file))
     return lines, _DELIMITERS[delimiter]
+
+
+def _has_bullets(rows: list[str], file: str) -> bool:
+    """Whether the rows are items of a list. A dash is a minus, unless the rows show otherwise."""
+    if len(rows) < 2 or not all(map(_BULLET.match, rows)):
+        return False
+    items = [_BULLET.sub("", row, 1) for row in rows]
+    if not all(re.match(r"\s*+- ++[.0-9]", row) for row in rows):
+        return True
+    # Whoever writes -0.5 further on does not write - 0.5 at the start.
+    if any(re.search(r"[\s,;]-[.0-9]", item) for item in items):
+        return True
+    if not any(re.search(r"- ++[.0-9]", item) for item in items):
+        warn(f"{file}: the dash before each row is read as a minus; if it is a bullet, remove it")
+    return False
 
 
 def _lines(text: str, file: str) -> Iterator[tuple[str, str]]:
@@ -98,10 +112,7 @@ def _cells(line: str, delimiter: str) -> tuple[list[str], bool]:
 def _unwrapped(line: str, delimiter: str) -> str:
     """A row that was copied from a program, or from LaTeX."""
     line = re.sub(r"^\s*+(?:[0-9]++ ++)?DATA |\\(?:hline|\w+rule)|\\\\.*", "", line)
-    # A named list on one line is a labelled row.
-    if named := re.fullmatch(r"\s*+(\w++)\s*+=\s*+\[([^\[\]]*+)\][;,]?", line):
-        return f"{named[1]}{delimiter}{named[2]}"
-    line = re.sub(r"^\s*+(?:\w++\s*+=\s*+)?\[++(?=\s*+[-+−.0-9]|$)", "", line)
+    line = re.sub(r"^\s*+\[++(?=\s*+[-+−.0-9]|$)", "", line)
     if line.count("]") > line.count("["):
         line = line.rstrip("],;")
     inside = re.fullmatch(r"\s*+\((?=[^()]*[,\s])([^()]*+)\),?", line)
@@ -120,6 +131,7 @@ def _words_or_title(line: str) -> list[str]:
 
 def _split_at(line: str, delimiter: str) -> list[str]:
     if delimiter[0] == " ":
+        line = line if line.isascii() else re.sub("[–—‐‑‒﹣－]", "−", line)
         if re.search(r"[-+−/*^%(]\s|\s[/*^%)(]", line):
             line = re.sub(
                 r"(?<=\S)\s++(?=[/*^%)]|\((?:%|deg|rad))|(?<=[/*^(])\s++|(?<=\s[-+−])\s++|(?<=^[-+−])\s++",
