@@ -112,7 +112,10 @@ def _frame_rows(frame: JsonObject) -> list[JsonObject] | None:
         }
         if len(series) < 6 or any(isinstance(item, list | dict) for part in series.values() for item in part):
             return None
-        rows = [list(zip(series, row, strict=True)) for row in itertools.zip_longest(*series.values())]
+        rows = [
+            list(zip(series, row, strict=True))
+            for row in itertools.zip_longest(*series.values(), fillvalue="")
+        ]
     elif frame and all(
         isinstance(row, JsonObject)
         and layout_among(tuple(map(column_name, row)))

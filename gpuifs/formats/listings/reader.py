@@ -1,14 +1,14 @@
 """Reads the systems in a listing, each with its probabilities. Other statements are skipped."""
 
-import contextlib
 import copy
 import functools
+import itertools
 import re
 from collections.abc import Callable
 
 from gpuifs.errors import InputError
 from gpuifs.formats import nested
-from gpuifs.formats.columns import stated
+from gpuifs.formats.columns import column_name, is_known, layout_among, unused
 from gpuifs.formats.draft import Draft, drafted, unused_numbers
 from gpuifs.formats.entry import Entry, named_apart, refuse_columns, stem_of
 from gpuifs.formats.listings import equations
@@ -90,11 +90,12 @@ def _with_probabilities(system: Found, weights: list[Series], listing: Listing) 
 def _titles_in(text: str) -> list[str]:
     """The names of the columns, if a comment, a struct or an unpacking lists them."""
     for found in _NAMES.finditer(text[:_CHARACTERS_TO_JUDGE_BY]):
-        words = re.findall(r"\w+", found[0])
-        for length in (13, 12, 7, 6):
-            for start in range(len(words) - length + 1):
-                with contextlib.suppress(InputError):
-                    return list(stated(" ".join(words[start : start + length])))
+        names = map(column_name, re.findall(r"\w+", found[0]))
+        for _, group in itertools.groupby(names, is_known):
+            run = tuple(group)
+            layout = layout_among(run)
+            if layout and len(set(run)) == len(run) >= 6 and not unused(run, layout):
+                return list(run)
     return []
 
 
