@@ -6,20 +6,102 @@ import numpy as np
 
 from gpuifs.analysis.attractor import Attractor
 from gpuifs.model import exact
-from gpuifs.model.exact import Floats
+from gpuifs.model.exact import ExactArray, Floats
 from gpuifs.model.system import System
 
 _MAX_MAPS = 32
+_MAX_NEIGHBOURS = 5000
 _TOUCHING = 1e-7
+_JOINED = 1e-4
+"""Points and maps this close are the same but for the rounding of typed coefficients."""
 
 
 def are_separated(system: System, attractor: Attractor) -> bool:
-    """True if a plane parts each two pieces, so that the attractor's hull gives the open set condition.
+    """Whether contracting similarities are shown to meet the open set condition.
 
-    False says only that none was found: the dragon's pieces interlock, and yet do not overlap.
+    False says only that no proof was found.
     """
-    if len(attractor.picked) > _MAX_MAPS or system.condensation or not attractor.is_framed_whole:
+    if len(attractor.picked) > _MAX_MAPS or system.condensation:
         return False
+    if attractor.is_framed_whole and _are_parted_by_planes(system, attractor):
+        return True
+    return _have_few_neighbours(system.transforms[attractor.picked])
+
+
+def is_function_graph(transforms: Floats) -> bool:
+    """Whether maps of the plane draw a fractal interpolation function, and one that is no straight line.
+
+    Their pieces then stand side by side and join end to end, and the affinity dimension is the true one.
+    """
+    if transforms.shape[1:] != (3, 3) or len(transforms) < 2 or transforms[:, 0, 1].any():
+        return False
+    widths, heights = transforms[:, 0, 0], np.abs(transforms[:, 1, 1])
+    if widths.min() <= 0 or max(widths.max(), heights.max()) >= 1:
+        return False
+    fixed = np.linalg.solve(np.eye(2) - transforms[:, :2, :2], transforms[:, :2, 2:])[:, :, 0]
+    first, last = fixed[fixed[:, 0].argmin()], fixed[fixed[:, 0].argmax()]
+    starts, ends = (transforms[:, :2] @ np.append(point, 1) for point in (first, last))
+    order = starts[:, 0].argsort()
+    knots = np.vstack([starts[order], last])
+    spans = np.ptp(knots, axis=0)
+    if not spans.all() or (np.abs(ends[order] - knots[1:]) > _JOINED * spans).any():
+        return False
+    return bool(np.linalg.matrix_rank((knots - first) / spans, tol=_JOINED) == 2)
+
+
+def _have_few_neighbours(transforms: ExactArray) -> bool:
+    """Whether small pieces lie beside each other in only finitely many ways, and never coincide.
+
+    That gives the open set condition (Bandt and Graf) even where pieces interlock, as the dragon's do. A
+    *neighbour* is the map f⁻¹g for two pieces f and g of about one size that may touch.
+    """
+    maps = _about_unit_ball(transforms)
+    if maps is None:
+        return False
+    inverses, identity = np.linalg.inv(maps), np.eye(maps.shape[-1])
+    neighbours = (inverses[:, None] @ maps)[~np.eye(len(maps), dtype=bool)]
+    seen: set[bytes] = set()
+    while len(neighbours):
+        is_near = np.linalg.norm(neighbours[:, :-1, -1], axis=1) <= 1 + _ratios(neighbours) + _TOUCHING
+        neighbours = neighbours[is_near]
+        if (np.abs(neighbours - identity).max(axis=(1, 2)) < _JOINED).any():
+            return False
+        keys = np.round(neighbours / _TOUCHING).astype(np.int64)
+        fresh = {key.tobytes(): index for index, key in enumerate(keys) if key.tobytes() not in seen}
+        seen.update(fresh)
+        if len(seen) > _MAX_NEIGHBOURS:
+            return False
+        # The larger piece of each pair is split.
+        neighbours = neighbours[list(fresh.values())]
+        is_larger = _ratios(neighbours) > 1 + _TOUCHING
+        children = [neighbours[is_larger][:, None] @ maps, inverses @ neighbours[~is_larger][:, None]]
+        neighbours = np.concatenate(children).reshape(-1, *identity.shape)
+    return True
+
+
+def _about_unit_ball(transforms: ExactArray) -> Floats | None:
+    """Similarities in coordinates where the unit ball holds their attractor. None if they are degenerate."""
+    points = [exact.fixed_point(transform) for transform in transforms]
+    fixed = np.array([point for point in points if point is not None])
+    ratios = _ratios(transforms.astype(float))
+    if len(fixed) < len(transforms) or ratios.min() < _JOINED:
+        return None
+    centre = fixed.sum(axis=0) / len(fixed)
+    offsets = transforms[:, :-1, :-1] @ centre + transforms[:, :-1, -1] - centre
+    if not offsets.any():
+        return None
+    moves = (offsets / abs(offsets).max()).astype(float)
+    maps = transforms.astype(float)
+    maps[:, :-1, -1] = moves / (np.linalg.norm(moves, axis=1) / (1 - ratios)).max()
+    return maps
+
+
+def _ratios(similarities: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(similarities[:, :-1, 0], axis=1))
+
+
+def _are_parted_by_planes(system: System, attractor: Attractor) -> bool:
+    """Whether a plane parts each two pieces, so that the attractor's hull is the open set."""
     letters, hull = attractor.unit_letters(system), attractor.hull
     pieces = hull @ letters[:, :-1, :-1].astype(float).swapaxes(1, 2) + letters[:, None, :-1, -1].astype(
         float

@@ -10,7 +10,7 @@ from gpuifs.analysis.description import kind_of
 from gpuifs.analysis.dimensions import affinity_dimension, similarity_dimension
 from gpuifs.analysis.framing import extent_of_copies
 from gpuifs.analysis.memory import attractor_of
-from gpuifs.analysis.separation import are_separated
+from gpuifs.analysis.separation import are_separated, is_function_graph
 from gpuifs.analysis.tally import level_totals
 from gpuifs.analysis.words import norms
 from gpuifs.errors import located, warn
@@ -59,6 +59,9 @@ def info(scene: Scene) -> dict[str, Any]:
         )
         contracts = "always" if always else "on average" if system.is_affine else "unknown"
     has_dimension = system.is_affine and bool(used)
+    is_graph = (
+        has_dimension and not system.condensation and is_function_graph(system.transforms[used].astype(float))
+    )
     listed = range(len(system) - (scene.condensation is not None))
     return {
         "name": scene.name,
@@ -72,7 +75,7 @@ def info(scene: Scene) -> dict[str, Any]:
         "copies": len(system.copies),
         "similarity_dimension": similarity_dimension(system.matrices[used]) if has_dimension else None,
         "affinity_dimension": affinity_dimension(system.matrices[used]) if has_dimension else None,
-        "dimension_is_exact": separated,
+        "dimension_is_exact": separated or is_graph,
         "levels": _levels(scene, system),
         "maps": [_map(system, index, float(stretches[index])) for index in listed],
     }

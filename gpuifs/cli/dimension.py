@@ -24,7 +24,9 @@ EXAMPLES = terminal.examples(
 class _Measured(SourceOptions):
     source: Annotated[
         str,
-        source_argument("IMAGE|SOURCE", "A picture, a .npy, a .csv of sizes and counts, or a system."),
+        source_argument(
+            "IMAGE|SOURCE", "A picture or stack, a .npy, a table of counts or points, or a system."
+        ),
     ]
 
 
@@ -42,7 +44,7 @@ def run(
     threshold: Annotated[
         str | None, text("T", "From 0 to 1: how unlike the background the figure is.")
     ] = None,
-    background: Annotated[str | None, text("COLOR", "Default: the border's, or the commoner one.")] = None,
+    background: Annotated[str | None, text("COLOR", "Default: the border's, or the widest spaces'.")] = None,
     crop: Annotated[bool | None, flag("crop", "Crop to the figure. Default: unless --offsets is 1.")] = None,
     plot: Annotated[
         str | None, text("FILE", "Save the figure, the fit and the slopes: .png, .svg or .pdf.")
@@ -55,7 +57,7 @@ def run(
     from gpuifs.cli import values
     from gpuifs.formats.charts import check_chart
     from gpuifs.formats.files import check_writable
-    from gpuifs.measures.dimension import is_system
+    from gpuifs.measures.inputs import is_system
 
     def numbers(given: str, option: str) -> list[float]:
         return [values.number_from(part, option) for part in given.split(",")]
@@ -92,18 +94,27 @@ def run(
 
 
 def _show(count: "gpuifs.BoxCount") -> None:
-    rows, (least, greatest) = [["size", "boxes", "slope", ""]], count.fitted
+    """Print the table, the choices and the result."""
+    least, greatest = count.fitted
+    rows = [["size", "boxes", "slope", ""]]
     for index, (size, boxes) in enumerate(zip(count.sizes, count.counts, strict=True)):
-        slope = (
-            f"{math.log(count.counts[index - 1] / boxes) / math.log(size / count.sizes[index - 1]):.3f}"
-            if index
-            else ""
-        )
-        rows.append(
-            [f"{size:g}", f"{boxes:.1f}".removesuffix(".0"), slope, "fitted" * (least <= size <= greatest)]
-        )
+        slope = ""
+        if index:
+            slope = (
+                f"{math.log(count.counts[index - 1] / boxes) / math.log(size / count.sizes[index - 1]):.3f}"
+            )
+        mark = "fitted" if least <= size <= greatest else ""
+        rows.append([f"{size:g}", f"{boxes:.1f}".removesuffix(".0"), slope, mark])
     terminal.print_table(rows)
     print()
     terminal.print_table([list(choice) for choice in count.choices.items()])
-    error = "" if count.stderr is None else f" ± {max(count.stderr, 0.001):.3f}"
-    print(f"\ndimension {count.dimension:.3f}{error}, over sizes {least:g} to {greatest:g}")
+
+    result = f"dimension {count.dimension:.3f}"
+    if count.stderr is not None:
+        result += f" ± {max(count.stderr, 0.001):.3f}"
+    result += f", over sizes {least:g} to {greatest:g}"
+    if count.exact is not None:
+        result += f"; the exact value is {count.exact:.3f}"
+    elif count.upper_bound is not None:
+        result += f"; the maps give {count.upper_bound:.3f}, an upper bound"
+    print(f"\n{result}")

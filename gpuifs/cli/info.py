@@ -81,19 +81,25 @@ def _overview(facts: dict[str, Any]) -> list[list[str]]:
         spans = zip("xyz", bounds["min"], bounds["max"], strict=False)
         title = "bounds" if bounds["whole"] else "bounds of the bulk"
         rows.append([title, ", ".join(f"{axis} from {_span(low, high)}" for axis, low, high in spans)])
-    exact = facts["dimension_is_exact"]
-    for kind, caveat in (
-        (
-            "similarity",
-            "exact: the pieces do not overlap" if exact else "an upper bound if the pieces overlap",
-        ),
-        ("affinity", "the same" if exact else "an upper bound"),
-    ):
-        value = facts[f"{kind}_dimension"]
-        if value is not None and value > facts["space"]:
-            caveat = f"the pieces overlap, and the set's own is at most {facts['space']}"
-        rows.append([f"{kind} dimension", "does not apply" if value is None else f"{value:.6f} ({caveat})"])
-    return rows
+    return [*rows, _dimension_row(facts, "similarity"), _dimension_row(facts, "affinity")]
+
+
+def _dimension_row(facts: dict[str, Any], kind: str) -> list[str]:
+    """The similarity or the affinity dimension, with how far it can be trusted."""
+    title, value = f"{kind} dimension", facts[f"{kind}_dimension"]
+    if value is None:
+        return [title, "does not apply"]
+    if value > facts["space"] + 1e-6:
+        caveat = f"the pieces overlap, and the set's own is at most {facts['space']}"
+    elif not facts["dimension_is_exact"]:
+        caveat = "an upper bound if the pieces overlap" if kind == "similarity" else "an upper bound"
+    elif kind == "similarity":
+        caveat = "exact: the pieces do not overlap"
+    elif facts["similarity_dimension"] is None:
+        caveat = "exact: the set is the graph of a function"
+    else:
+        caveat = "the same"
+    return [title, f"{value:.6f} ({caveat})"]
 
 
 def _span(low: float, high: float) -> str:

@@ -1,5 +1,6 @@
-"""Reads what can be measured: a picture, an array, or a table of counts."""
+"""Reads what can be measured: a picture, a stack of them, or an array."""
 
+import os
 import re
 import warnings
 from pathlib import Path
@@ -7,14 +8,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageOps
+from PIL import ExifTags, Image, ImageOps, ImageSequence
 
-from gpuifs.errors import InputError, located, quoted
-from gpuifs.formats.text import read_text
+from gpuifs.errors import GpuifsWarning, InputError, located, warn
 
 MAX_CELLS = 160_000_000
-PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp", ".gif")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+_PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp", ".gif", ".exr")
+_SYSTEM_SUFFIXES = (".toml", ".json", ".ifs", ".flame", ".xlsx")
+_LEAST_SLICES = 8
+"""A TIFF of fewer pages holds separate pictures or channels."""
 _ROWS_AT_ONCE = 256
 
 
@@ -25,19 +27,42 @@ def _too_large(shape: tuple[int, ...]) -> InputError:
     )
 
 
-def read_picture(path: Path) -> tuple[NDArray[Any], float]:
-    """Rows, columns and channels, with any alpha last and multiplied in; and the value of white."""
-    with located(str(path)), warnings.catch_warnings():
+def is_picture(path: Path) -> bool:
+    """Whether a file is a picture, by its name or else by whether Pillow can open it."""
+    if path.suffix.lower() in _PICTURE_SUFFIXES:
+        return True
+    if path.suffix.lower() in _SYSTEM_SUFFIXES or not os.path.isfile(path):  # noqa: PTH113, never raises
+        return False
+    if Image.registered_extensions().get(path.suffix.lower()) in Image.OPEN:
+        return True
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore")
+        try:
+            Image.open(path).close()
+        except Exception:  # Each of Pillow's decoders has its own.
+            return False
+    return True
+
+
+def read_picture(path: Path) -> tuple[NDArray[Any], float]:
+    """Read a picture, or a TIFF stack as a volume. Gives its values, and the value of white.
+
+    The last axis holds the channels, with any alpha last and multiplied in.
+    """
+    with located(str(path)), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="PIL")
         try:
             with Image.open(path) as image:
                 if image.width * image.height > MAX_CELLS:
                     raise _too_large(image.size)
-                if getattr(image, "n_frames", 1) > 1 and image.format != "MPO":
-                    raise InputError("it holds several pictures; save one of them, or a stack as a 3D .npy")
+                pages = _pages(image)
+                if image.format == "TIFF" and len(pages) >= _LEAST_SLICES:
+                    return _stack(image, pages)
+                if len(pages) > 1:
+                    warn(f"{path} holds {len(pages)} pictures, and is no TIFF stack; the first is measured")
                 ImageOps.exif_transpose(image, in_place=True)
                 return _channels(image)
-        except InputError:
+        except (InputError, GpuifsWarning):
             raise
         except Image.DecompressionBombError:
             raise _too_large(()) from None
@@ -46,7 +71,48 @@ def read_picture(path: Path) -> tuple[NDArray[Any], float]:
             raise InputError(f"cannot be read: {cause.lower()}") from None
 
 
+def _pages(image: Image.Image) -> list[int]:
+    """The numbers of a file's pictures, without thumbnails, previews or layers."""
+    count = getattr(image, "n_frames", 1)
+    if count == 1 or image.format in ("MPO", "PSD"):
+        return [0]
+    if image.format != "TIFF":
+        return list(range(count))
+    size = image.size
+    pages = [number for number, page in enumerate(ImageSequence.Iterator(image)) if page.size == size]
+    image.seek(0)
+    return pages
+
+
+def _stack(image: Image.Image, pages: list[int]) -> tuple[NDArray[Any], float]:
+    """Read the pages of a TIFF as the slices of a volume."""
+    if len(pages) * image.width * image.height > MAX_CELLS:
+        raise _too_large((*image.size, len(pages)))
+    # ImageJ stores each channel and each moment of a hyperstack as pages too.
+    description = str(image.getexif().get(ExifTags.Base.ImageDescription, ""))
+    if len(re.findall(r"(?m)^(?:channels|slices|frames)=(?!1$)", description)) > 1:
+        raise InputError("it is a hyperstack of several channels or moments; save one of them as a stack")
+    first, white = _channels(image)
+    volume = np.empty((len(pages), *first.shape), first.dtype)
+    for index, page in enumerate(pages):
+        image.seek(page)
+        volume[index], _ = _channels(image)
+    return volume, white
+
+
+def colour_array(array: NDArray[Any]) -> tuple[NDArray[Any], float]:
+    """An array of RGB or RGBA pixels, as `read_picture` would give them."""
+    if array.dtype == np.uint8 and array.size:
+        return _channels(Image.fromarray(array))
+    white = 1.0 if array.dtype.kind == "f" else float(np.iinfo(array.dtype).max)
+    if array.shape[2] == 4:
+        alpha = array[:, :, 3:]
+        array = np.dstack([array[:, :, :3] * (alpha / white), alpha])
+    return array, white
+
+
 def _channels(image: Image.Image) -> tuple[NDArray[Any], float]:
+    """One picture's rows, columns and channels, and the value of white."""
     if image.mode.startswith(("I", "F")):
         return np.asarray(image)[:, :, None], 1.0 if image.mode == "F" else 65535.0
     mode = "RGBA" if image.has_transparency_data else "L" if image.mode in ("1", "L") else "RGB"
@@ -62,6 +128,7 @@ def _channels(image: Image.Image) -> tuple[NDArray[Any], float]:
 
 
 def read_array(path: Path) -> NDArray[Any]:
+    """Open a .npy file, without loading it."""
     with located(str(path)):
         try:
             values: NDArray[Any] = np.lib.format.open_memmap(path, "r")
@@ -71,41 +138,3 @@ def read_array(path: Path) -> NDArray[Any]:
         if values.size > MAX_CELLS:
             raise _too_large(values.shape)
         return values
-
-
-def read_counts(path: Path) -> tuple[list[float], list[float]]:
-    """Box sizes and their counts, as two columns or two rows. Titles and labels are skipped."""
-    rows: list[tuple[int, list[float]]] = []
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        line = line.partition("#")[0]
-        words = [
-            word.strip('"') for word in re.split(r"[\s;|]+" if ";" in line else r"[\s,|]+", line) if word
-        ]
-        values = [_number(word.replace(",", ".")) for word in words]
-        while values and values[0] is None:
-            del values[0], words[0]
-        if None in values and rows:
-            raise InputError(
-                f"expected a number but found {quoted(words[values.index(None)])}", f"{path}:{number}"
-            )
-        if values and None not in values:
-            rows.append((number, [value for value in values if value is not None]))
-    if len(rows) == 2 and len(rows[0][1]) == len(rows[1][1]) > 2:
-        return rows[0][1], rows[1][1]
-    for number, row in rows:
-        if len(row) != 2:
-            raise InputError(
-                f"expected a box size and its count, but found {len(row)} numbers; "
-                f"write no separators of thousands",
-                f"{path}:{number}",
-            )
-    return [row[0] for _, row in rows], [row[1] for _, row in rows]
-
-
-def _number(word: str) -> float | None:
-    top, slash, bottom = word.partition("/")
-    try:
-        value = float(top) / (float(bottom) if slash else 1)
-    except (ValueError, ZeroDivisionError):
-        return None
-    return value if np.isfinite(value) else None

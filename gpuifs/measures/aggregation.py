@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuifs.analysis.scaling import fit
 from gpuifs.errors import InputError, extra, quoted, warn
 from gpuifs.formats.files import atomic_write, check_writable
 from gpuifs.formats.pictures import Output
 from gpuifs.measures.beads import draw_beads
 from gpuifs.measures.growth import grow
+from gpuifs.measures.scaling import fit
 from gpuifs.methods.backends import choose_backend
 from gpuifs.model.effort import checked_size, whole_number
 from gpuifs.model.exact import Floats

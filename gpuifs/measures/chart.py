@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuifs.analysis.boxes import Mask, merged
-from gpuifs.analysis.scaling import box_fit
 from gpuifs.formats.charts import new_chart, save_chart
+from gpuifs.measures.boxes import Mask, merged
+from gpuifs.measures.scaling import box_fit
 
 _INK, _LINE, _PALE = "#2a55c0", "#dc3f6c", "#9aa3b2"
 _MOST_SHOWN = 1500
@@ -19,7 +19,9 @@ def draw_chart(
     all_sizes: Sequence[float],
     all_counts: Sequence[float],
     fitted: tuple[float, float],
+    stderr: float | None,
 ) -> None:
+    """Save the figure, if there is one, beside the counts and their local slopes."""
     sizes, counts = np.array(all_sizes, dtype=float), np.array(all_counts, dtype=float)
     inside = (sizes >= fitted[0]) & (sizes <= fitted[1])
     line = box_fit(sizes[inside].tolist(), counts[inside].tolist())
@@ -33,7 +35,7 @@ def draw_chart(
     fit.loglog(sizes, np.exp(line.intercept) * sizes**-line.slope, color=_LINE, linewidth=1)
     fit.loglog(sizes[inside], counts[inside], "o", color=_INK, label="fitted")
     fit.loglog(sizes[~inside], counts[~inside], "o", color=_PALE, markerfacecolor="none", label="left out")
-    error = "" if line.stderr is None else f" ± {line.stderr:.3f}"
+    error = "" if stderr is None else f" ± {stderr:.3f}"
     fit.set(title=f"Dimension {line.slope:.3f}{error}", ylabel="boxes touched, N")
     if not inside.all():
         fit.legend(frameon=False)

@@ -1,6 +1,7 @@
 """Box counting, against exact counts and known dimensions."""
 
 import json
+import math
 import struct
 import zlib
 from pathlib import Path
@@ -11,6 +12,7 @@ from PIL import Image, ImageDraw
 
 import gpuifs
 from gpuifs import GpuifsWarning, InputError, dimension
+from gpuifs.measures.scaling import grid_error
 from tests.oracles import pascal
 
 GASKET = pascal(512)
@@ -138,7 +140,17 @@ def test_bad_pictures_get_their_cause(cli):
         dimension(np.full((9, 9), np.nan))
 
 
-@pytest.mark.parametrize("space", [2, 3])
-def test_a_list_of_points_is_not_taken_for_a_thin_picture(space):
-    with pytest.raises(gpuifs.InputError, match="list of points"):
-        gpuifs.dimension(np.random.default_rng(0).random((5000, space)))
+def test_the_error_covers_the_choice_of_range_and_of_grid():
+    # These three counts lie on a line, but the next ones do not.
+    kinked = {1: 4096, 2: 2048, 4: 1024, 8: 256, 16: 64}
+    assert dimension(kinked, sizes=[1, 2, 4]).stderr < 1e-9
+    assert dimension(kinked, fit=(1, 4)).stderr > 0.2
+    assert grid_error([1, math.e], [0.03, 0.04]) == pytest.approx(0.05)
+    found = dimension(GASKET)
+    assert abs(found.dimension - KNOWN["sierpinski"]) < found.stderr < 0.05
+
+
+@pytest.mark.parametrize("table", [{2: 3, 4: 9, 8: 27}, {1: 10000, 2: 500, 4: 25}])
+def test_a_slope_that_no_figure_has_is_an_error(table):
+    with pytest.raises(InputError, match="lies from 0 to 3"):
+        dimension(table)
