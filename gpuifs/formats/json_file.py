@@ -220,7 +220,7 @@ def _from_keys(maps: list[JsonObject], kind: str) -> Draft:
     draft = reading.draft_of(
         Section(lines, Line(maps[0].place, keys, "header"), takes_columns=False), kind, None
     )
-    draft.read_as = draft.read_as.replace("its header", "its keys")
+    draft.read_as = draft.read_as.replace("its header", "its keys" if kind == "JSON" else "its names")
     return draft
 
 

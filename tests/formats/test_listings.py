@@ -102,6 +102,9 @@ LISTINGS = {
     + table("</td>\n<td align=right>", line="<TR><td>{}</td></TR>").replace("-", "&minus;"),
     "wiki": '{| class="wikitable"\n' + table(" || ", line="|-\n| {}\n") + "|}",
     "wiki, a cell a line": "{|\n" + table("\n|", line="|-\n|{}\n") + "|}",
+    "vectors with decimal commas": vectors("{} = [{}]", "; ").replace(".", ","),
+    "a formula in a sentence": "Each is x' = ax + by + c and y' = dx + ey + f, where\n"
+    + table(rows=ordered("abecdfp")),
     "a formula above a header": "x' = a x + b y + c\ny' = d x + e y + f\n\n" + table(rows=ordered("abecdfp")),
     "a formula above bare rows": "# x' = ax + cy + e, y' = bx + dy + f\n"
     + table(" ", None, ordered("acbdefp")),
@@ -133,6 +136,10 @@ def test_equations_keep_exact_numbers_and_parameters():
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
+        ("x = 1/3\n[[[[x]], [0]], [[[x]], [2*x]]]", [[1 / 3, 0], [1 / 3, 2 / 3]]),
+        ("A = [.5 0; 0 .25]; b1 = [0; 0]; b2 = [1; 2]", [[0.5, 0, 0, 0.25, 0, 0], [0.5, 0, 0, 0.25, 1, 2]]),
+        ("a = [[.5, 0], [0, .5]]\nb = [0, 0]\nc = [1, 2]\nd = c\n[[a, d]]", [[0.5, 0, 0, 0.5, 1, 2]]),
+        ("x=leaf { ; x' = ax + by + e\n.5 0 0\n.5 1 2 1 }", [[0.5, 0, 0, 0.5, 1, 2]]),
         ("f1(x) = x/3\nf2(x) = (x + 2)/3", [[1 / 3, 0], [1 / 3, 2 / 3]]),
         ("f1(x, y, z) = (x/2, z/4, y/8 + 1)", [[0.5, 0, 0, 0, 0, 0.25, 0, 0.125, 0, 0, 0, 1]]),
         (
@@ -185,6 +192,7 @@ def test_a_running_total_is_known_under_any_name(text):
     [
         (".5 0 0 0 .5 0 .3\n.5 0 .5 0 .5 0 .7\n.5 0 .25 0 .5 .5 1", "--columns 'a b e c d f cumulative'"),
         ("scale angle x y\n.5 0 1 0", "--columns 'r theta xfix yfix'"),
+        ("[x']   [a c] [x]\n[y'] = [b d] [y] + ...\n" + table(), "formula here cannot be read.*--columns"),
         ("x y ratio\n1 0 .5", "--columns 'tx ty r'"),
         ("a b c d e f\n- .5 0 0 .5 0 0\n- .5 0 0 .5 1 0", "read as a minus"),
         (LISTINGS["matlab, numbered"] + "\nn = 5000;", r"not used: 5000 \(line 5\)"),

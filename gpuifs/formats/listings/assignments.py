@@ -85,7 +85,15 @@ class Assembler:
     def systems(self) -> list[Found]:
         """The surer forms come first, and take their statements away from the others."""
         found = []
-        for form in (self._by_coefficient, self._whole, self._stacked, self._vertices, self._one_by_one):
+        forms = (
+            self._by_coefficient,
+            self._whole,
+            self._stacked,
+            self._vertices,
+            self._one_by_one,
+            self._shared,
+        )
+        for form in forms:
             for system in form():
                 found.append(system)
                 self._listing.use(system.statements)
@@ -101,8 +109,9 @@ class Assembler:
     def _by_coefficient(self) -> Iterator[Found]:
         """A list for each coefficient: a = […], b = […], perhaps with a shared prefix."""
         groups: dict[str, dict[str, Series]] = collections.defaultdict(dict)
+        offsets = {part for one in self._listing.statements if _holds_pairs(one.value) for part in one.uses}
         for series in self._unused():
-            if values.is_vector(series.items):
+            if values.is_vector(series.items) and offsets.isdisjoint(series.statements):
                 *words, title = series.words
                 groups["_".join(words)].setdefault(title, series)
         for prefix, group in groups.items():
@@ -136,6 +145,10 @@ class Assembler:
         """Values that hold all of a system's maps. A later one may be made of earlier ones."""
         for one in reversed(self._listing.statements):
             if not self._is_free([one]) or not isinstance(one.value, list | dict):
+                continue
+            # Such as [a; b; c; d; e; f], whose rows have been read.
+            taken = {id(part.value) for part in one.uses if not self._is_free([part])}
+            if len(taken) >= 6 and taken.issuperset(map(id, one.value)):
                 continue
             if isinstance(one.value, list) and _holds_maps(maps := self._in_rows(one)):
                 yield self._found(one.name, [one], maps)
@@ -194,11 +207,23 @@ class Assembler:
                     yield self._found(corners.name, corners.statements + ratios, maps)
 
     def _one_by_one(self) -> Iterator[Found]:
-        """Maps that each have a statement of their own, or else a list that has no name."""
+        """Maps that each have a statement of their own."""
         free = [one for one in self._listing.statements if self._is_free([one]) and one.value]
         maps = [one for one in free if _is_map(one.value) and not self._listing.unknowns(one.value)]
         if len(maps) > 1:
             yield self._found("", maps, [one.value for one in maps])
+
+    def _shared(self) -> Iterator[Found]:
+        """The listing's only matrix, with numbered offsets."""
+        matrices = [one for one in self._listing.statements if values.is_matrix(one.value)]
+        if len(matrices) != 1 or self._listing.used or self._listing.unknowns(matrices[0].value):
+            return
+        matrix = matrices[0].value
+        for offsets in self._unused():
+            if offsets.indices and all(
+                values.is_vector(one) and len(one) == len(matrix) for one in offsets.items
+            ):
+                yield self._found("", matrices + offsets.statements, [[matrix, one] for one in offsets.items])
 
     def _role(self, title: str) -> str:
         return self._roles.get(column_name(title), column_name(title))
@@ -281,6 +306,10 @@ def _holds_maps(value: list[Value]) -> bool:
     if value and all(values.is_vector(row) and len(row) > 4 for row in value):
         return True
     return any(map(_is_map, value))
+
+
+def _holds_pairs(value: Value) -> bool:
+    return isinstance(value, list) and any(_is_map(item) and not values.is_vector(item) for item in value)
 
 
 def _holds_objects(value: Value) -> bool:

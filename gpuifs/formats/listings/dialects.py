@@ -52,8 +52,8 @@ _PROGRAMS = {
     r"(?m)^[ \t]*+(?:[-*•]|[0-9]++[.)]) (?=[^\W\d])|`": " ",
 }
 _SUBSCRIPT = re.compile(r"_\{([^{}\n]{1,9})\}|<sub>([^<\n]{1,9})</sub>|([₀-₋ₙᵢₖ]++)")
-# 0,5x can only hold a decimal comma, in a text that has no decimal point.
-_COMMA_COEFFICIENT = re.compile(r"[0-9],[0-9]++ ?\*? ?[xy]\b", re.IGNORECASE)
+# In a text with no decimal point, 0,5x and a = [0,5; 0,2] can only hold decimal commas.
+_COMMA_COEFFICIENT = re.compile(r"[0-9],[0-9]++ ?\*? ?[xy]\b|\ba ?= ?\[-?0,[0-9]++[; ]", re.IGNORECASE)
 
 
 def respelt(text: str) -> str:

@@ -116,7 +116,7 @@ def column_roles(listing: Listing) -> dict[str, str]:
 
 def roles_in(words: str) -> dict[str, str]:
     """As `column_roles`, for the titles and comments round a table."""
-    if not re.search(r"=|->|[↦→]|\\mapsto", words):
+    if not re.search(r"=|->|[↦→]|\\mapsto|x *+\+", words):
         return {}
     try:
         return column_roles(Listing(re.sub(r"(?m)^[ \t]*+(?:[#%;!]++|//)|\"", "", words), ""))

@@ -34,9 +34,9 @@ _SHORT_FACTOR = r"[xyz]\w{0,4}+\b|pi\b|sqrt|sin|cos|[A-Z]\w++\["
 _FACTOR = rf"(?!{_NEXT_STATEMENT})(?=[^\W\d]|{_SPACE}*+(?:[(\[]|[^\W\d](?![a-z])|{_SHORT_FACTOR}))"
 
 
-_ANOTHER_ITEM = rf",(?![0-9]++(?![.\w*/])|{_NEXT_STATEMENT}| *+(?:[\n;]|[a-z]{{3}} |\w++(?:, *+\w++)*+;|$))"
+_ANOTHER_ITEM = rf",(?![0-9]++(?![.\w*/])|{_NEXT_STATEMENT}| *+(?:[\n;]|[a-z]{{2,}}+(?: [a-z]|[:\n])|\w++(?:, *+\w++)*+;|$))"
 # What shows that a statement goes on in a way that the grammar does not know.
-_UNFINISHED = rf"{_SPACE}*+(?:[=<>?|^!]|\.\w|:[0-9])"
+_UNFINISHED = rf"{_SPACE}*+(?:[=<>?|^!]|\.\w|:\w++(?! *+=))"
 _UNFINISHED_NUMBER = rf"(?!{_NEXT_STATEMENT}){_SPACE}*+(?:,?[0-9]|\w++ *+[-+*/])"
 
 

@@ -21,13 +21,14 @@ _ROW_OR_BRACKET = re.compile(
     r"(?m)(?P<row>^[^=\n()\[\]{}]{0,30}?(?:[-+−]?[0-9.][0-9.e/%]*+[ \t,;|&]*+){6,}+[^=\n()\[\]{}]*+$)"
     r"|(?P<opener>[(\[]|(?<=[=,{(\[\]])\s*+\{|\\begin\{\w*matrix)|[)\]}]|^[ \t]*+(?:[;#%]|//).*"
 )
+_FRACTINT_ENTRY = re.compile(r"[^\s=,({\[\]]\s*+\{(?:\s|;.*+)*+(?:[-+.0-9]++[ \t]++){2}[-+.0-9]")
 _NAMES = re.compile(r"(?<!\w)(?:[^\W\d]\w{0,11}+[ ,]++){5,12}+[^\W\d]?\w{0,11}+")
 
 
 def recognises(text: str) -> bool:
     """A row of numbers outside all brackets makes it a table or a Fractint file, whatever else is there."""
     start = text[:_CHARACTERS_TO_JUDGE_BY]
-    if not _SIGN_OF_CODE.search(start):
+    if not _SIGN_OF_CODE.search(start) or _FRACTINT_ENTRY.search(start):
         return False
     depth = 0
     for found in _ROW_OR_BRACKET.finditer(start):
@@ -42,7 +43,10 @@ def read(text: str, file: str, columns: str | None) -> list[Entry]:
     listing = Listing(text, file)
     roles = equations.column_roles(listing)
     titles = _titles_in(text) or sorted(roles)
-    systems = _from_equations(listing, columns) or Assembler(listing, columns, titles, roles).systems()
+    systems = _from_equations(listing, columns)
+    if not systems:
+        listing.find_constants(variables=())
+        systems = Assembler(listing, columns, titles, roles).systems()
     if not systems:
         _explain(listing)
     weights = [

@@ -53,19 +53,18 @@ class Listing:
         """Counts work towards the limit that keeps the time linear."""
         self._latest: dict[str, Statement] = {}
         self.statements = list(self._scan())
-        self.constants: dict[str, Statement] = {}
-        """The numbers that get a value once, from other such numbers."""
         self._counts = collections.Counter(statement.target for statement in self.statements)
+        self.used: set[Statement] = set()
+        self.constants: dict[str, Statement] = {}
+        self.find_constants(variables=("x", "y", "z"))
+
+    def find_constants(self, variables: tuple[str, ...]) -> None:
+        """Note the numbers that get a value just once, from other such numbers."""
         for one in self.statements:
             is_single = self._counts[one.target] == 1 and syntax.NAME.fullmatch(one.target)
-            if (
-                is_single
-                and isinstance(one.value, str)
-                and one.target not in "xyz"
-                and not self.unknowns(one.value)
-            ):
+            is_number = isinstance(one.value, str) and not self.unknowns(one.value)
+            if is_single and is_number and one.target not in variables:
                 self.constants[one.target] = one
-        self.used: set[Statement] = set()
 
     def unknowns(self, value: Value) -> set[str]:
         """The names in a value that stand for no number."""

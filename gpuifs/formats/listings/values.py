@@ -25,8 +25,8 @@ _LEAST_ROW = 6
 
 
 def is_matrix(value: Value) -> bool:
-    """Whether the value is a square matrix in 2D or 3D."""
-    is_list = isinstance(value, list) and len(value) in (2, 3)
+    """Whether the value is a square matrix of up to three rows."""
+    is_list = isinstance(value, list) and len(value) in (1, 2, 3)
     return is_list and all(is_vector(row) and len(row) == len(value) for row in value)
 
 

@@ -22,6 +22,7 @@ from gpuifs.formats.tables.splitting import split
 _LINES_TO_JUDGE_BY = 60
 _CHARACTERS_TO_JUDGE_BY = 20_000
 _WORD_WITH_DIGIT = re.compile(r"-?\.?[0-9][0-9./%]*+")
+_FORMULA = re.compile(r"(?i)\b[a-f][ *]*+x\w{0,3} *+\+ *+[a-f][ *]*+y|[(\[|] *+a +c *+[)\]|]")
 _CAPTION = re.compile(r"(?i)\b(?:tab|fig|ex|sec|chap|eq)[a-z]*+\.? *+[0-9.]++")
 
 
@@ -52,6 +53,11 @@ def read_lines(
     else:
         sections = sections_of(lines)
     doubts = unused_numbers(remarks)
+    if columns is None and not roles and _FORMULA.search(words):
+        doubts.append(
+            "the formula here cannot be read, so x' = ax + by + e, y' = cx + dy + f is assumed; for another, "
+            "add a line such as --columns 'a b e c d f p' or --columns 'a c b d e f p'"
+        )
     for section in sections:
         section.roles, section.doubts = roles, section.doubts + doubts
     return named_apart(
