@@ -9,7 +9,7 @@ from gpuifs.errors import InputError
 from gpuifs.formats import flame, fractint, json_file, scene_file, tables, workbook
 from gpuifs.formats.entry import Entry
 from gpuifs.formats.listings import reader as listings
-from gpuifs.formats.tables.markup import without_markup
+from gpuifs.formats.tables.markup import has_markup, without_markup
 from gpuifs.formats.text import decode, with_newlines
 from gpuifs.model.scene import Scene
 
@@ -35,7 +35,7 @@ def entries_of_text(text: str, file: str, columns: str | None = None) -> list[En
         )
     # Web pages and chats put fences round a listing.
     text = re.sub(r"(?m)^```\w*[ \t]*$", "", with_newlines(text))
-    if not any(reader.recognises(text) for reader in (flame, json_file, scene_file)):
+    if has_markup(text) and not any(reader.recognises(text) for reader in (flame, json_file, scene_file)):
         text = without_markup(text)
     for reader in READERS:
         # A scene with too many mistakes to be recognised is best told of them.

@@ -42,6 +42,8 @@ LATEX = r"""w_N(x, y) = \begin{{pmatrix}} {a} & {b} \\ {c} & {d} \end{{pmatrix}}
 LISTINGS = {
     "matlab, numbered": lines("AN = [{a} {b}; {c} {d}]; bN = [{e}; {f}]; % map N") + "\np = [.2 .5 .3];",
     "matlab, indexed": lines("a(N)={a};b(N)={b};c(N)={c};d(N)={d};e(N)={e};f(N)={f};p(N)={p};"),
+    "matlab, mixed case": lines("a(N)={a};B(N)={b};c(N)={c};d(N)={d};e(N)={e};f(N)={f};").replace("a", "A", 1)
+    + P,
     "matlab, pages": lines("A(:,:,N) = [{a}, {b}\n {c}, {d}]; t(:,N) = [{e} ...\n {f}]';") + P,
     "matlab, cells": lines("A{{N}} = [{a} {c}; {b} {d}]'; v{{N}} = [{e}; {f}];") + P,
     "matlab, vectors": vectors("{} = [{}];", " "),
@@ -197,6 +199,7 @@ def test_a_running_total_is_known_under_any_name(text):
         ("a b c d e f\n- .5 0 0 .5 0 0\n- .5 0 0 .5 1 0", "read as a minus"),
         (LISTINGS["matlab, numbered"] + "\nn = 5000;", r"not used: 5000 \(line 5\)"),
         (LISTINGS["python, functions"] + "px = 0.25*x + 3\npy = 0.25*y + 4", "not used: 0.25"),
+        ("f1(x, y) = (x/2, y/2)  3\nf2(x, y) = (x/2, y/2 + 1)  7", r"3 \(line 1\); 7 \(line 2\)"),
         (table() + "and then a shift of 0.125", "not used: .*0.125"),
     ],
 )

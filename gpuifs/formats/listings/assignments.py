@@ -57,7 +57,9 @@ def series_of(listing: Listing) -> list[Series]:
             continue
         if isinstance(one.value, list):
             lists.append(Series(one.name, one.value, [one]))
-        families[re.sub(r"[0-9]+|[^\w.]", "", one.target)].append(one)
+        stem = re.sub(r"[0-9]+|[^\w.]", "", one.target)
+        # A1 and a1 may be a matrix and its offset, but two such numbers are one coefficient.
+        families[stem.lower() if isinstance(one.value, str) else stem].append(one)
     return lists + [_family(name, members) for name, members in families.items() if len(members) > 1]
 
 

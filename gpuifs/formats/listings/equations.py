@@ -18,7 +18,7 @@ Terms = dict[str, str]
 
 _LETTER = re.compile(r"(?i)^(?:next|new|tmp|temp|old|prev)?_?([xyz])(?![a-z]{5})|([xyz])_?[0-9n]?'?$")
 _LETTER_TIMES_AXIS = re.compile(r"(?i)([a-i](?:_?[0-9]{1,2}|_[ik])?)([xyz](?:_?n)?)")
-_FUNCTION = re.compile(r"\w+[(\[][{ ]*([^\W\d]\w*(?:, *[^\W\d]\w*){0,2})[} ]*[)\]]")
+_FUNCTION = re.compile(r"\w+[(\[][{ ]*([^\W\d]\w*(?: *, *[^\W\d]\w*){0,2})[} ]*[)\]]")
 # The branch of a chaos game: if r < 0.85.
 _THRESHOLD = re.compile(r"(?i)(?:if|case|when)\b[^\n;{]{1,60}<=? *+([0-9]*+\.?[0-9]++)(?![-+\w/.*])")
 _TEST_LENGTH = 400

@@ -34,7 +34,9 @@ _SHORT_FACTOR = r"[xyz]\w{0,4}+\b|pi\b|sqrt|sin|cos|[A-Z]\w++\["
 _FACTOR = rf"(?!{_NEXT_STATEMENT})(?=[^\W\d]|{_SPACE}*+(?:[(\[]|[^\W\d](?![a-z])|{_SHORT_FACTOR}))"
 
 
-_ANOTHER_ITEM = rf",(?![0-9]++(?![.\w*/])|{_NEXT_STATEMENT}| *+(?:[\n;]|[a-z]{{2,}}+(?: [a-z]|[:\n])|\w++(?:, *+\w++)*+;|$))"
+_PROSE = r"[a-z]{2,}+(?: [a-z]| *+[:\n])"
+# After a comma comes another item, and not a decimal, a statement, prose or the rest of a declaration.
+_ANOTHER_ITEM = rf",(?![0-9]++(?![.\w*/])|{_NEXT_STATEMENT}| *+(?:[\n;]|{_PROSE}|\w++(?:, *+\w++)*+;|$))"
 # What shows that a statement goes on in a way that the grammar does not know.
 _UNFINISHED = rf"{_SPACE}*+(?:[=<>?|^!]|\.\w|:\w++(?! *+=))"
 _UNFINISHED_NUMBER = rf"(?!{_NEXT_STATEMENT}){_SPACE}*+(?:,?[0-9]|\w++ *+[-+*/])"
@@ -45,6 +47,8 @@ class LimitError(InputError):
 
 
 class Parser:
+    """Reads values at given positions. `spaces_separate` is true inside a list that has no commas."""
+
     def __init__(self, text: str, file: str) -> None:
         self.text, self.position = text, 0
         self.lists: dict[str, tuple[Value, int]] = {}

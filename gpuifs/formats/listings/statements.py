@@ -4,7 +4,7 @@ import collections
 import functools
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gpuifs.errors import InputError, quoted, suggestion
 from gpuifs.formats.columns import bracketed
@@ -17,9 +17,10 @@ from gpuifs.model import syntax
 from gpuifs.model.arithmetic import CONSTANTS
 from gpuifs.model.expression import Expression
 
+# What comes before a value: its targets and an =, an append, a return, an arrow, or the start of a line.
 _HEAD = re.compile(
     rf"(?<![\w.])(?P<targets>{TARGET}(?:, *+{TARGET}){{0,12}}+)[ \t]*+(?:(?P<update>[-+*/]=)|:?=(?!=)|<<?-)"
-    r"|(?<![\w.])(?P<collection>\w++)\.(?:append|push|push_back|add)(?=\()"
+    r"|(?<![\w.])(?P<collection>\w++)\.(?i:append|push|push_back|add)(?=\()"
     r"|(?<=[)\]}])[ \t]*+=(?!=)|\breturn\b|->|[↦→]"
     r"|(?P<bare>(?:^|;)[ \t]*+(?:(?P<label>\w++) *+:(?![^=\n]{0,200}+=| *+$)"
     r"|(?=[(\[]|\{\s*+(?:\w++, *+)?\{|(?i:array|matrix|AffineTransform)[(\[])))",
@@ -30,6 +31,8 @@ _NUMBER = re.compile(rf"(?<![\w.]){syntax.NUMBER.pattern}%?")
 
 @dataclass(eq=False)
 class Statement:
+    """A value and what it is given to. `span` is the value's range in the respelt text."""
+
     target: str
     """What is given the value, such as `a(1)` or `x'`. Empty if nothing is named."""
     place: str
@@ -38,6 +41,8 @@ class Statement:
     error: InputError | None = None
     """Why there is no value."""
     uses: list["Statement"] = field(default_factory=list)
+    """The earlier statements whose names it mentions."""
+    target_span: range = range(0)
 
     @property
     def name(self) -> str:
@@ -46,6 +51,8 @@ class Statement:
 
 
 class Listing:
+    """A text's statements, and a record of those that have gone into systems."""
+
     def __init__(self, text: str, file: str) -> None:
         self.text = respelt(text)
         self._parser = Parser(self.text, file)
@@ -110,18 +117,21 @@ class Listing:
 
     @functools.cached_property
     def left_out(self) -> list[str]:
-        """A warning that names the unused numbers: all that were assigned, and fractions anywhere."""
-        used = {position for statement in self.used for position in statement.span}
-        unused = (one for one in self.statements if one.value and one.target and not self.unknowns(one.value))
+        """A warning that names unused numbers: those assigned, those on a map's line, and all fractions."""
+        used = {position for one in self.used for position in one.span}
+        used.update(position for one in self.statements for position in one.target_span)
+        unused = [one for one in self.statements if one.value and one.target and not self.unknowns(one.value)]
         assigned = {position for statement in unused for position in statement.span}
+        first_end = {self._parser.place(end): end for end in sorted(one.span.stop for one in self.used)[::-1]}
         lines: dict[str, list[str]] = collections.defaultdict(list)
         for number in _NUMBER.finditer(self.text):
-            start = number.start()
-            is_fraction = (
-                not number[0].rstrip(".").isdigit() or "/" in self.text[max(start - 1, 0) : number.end() + 1]
-            )
-            if start not in used and float(number[0].rstrip("%")) and (is_fraction or start in assigned):
-                lines[self._parser.place(start).rpartition(":")[2]].append(number[0][:20])
+            start, place = number.start(), self._parser.place(number.start())
+            if start in used or not float(number[0].rstrip("%")):
+                continue
+            with_neighbours = self.text[max(start - 1, 0) : number.end() + 1]
+            is_fraction = not number[0].rstrip(".").isdigit() or "/" in with_neighbours
+            if is_fraction or start in assigned or start > first_end.get(place, start):
+                lines[place.rpartition(":")[2]].append(number[0][:20])
         return unused_numbers([f"{', '.join(numbers[:50])} (line {line})" for line, numbers in lines.items()])
 
     def _scan(self) -> Iterator[Statement]:
@@ -144,7 +154,7 @@ class Listing:
     def _parsed(self, head: re.Match[str]) -> Statement:
         parser, start = self._parser, head.end()
         target = head["targets"] or head["collection"] or head["label"] or ""
-        statement = Statement(target, parser.place(start), range(0))
+        statement = Statement(target, parser.place(start), range(0), target_span=range(*head.span()))
         # In p = A*p + b, the old p is the point and not the list that it started as.
         point = parser.lists.get(statement.name)
         if point and values.is_vector(point[0]) and len(point[0]) <= 3 and statement.name != "c":
@@ -183,6 +193,5 @@ def _unpacked(statement: Statement) -> list[Statement]:
     else:
         parts = [None] * (len(targets) - 1) + [statement.value]
     return [
-        Statement(target, statement.place, statement.span, part, statement.error, statement.uses)
-        for target, part in zip(targets, parts, strict=True)
+        replace(statement, target=target, value=part) for target, part in zip(targets, parts, strict=True)
     ]

@@ -1,6 +1,7 @@
 """Reads tables of coefficients: CSV, TSV, plain text, Markdown and LaTeX.
 
-`splitting` cuts the text into cells. `counted` and `sideways` know the layouts that are not a row a map.
+`markup` makes plain rows of HTML and wiki tables, and `splitting` cuts the text into cells.
+`counted` and `sideways` know the layouts that are not a row a map.
 `sections` finds the systems among the rest, and `reading` works out what their columns mean.
 """
 

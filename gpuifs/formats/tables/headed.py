@@ -74,8 +74,10 @@ def under_header(
 
 def _with_fixed_points(names: list[str], titles: list[str], header: Line, doubts: list[str]) -> list[str]:
     """Beside a ratio, x and y are a vertex of the chaos game, which the map leaves in place."""
+    if "r" not in names:
+        return names
     axes = [title.strip("*$_ ").lower()[:1] for title in titles if known.column_name(title) in ("tx", "ty")]
-    if "r" not in names or sorted(axes) != ["x", "y"]:
+    if sorted(axes) != ["x", "y"]:
         return names
     fixed = [f"{name[1]}fix" if name in ("tx", "ty", "tz") else name for name in names]
     if VERTICES.search(header.title):

@@ -12,10 +12,13 @@ _WIKI_DIVIDER = re.compile(r"(?m)^[ \t:]*+(?:\{\||\|\}|\|\+|\|-++(?![0-9.])).*")
 _TAG = re.compile(r"</?[a-zA-Z][^<>]*+>|<!--[^<>]*+>|''++")
 
 
+def has_markup(text: str) -> bool:
+    """Whether the text holds an HTML or a wiki table."""
+    return bool(_HTML_CELL.search(text) or ("{|" in text and _WIKI_TABLE.search(text)))
+
+
 def without_markup(text: str) -> str:
-    """The text as it is, unless it has such a table."""
-    if not _HTML_CELL.search(text) and not _WIKI_TABLE.search(text):
-        return text
+    """The text with bars between its tables' cells, and with no tags or entities."""
     text = re.sub(r"(?i)<sup>([-−0-9]++)</sup>", r"^\1", text)
     text = _HTML_ROW.sub(lambda row: _barred(row[0], _HTML_CELL), text)
     text = _WIKI_TABLE.sub(lambda table: _from_wiki(table[0]), text)
