@@ -220,8 +220,13 @@ def _from_keys(maps: list[JsonObject], kind: str) -> Draft:
     draft = reading.draft_of(
         Section(lines, Line(maps[0].place, keys, "header"), takes_columns=False), kind, None
     )
+    draft.add_doubts(lambda: unused_numbers([text for one in maps for text in _spare_lists(one)]))
     draft.read_as = draft.read_as.replace("its header", "its keys" if kind == "JSON" else "its names")
     return draft
+
+
+def _spare_lists(one: JsonObject) -> list[str]:
+    return _spare_numbers(one, [value for value in one.values() if not isinstance(value, list)])
 
 
 def _matters(key: str, value: Any) -> bool:

@@ -55,7 +55,10 @@ def _parsed(text: str) -> dict[str, Any]:
 def recognises(text: str) -> bool:
     tables = r"\[\[?[ \t]*+(?:maps?|parameters|view|look|method)[ \t]*+\]"
     return bool(
-        re.search(rf"(?m)^[ \t\xa0]*+(?:{tables}|(?:version[ \t\xa0]*+=|map[ \t]*+=\s*+\[\s*+\{{))", text)
+        re.search(
+            rf"(?m)^[ \t\xa0]*+(?:{tables}|(?:version[ \t\xa0]*+=|map[ \t]*+=\s*+\[\s*+\{{(?!\s*+\w++:)))",
+            text,
+        )
     )
 
 

@@ -76,6 +76,15 @@ LISTINGS = {
     "c, rows": "/* the maps */\ndouble m[3][7] = {\n"
     + lines("{{{a}, {b}, {c}, {d}, {e}, {f}, {p}}},")
     + "\n};",
+    "c, designated": "struct map m[] = {"
+    + lines("{{.a={a}, .b={b}, .c={c}, .d={d}, .e={e}, .f={f}, .p={p}}},")
+    + "};",
+    "python, suffixed vectors": vectors("{}_values = [{}]"),
+    "python, weights first": f"map = [{lines('({p}, ([[{a}, {b}], [{c}, {d}]], [{e}, {f}]))', ',')}]",
+    "javascript, named map": f"map = [{lines('{{a: {a}, b: {b}, c: {c}, d: {d}, e: {e}, f: {f}}}', ',')}]"
+    + P,
+    "equations, y first": lines(f"y' = {Y}, x' = {X}") + P,
+    "latex, in a wiki": lines(f":<math>{LATEX}</math>"),
     "c, flat": "double m[] = {\n" + table(", ", None, line="{},\n") + "};",
     "r, by columns": lines("mN <- matrix(c({a}, {c}, {b}, {d}), nrow = 2); vN <- c({e}, {f})")
     + "\np <- c(.2, .5, .3)",

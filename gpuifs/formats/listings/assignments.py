@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpuifs.errors import InputError
 from gpuifs.formats import json_file, nested
-from gpuifs.formats.columns import RUNNING, VERTICES, WEIGHT, column_name, lacking, layout_among
+from gpuifs.formats.columns import RUNNING, VERTICES, WEIGHT, column_name, is_known, lacking, layout_among
 from gpuifs.formats.draft import Draft
 from gpuifs.formats.json_text import JsonObject, placed_object
 from gpuifs.formats.listings import values
@@ -109,12 +109,14 @@ class Assembler:
         return self._listing.used.isdisjoint(statements)
 
     def _by_coefficient(self) -> Iterator[Found]:
-        """A list for each coefficient: a = […], b = […], perhaps with a shared prefix."""
+        """A list for each coefficient: a = […], b = […], perhaps with a shared prefix or suffix."""
         groups: dict[str, dict[str, Series]] = collections.defaultdict(dict)
         offsets = {part for one in self._listing.statements if _holds_pairs(one.value) for part in one.uses}
         for series in self._unused():
             if values.is_vector(series.items) and offsets.isdisjoint(series.statements):
                 *words, title = series.words
+                if words and not is_known(column_name(title)):
+                    title, *words = series.words
                 groups["_".join(words)].setdefault(title, series)
         for prefix, group in groups.items():
             names = tuple(self._role(title) for title in group)
@@ -167,7 +169,7 @@ class Assembler:
         items: list[Value] = one.value
         if values.is_vector(items) and width in ROW_SPACES and width < len(items):
             return [items[start : start + width] for start in range(0, len(items), width)]
-        return items
+        return [_with_weight(item) for item in items]
 
     def _stacked(self) -> Iterator[Found]:
         """The matrices in one series and the offsets in another, the nearest of the right size."""
@@ -212,7 +214,7 @@ class Assembler:
         """Maps that each have a statement of their own."""
         free = [one for one in self._listing.statements if self._is_free([one]) and one.value]
         maps = [one for one in free if _is_map(one.value) and not self._listing.unknowns(one.value)]
-        if len(maps) > 1:
+        if len(maps) > 1 or (maps and len(self._listing.statements) == 1):
             yield self._found("", maps, [one.value for one in maps])
 
     def _shared(self) -> Iterator[Found]:
@@ -282,6 +284,15 @@ def _goes_with(offsets: Series, matrices: Series, space: int) -> bool:
     return len(offsets.items) == len(matrices.items) and not is_one_of_them
 
 
+def _with_weight(value: Value) -> Value:
+    """A map with its probability at the end, from a list of the two in either order."""
+    if isinstance(value, list) and len(value) == 2:
+        weight, part = sorted(value, key=lambda item: not isinstance(item, str))
+        if isinstance(weight, str) and isinstance(part, list) and _is_map(part):
+            return [*part, weight]
+    return value
+
+
 def _is_linear_part(value: Value) -> bool:
     return values.is_matrix(value) or (values.is_vector(value) and len(value) == 4)
 
@@ -292,7 +303,8 @@ def _is_map(value: Value) -> bool:
         matrix = value.first(json_file.MATRIX_KEYS)
         if matrix and len(matrix) <= 4 and (value.first(json_file.OFFSET_KEYS) or "tx" in value):
             return _is_linear_part(matrix)
-        return bool(layout_among(tuple(map(column_name, value)))) and values.is_vector(list(value.values()))
+        keys = [key for key, item in value.items() if isinstance(item, str)]
+        return bool(layout_among(tuple(map(column_name, keys))))
     if values.is_vector(value):
         return len(value) in ROW_SPACES
     if not isinstance(value, list) or not 2 <= len(value) <= 4:

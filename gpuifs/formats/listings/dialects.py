@@ -23,6 +23,7 @@ _LATEX_MATRIX = re.compile(
 _LATEX = {
     r"\{,\}": ".",
     r"\\[dt]?frac ?([0-9])([0-9])": r"(\1/\2)",
+    r"\\sqrt ?([0-9])": r"sqrt(\1)",
     r"\\(?:cdot|times)\b": "*",
     r"\^\{?\\circ\}?": "°",
     r"\\(?:mathbf|mathrm|vec|boldsymbol|text|mbox) ?\{([^{}]*+)\}": r" \1",
@@ -35,7 +36,7 @@ _PROGRAMS = {
     r"\b((?:const|let|var) ++\w++) *+:[^=\n]{1,60}+(?==)": r"\1",
     r"\((?:double|float)(?:\[[0-9]*+\])*+\)|\bnew ++(?:\w++(?:\[[0-9,]*+\])++)?": "",
     r"\b(?:np|numpy|[mM]ath|sympy|torch|self|this)\.(?:linalg\.)?|\bstd::": "",
-    r"(?<![\w.])([0-9.]++(?:[eE][+-]?[0-9]++)?)[fFL]\b": r"\1",
+    r"(?<![\w.])((?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?)[fFL]\b": r"\1",
     r"#define ++(\w++) ": r"\1 = ",
     # A function without a name is just its result.
     r"\blambda [\w, ]{1,40}+:|(?:@|\bfunction ?)\([\w, ]*+\)|\b\w++ *+=>": "↦",
@@ -61,6 +62,7 @@ def respelt(text: str) -> str:
     text = re.sub("[′’]", "'", re.sub("[“”]", '"', text)).replace("\v", " ")
     text = _replaced(_STRING_OR_COMMENT, _without_words, text)
     text = _SUBSCRIPT.sub(_plain_subscript, text)
+    text = re.sub(r"</?(?:math|br|code|pre)\b[^<>\n]*+>", ";", text)
     if re.search(r"\\[a-z]{2}|\$", text):
         text = _replaced(_LATEX_MATRIX, _bracketed_matrix, text)
         for pattern, replacement in _LATEX.items():

@@ -183,6 +183,9 @@ def _equations(listing: Listing) -> Iterator[Equation]:
 
 def _runs(scalars: list[Statement]) -> Iterator[Equation]:
     axes = "".join(str(_axis_of(statement.target)) for statement in scalars)
+    if re.fullmatch("(?:10)+", axes) and len({statement.target for statement in scalars}) == 2:
+        scalars = [scalars[index ^ 1] for index in range(len(scalars))]  # Each y is written before its x.
+        axes = axes[::-1]
     for found in re.finditer("012?|0", axes):
         run = scalars[found.start() : found.end()]
         if len(run) > 1 or "'" in run[0].target:
