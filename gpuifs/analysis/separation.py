@@ -55,7 +55,7 @@ def _have_few_neighbours(transforms: ExactArray) -> bool:
     That gives the open set condition (Bandt and Graf) even where pieces interlock, as the dragon's do. A
     *neighbour* is the map f⁻¹g for two pieces f and g of about one size that may touch.
     """
-    maps = _about_unit_ball(transforms)
+    maps = about_unit_ball(transforms)
     if maps is None:
         return False
     inverses, identity = np.linalg.inv(maps), np.eye(maps.shape[-1])
@@ -79,7 +79,7 @@ def _have_few_neighbours(transforms: ExactArray) -> bool:
     return True
 
 
-def _about_unit_ball(transforms: ExactArray) -> Floats | None:
+def about_unit_ball(transforms: ExactArray) -> Floats | None:
     """Similarities in coordinates where the unit ball holds their attractor. None if they are degenerate."""
     points = [exact.fixed_point(transform) for transform in transforms]
     fixed = np.array([point for point in points if point is not None])

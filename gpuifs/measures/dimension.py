@@ -18,6 +18,7 @@ from gpuifs.measures.chart import draw_chart
 from gpuifs.measures.counting import Series, counted
 from gpuifs.measures.fitting import Estimate, estimate
 from gpuifs.measures.inputs import is_system, read_input
+from gpuifs.measures.magnifying import magnified
 from gpuifs.measures.occupancy import occupancy
 from gpuifs.measures.subject import Subject
 from gpuifs.measures.tables import Counts
@@ -26,6 +27,7 @@ from gpuifs.model.expression import is_sequence
 from gpuifs.model.scene import Scene
 
 _FAR_FROM_EXACT = 0.07
+_FINEST_SPAN = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +94,19 @@ def dimension(
             return _result(series, estimate(series, fit, is_automatic=False), theory)
         is_automatic = sizes is None and fit is None
         series = counted(found, sizes, offsets, crop, is_automatic)
-        return _result(series, estimate(series, fit, is_automatic), theory)
+        return _result(*_settled(series, estimate(series, fit, is_automatic), theory), theory)
+
+
+def _settled(series: Series, found: Estimate, theory: Theory) -> tuple[Series, Estimate]:
+    """Where the slope is still rising and the maps allow it, go on to smaller boxes and fit those."""
+    if not found.drift or theory.similarities is None:
+        return series, found
+    longer = magnified(series, theory.similarities)
+    if longer is None:
+        return series, found
+    finest = estimate(longer, (longer.sizes[0], _FINEST_SPAN * longer.sizes[0]), is_automatic=False)
+    gain = (finest.dimension - found.dimension) / math.log2(found.fitted[1] / finest.fitted[1])
+    return longer, finest._replace(why="the smallest boxes", drift=max(gain, 0.0))
 
 
 def _check_options(sizes: Any, fit: Any, threshold: Any) -> None:
@@ -126,9 +140,7 @@ def _chosen_rows(table: Counts, chosen: Sequence[float] | None) -> Series:
 def _result(series: Series, found: Estimate, theory: Theory) -> BoxCount:
     choices = series.choices | {"fitted": found.why}
     if found.drift:
-        choices["slope"] = (
-            f"still rising, by {found.drift:.2f} as the boxes halve, so the limit may be higher"
-        )
+        choices["slope"] = f"still rising as the boxes shrink, on average by {found.drift:.3f} a halving"
     elif theory.exact is not None and abs(found.dimension - theory.exact) > _FAR_FROM_EXACT:
         warn(f"boxes of these sizes do not show the exact dimension, {theory.exact:.3f}; trust that one")
     if theory.why:

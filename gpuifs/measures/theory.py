@@ -6,7 +6,8 @@ import numpy as np
 
 from gpuifs.analysis.dimensions import affinity_dimension, similarity_dimension
 from gpuifs.analysis.memory import attractor_of
-from gpuifs.analysis.separation import are_separated, is_function_graph
+from gpuifs.analysis.separation import about_unit_ball, are_separated, is_function_graph
+from gpuifs.model.exact import Floats
 from gpuifs.model.scene import Scene, system_of
 
 
@@ -14,6 +15,8 @@ class Theory(NamedTuple):
     exact: float | None = None
     upper_bound: float | None = None
     why: str = ""
+    similarities: Floats | None = None
+    """The maps about the unit ball, if they are similarities whose pieces do not overlap."""
 
 
 def theory_of(scene: Scene) -> Theory:
@@ -31,7 +34,8 @@ def theory_of(scene: Scene) -> Theory:
     # A copy that is flattened may have a lower dimension than the attractor.
     keeps_dimension = np.linalg.det(system.copies.astype(float)).any()
     if keeps_dimension and is_similar and are_separated(system, attractor_of(system)):
-        return Theory(bound, bound, f"{name}, which is exact since the pieces do not overlap")
+        why = f"{name}, which is exact since the pieces do not overlap"
+        return Theory(bound, bound, why, about_unit_ball(system.transforms[used]))
     if keeps_dimension and is_function_graph(system.transforms[used].astype(float)):
         return Theory(bound, bound, f"{name}, which is exact for the graph of a function")
     return Theory(None, bound, f"{name}, which is an upper bound")

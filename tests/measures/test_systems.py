@@ -8,6 +8,10 @@ import pytest
 import gpuifs
 from gpuifs import Formula, Scene, dimension
 from gpuifs.analysis.dimensions import affinity_dimension
+from gpuifs.measures.counting import Series
+from gpuifs.measures.magnifying import magnified
+from gpuifs.measures.scaling import box_fit
+from gpuifs.measures.theory import theory_of
 
 GASKET = np.log2(3)
 
@@ -40,7 +44,7 @@ def test_a_spiral_of_formulas_has_its_middle():
     assert 0.9**found + 0.2**found == pytest.approx(1, abs=0.01)
 
 
-# The dimensions of the basilica and the rabbit are McMullen's.
+# The basilica and the rabbit.
 @pytest.mark.parametrize(("c", "known"), [("-1", 1.268), ("-0.123+0.745i", 1.393)])
 def test_julia_sets(c, known):
     assert dimension(gpuifs.load("julia").with_parameters(c=c)).dimension == pytest.approx(known, abs=0.03)
@@ -86,7 +90,15 @@ def test_the_affinity_dimension_does_not_depend_on_the_axes():
 def test_a_rising_slope_is_told_with_the_exact_value(cli, name):
     _, output, _ = cli("dimension", name)
     assert "still rising" in output
+    assert float(output.splitlines()[-1].split()[1]) == pytest.approx(2, abs=0.07)
     assert output.endswith("the exact value is 2.000\n")
+
+
+@pytest.mark.parametrize(("name", "known"), [("koch", 1.262), ("sierpinski", GASKET), ("cantor", 0.631)])
+def test_magnified_counts_grow_as_the_dimension_says(name, known):
+    start = Series([1, 2, 4], [9, 3, 1], [0, 0, 0], {})
+    series = magnified(start, theory_of(gpuifs.load(name)).similarities)
+    assert box_fit(series.sizes[:-2], series.counts[:-2]).slope == pytest.approx(known, abs=0.03)
 
 
 def test_pieces_that_coincide_give_only_a_bound(cli):
