@@ -1,5 +1,7 @@
 """Tells the figure in a picture or an array from its ground, its frame and its lighting."""
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,10 +64,10 @@ def subject_of_array(array: Values, background: str | float | None, threshold: f
 
 
 def _level(background: str | float, values: Values) -> Background:
-    try:
-        return Background(np.full(values.shape[-1], float(background)), "as given")
-    except (TypeError, ValueError):
-        raise InputError(f"the background of an array is a number, not {quoted(background)}") from None
+    with suppress(TypeError, ValueError):
+        if math.isfinite(level := float(background)):
+            return Background(np.full(values.shape[-1], level), "as given")
+    raise InputError(f"the background of an array is a number, not {quoted(background)}")
 
 
 def _in_channels(rgb: Floats, values: Values, white: float) -> Floats:

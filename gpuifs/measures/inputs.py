@@ -12,6 +12,7 @@ from gpuifs.errors import InputError, collecting_warnings, quoted
 from gpuifs.formats import measured
 from gpuifs.formats.sources import entries
 from gpuifs.measures.figures import subject_of_array, subject_of_picture
+from gpuifs.measures.ply import read_ply
 from gpuifs.measures.points import subject_of_points
 from gpuifs.measures.subject import Subject
 from gpuifs.measures.tables import LEAST_POINTS, Counts, Points, bare_table, read_table
@@ -25,7 +26,7 @@ def is_system(source: str | os.PathLike[str]) -> bool:
     """Whether a name is that of a preset or of a file of maps, and not of something to measure as it is."""
     path = Path(source)
     if path.suffix.lower() not in _TABLE_SUFFIXES:
-        return path.suffix.lower() != ".npy" and not measured.is_picture(path)
+        return path.suffix.lower() not in (".npy", ".ply") and not measured.is_picture(path)
     with collecting_warnings():
         with suppress(InputError, OSError):
             if path.stat().st_size > _SMALL_TABLE_BYTES or _is_plausible(read_table(path)):
@@ -51,6 +52,8 @@ def read_input(source: Any, background: str | float | None, threshold: float | N
     path = Path(source)
     if path.suffix.lower() in _TABLE_SUFFIXES:
         return _from_table(read_table(path))
+    if path.suffix.lower() == ".ply":
+        return _from_table(read_ply(path))
     if path.suffix.lower() == ".npy":
         return _from_array(measured.read_array(path), background, threshold)
     values, white = measured.read_picture(path)

@@ -18,6 +18,8 @@ _UNEVEN = 0.1
 """Light that varies by less than this share of the picture's range does not disturb a threshold."""
 _MISFIT = 0.15
 """The most by which the background may stray from the surface, as a share of the surface's own range."""
+_LEAST_GROUND = 0.25
+"""A surface can be made to fit any small share of a picture."""
 _ROWS_AT_ONCE = 256
 
 
@@ -28,7 +30,7 @@ def evenly_lit(values: Values) -> Values | None:
     sample = thinned(values, _SAMPLE).astype(float)
     ranges = np.ptp(sample, axis=(0, 1))
     brightness = sample[:, :, ranges.argmax()]
-    if min(brightness.shape) <= 2 * _DEGREE or _has_two_levels(brightness):
+    if min(brightness.shape) <= 2 * _DEGREE or _is_flat(brightness):
         return None
     basis = np.einsum("ya,xb->yxab", *map(_polynomials, brightness.shape))[:, :, _TERMS]
     ground = _ground(brightness, basis)
@@ -53,10 +55,11 @@ def _least_squares(basis: Floats, targets: Floats) -> Floats:
     return np.asarray(np.linalg.solve(normal + 1e-6 * np.eye(len(normal)), basis.T @ targets))
 
 
-def _has_two_levels(brightness: Floats) -> bool:
-    """Whether nearly all of the picture is at its darkest or its lightest."""
+def _is_flat(brightness: Floats) -> bool:
+    """Whether most of the picture is at one level, or nearly all of it at its darkest and its lightest."""
     from_ends = np.minimum(brightness - brightness.min(), brightness.max() - brightness)
-    return bool(np.mean(from_ends <= _SAME * np.ptp(brightness)) > 0.95)
+    has_two_levels = np.mean(from_ends <= _SAME * np.ptp(brightness)) > 0.95
+    return bool(has_two_levels or np.mean(brightness == np.median(brightness)) > 2 / 3)
 
 
 def _ground(brightness: Floats, basis: Floats) -> Mask:
@@ -81,7 +84,11 @@ def _is_uneven_light(brightness: Floats, light: Floats, ground: Mask) -> bool:
     """Whether the background varies much, and as the surface does."""
     variation = np.ptp(np.quantile(light[ground], [0.02, 0.98]))
     misfit = np.median(np.abs(brightness - light)[ground])
-    return bool(variation > _UNEVEN * np.ptp(brightness) and misfit < _MISFIT * variation)
+    return bool(
+        ground.mean() > _LEAST_GROUND
+        and variation > _UNEVEN * np.ptp(brightness)
+        and misfit < _MISFIT * variation
+    )
 
 
 def _has_plain_margin(sample: Floats, light: Floats) -> bool:

@@ -26,11 +26,13 @@ def subject_of_points(points: Floats, reading: str) -> Subject:
         raise InputError("all the points are the same, so there is no figure to measure")
     is_thin = (spans < _THIN * spans.max()) & (spans > _FLAT * spans.max())
     scaled = (points - points.min(axis=0)) / np.where(is_thin, spans, spans.max())
+    # Points that share a coordinate are measured without it, on a finer grid.
+    scaled = scaled[:, spans > 0]
     if is_thin.any():
         choices["axes"] = "scaled apart, since the points would otherwise lie along a line"
 
     boxes_a_side = _finest_filled_grid(scaled)
-    side = min(_CELLS_IN_LEAST_BOX * boxes_a_side, _MOST_CELLS_A_SIDE[points.shape[1]])
+    side = min(_CELLS_IN_LEAST_BOX * boxes_a_side, _MOST_CELLS_A_SIDE[scaled.shape[1]])
     cells = _cells(scaled, side)
     mask = np.zeros(cells.max(axis=0) + 1, dtype=bool)
     mask[tuple(cells.T)] = True

@@ -25,6 +25,8 @@ _HEADER_LINES = 5
 _MOST_SIDEWAYS_ROWS = 8
 _SPACE_IN_TITLE = re.compile(r"(?i)\b(log\d*|ln|box|grid|ruler|total|inverse|of|per) | (?=of |per |[(\[])")
 """Where spaces part the cells, these still lie within a title, as in "box size" and "log (1/r)"."""
+_COEFFICIENTS = frozenset(["a", "b", "c", "d", "e", "f", "theta", "phi", "θ", "φ"])
+"""Titles that mark a table of maps, in which n and r are no count and size."""
 _ADD_HEADER = "add a header such as size,count or 1/size,count, or x,y for points"
 
 
@@ -104,7 +106,7 @@ def _parts(rows: list[Row], file: str) -> tuple[list[Row], list[Row]]:
     if start is None:
         raise InputError("it holds no rows of numbers; give box sizes with their counts, or points")
     above = rows[:start]
-    repeats = {row.text for row in above}
+    repeats = {row.text for row in above if not row.is_comment}
     body = [row for row in rows[start:] if not row.is_comment and row.text not in repeats]
     while _is_footer(body[-1], body[0]):
         footer = body.pop()
@@ -152,6 +154,10 @@ def _headed(titles: Sequence[str], body: Sequence[Row], file: str) -> Counts | P
         places = [axes.index(axis) for axis in "xyz" if axis in axes]
         coordinates = np.column_stack([column_of(body, place, file) for place in places])
         return Points(coordinates, f"{len(body):,} points, from {', '.join(titles[n] for n in places)}")
+    if len(_COEFFICIENTS.intersection(titles)) > 1:
+        return None
+    if axes == ["x", "y"] and not _is_power_law(np.column_stack([column_of(body, n, file) for n in (0, 1)])):
+        raise InputError(f"{len(body)} points are too few to measure; give at least {LEAST_POINTS}")
     if chosen := _size_and_count(titles):
         _require_aligned(titles, body, file)
         size, count = chosen
@@ -182,9 +188,7 @@ def _size_and_count(titles: Sequence[str]) -> tuple[_Column, _Column] | None:
     lengths = [column for column in columns if column.heading.quantity == "length"]
     sizes = [column for column in columns if column not in counts + lengths]
     if counts and not sizes:
-        # Beside a count, a length is the side of a box, and n is the number of boxes a side.
-        others = lengths + [column for column in counts[1:] if column.title == "n"]
-        sizes = [other._replace(heading=other.heading._replace(quantity="scale")) for other in others]
+        sizes = _likely_sizes(titles, counts, lengths)
     if sizes and lengths and [column.title for column in counts] == ["n"]:
         counts = []  # Beside a ruler and a length, n may only number the rows.
     counts = counts or lengths
@@ -195,6 +199,17 @@ def _size_and_count(titles: Sequence[str]) -> tuple[_Column, _Column] | None:
     return sizes[0], counts[0]
 
 
+def _likely_sizes(titles: Sequence[str], counts: list[_Column], lengths: list[_Column]) -> list[_Column]:
+    """What gives the scale where no title names one: a length, n boxes a side, or the only other column."""
+    others = lengths + [column for column in counts[1:] if column.title == "n"]
+    if others:
+        return [other._replace(heading=other.heading._replace(quantity="scale")) for other in others]
+    if len(titles) != 2 or len(counts) != 1:
+        return []
+    place = 1 - counts[0].place
+    return [_Column(place, titles[place], Heading("scale", 0, counts[0].heading.base))]
+
+
 def _counts(size: _Column, count: _Column, size_values: Floats, count_values: Floats) -> Counts:
     """Undo any logarithm or inversion, to give plain sizes and counts."""
     base = _unstated_base(size, count, size_values, count_values)
@@ -203,8 +218,9 @@ def _counts(size: _Column, count: _Column, size_values: Floats, count_values: Fl
     is_inverse = size.heading.quantity == "inverse size"
     if size.heading.quantity == "scale" and count.heading.quantity == "count":
         is_inverse = counts[sizes.argmax()] > counts[sizes.argmin()]
-    if size.title == "n" and len(sizes) > 2 and (np.diff(sizes) == 1).all():
-        raise InputError("the column n seems to number levels, which gives no size; add a column of sizes")
+    is_named = size.title != "n" and heading_of(size.title)
+    if not is_named and len(sizes) > 2 and (np.diff(size_values) == 1).all():
+        raise InputError(f"{quoted(size.title)} seems to number levels, which gives no size; add the sizes")
     if is_inverse:
         sizes = 1 / sizes
     if count.heading.quantity == "length":

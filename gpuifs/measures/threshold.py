@@ -4,6 +4,7 @@ Values have one last axis of channels, after those of the picture or the volume.
 """
 
 import functools
+import math
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -43,8 +44,9 @@ class Split(NamedTuple):
 def split(values: Values, background: Background, threshold: float | None, is_measure: bool) -> Split:
     """Mark what differs from the background. In a measure, anything above a background of 0 does."""
     color = background.color
-    channels = np.moveaxis(values, -1, 0)
-    ends = np.array([(channel.min(), channel.max()) for channel in channels]).T
+    # Reducing whole rows first is far quicker than going through one channel at a time.
+    least, most = (rows.reshape(-1, len(color)) for rows in (values.min(axis=0), values.max(axis=0)))
+    ends = np.array([least.min(axis=0), most.max(axis=0)])
     mask = np.zeros(values.shape[:-1], dtype=bool)
     if np.array_equal(ends[0], ends[1]):
         return Split(mask, background, 0.0, 0.0)
@@ -60,8 +62,20 @@ def split(values: Values, background: Background, threshold: float | None, is_me
     rows_at_once = _CELLS_AT_ONCE // mask[0].size + 1
     for top in range(0, len(values), rows_at_once):
         band = slice(top, top + rows_at_once)
-        mask[band] = difference(values[band], color) > threshold * greatest
+        mask[band] = _differs(values[band], color, threshold * greatest)
     return Split(mask, background, threshold, greatest)
+
+
+def _differs(values: Values, color: Floats, margin: float) -> Mask:
+    """Whether each cell is further than the margin from a colour."""
+    if values.dtype.kind == "f":
+        return difference(values, color) > margin
+    # Whole numbers are compared as they are, which spares converting them.
+    mask = np.zeros(values.shape[:-1], dtype=bool)
+    for channel, value in enumerate(color):
+        cells = np.ascontiguousarray(values[..., channel])
+        mask |= (cells < math.ceil(value - margin)) | (cells > math.floor(value + margin))
+    return mask
 
 
 def difference(values: Values, color: Floats) -> Floats:

@@ -93,6 +93,11 @@ def test_uneven_light_is_evened_out(name, light, glows):
     assert np.array_equal(measured(Image.fromarray(values.astype(np.uint8))).figure, FIGURES[name][0])
 
 
+def test_uneven_amounts_on_nothing_are_no_uneven_light():
+    amounts = GASKET * np.random.default_rng(0).random(GASKET.shape)
+    assert np.array_equal(dimension(amounts).figure, GASKET)
+
+
 def test_a_shaded_square_is_no_uneven_light():
     square = Image.fromarray(np.tile(np.linspace(0, 110, 300).astype(np.uint8), (300, 1)))
     assert measured(ringed(square, (10, 255))).figure.all()

@@ -26,6 +26,7 @@ HEADED = {
     "scale|N": (INVERSE, COUNT),
     "Scale|N": (SIZE, COUNT),
     "n|N": (INVERSE, COUNT),
+    "count|foo": (COUNT, SIZE),
     "L|N": (SIZE, COUNT),
     "boxSize|numBoxes": (SIZE, COUNT),
     "side length|# of boxes": (SIZE, COUNT),
@@ -93,6 +94,9 @@ def test_layouts(text):
         ("size,count\n2,3\n4,9\n8,27", "head them 1/size"),
         ("size,count\nn/a,81\n2,27\n4,9", "a.csv:2"),
         ("size,count\n1,2,187\n2,729\n4,243", "thousands"),
+        ("level,count\n1,3\n2,9\n3,27", "levels"),
+        ("x,y\n.1,.5\n.3,.2\n.9,.4", "too few"),
+        ("# 1\n1\n", "header"),
         ("n,N\n1,3\n2,9\n3,27", "levels"),
         ("size,log N\n1,4.1\n2,3.3\n4,2.2", "base"),
         ("size,count\n1,9\n2,0", "above 0"),
@@ -114,6 +118,10 @@ def test_a_table_that_cannot_be_right_gets_its_cause(text, cause):
 def test_a_guess_is_warned_of(text, words):
     with pytest.warns(GpuifsWarning, match=words):
         measured(text)
+
+
+def test_numbered_maps_are_no_counts():
+    assert measured("n,r,theta,e,f\n1,.5,0,0,0\n2,.25,0,.75,0").exact == pytest.approx(0.694242)
 
 
 def halfway_game(corners, count):
@@ -143,6 +151,22 @@ def test_points_in_space():
     points = halfway_game([(0, 0, 0), (1, 1, 0), (1, 0, 1), (0, 1, 1)], 30_000)
     text = written(["id", "z", "x", "y"], [np.arange(len(points)), *points.T], " ")
     assert measured(text, "a.xyz").dimension == pytest.approx(2, abs=0.04)
+
+
+@pytest.mark.parametrize("form", ["ascii", "binary_little_endian", "binary_big_endian"])
+def test_the_vertices_of_a_ply(form):
+    kind = ">f4" if "big" in form else "<f4"
+    vertices = np.zeros(len(GASKET), [("x", kind), ("y", kind), ("z", kind), ("red", "u1")])
+    vertices["x"], vertices["y"] = GASKET.T
+    header = f"ply\nformat {form} 1.0\nelement vertex {len(GASKET)}\n"
+    header += "property float x\nproperty float y\nproperty float32 z\nproperty uchar red\nend_header\n"
+    text = "".join(f"{x} {y} 0 9\n" for x, y in GASKET)
+    data = header.encode() + (text.encode() if form == "ascii" else vertices.tobytes())
+    Path("a.ply").write_bytes(data)
+    assert dimension("a.ply").dimension == pytest.approx(D, abs=0.04)
+    Path("a.ply").write_bytes(data[:999])
+    with pytest.raises(InputError, match="damaged"):
+        dimension("a.ply")
 
 
 def test_too_few_points_are_warned_of():
