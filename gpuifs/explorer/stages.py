@@ -18,6 +18,7 @@ from gpuifs.model.effort import Effort, ignore_progress
 from gpuifs.model.exact import Floats, Pixels
 from gpuifs.model.scene import Scene
 from gpuifs.rendering import METHODS
+from gpuifs.sampling.aiming import unaimed_if_better
 
 _DRAFT_SECONDS, _PASS_SECONDS = 0.035, 0.5
 _SHRINKS = (1, 1.5, 2, 3, 4, 6)
@@ -92,7 +93,7 @@ def stages(job: Job, pace: Pace) -> Generator[Stage, None, None]:
 
 def _glow(job: Job, finest: int) -> Iterator[Stage]:
     """Without a number of points, it goes on in ever longer passes. `finest` is the last stage's width."""
-    shot = job.shot()
+    shot = unaimed_if_better(job.shot(), job.factor)
     total = job.effort.samples or chaos.default_samples(job, shot)
     samples, done = job.effort.samples or total // 12, 0
     with job.backend.game(shot.finer(job.factor), chaos.plotted_colors(job, shot)) as game:

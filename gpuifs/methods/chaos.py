@@ -11,12 +11,12 @@ from gpuifs.analysis.spreading import OWN_SIZE, reach_of, spread
 from gpuifs.errors import InputError, warn
 from gpuifs.methods import solid
 from gpuifs.methods.backends import CPU
+from gpuifs.methods.emptiness import explain_few_in_view, explain_few_lit
 from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, effort_grid, tone_difference
-from gpuifs.model.address import parse_address
 from gpuifs.model.effort import Effort, Tally
 from gpuifs.model.exact import Floats
-from gpuifs.model.probabilities import map_names
 from gpuifs.reference.statistics import RUNS, judge
+from gpuifs.sampling.aiming import unaimed_if_better
 from gpuifs.sampling.planner import Planner
 
 _FEW_IN_VIEW = 0.01
@@ -30,6 +30,7 @@ def survey(job: Job) -> Overview:
     whole = job.shot()
     if solid.is_solid(job.scene, whole):
         return solid.survey(job, whole)
+    whole = unaimed_if_better(whole, job.factor)
     shrink, total = job.overview_shrink, job.effort.samples or default_samples(job, whole)
     shot = replace(whole, camera=whole.camera.finer(job.factor).coarser(shrink))
     samples = int(np.clip(total // 4, min(total, 1 << 22), _MOST_SURVEYED))
@@ -46,7 +47,7 @@ def survey(job: Job) -> Overview:
         powers = np.clip((np.log2(astuple(meter(pooled(density, 4)))) - levels) / 2, 0, 2)
         levels += (2 - powers) * np.log2(finer)
     position = None
-    if job.scene.look.color == "map" and _aims(job, whole):
+    if job.scene.look.color == "map" and job.effort.sampler == "strata" and whole.system.is_affine:
         planner = Planner(shot, colored=True)
         planner.plan(np.random.default_rng(0))
         position = planner.color_position
@@ -68,6 +69,7 @@ def draw(job: Job) -> Drawn:
     whole = job.shot()
     if solid.is_solid(job.scene, whole):
         return solid.draw(job, whole)
+    whole = unaimed_if_better(whole, job.factor)
     reach, effort = (
         reach_of(job.point_size),
         job.tile_effort(job.effort.samples or default_samples(job, whole)),
@@ -106,47 +108,31 @@ def default_samples(job: Job, shot: Shot) -> int:
 
 def explain(job: Job, shot: Shot, tally: Tally) -> None:
     """Warn of a picture that is empty, sparse or partly chance."""
-    lit = bool(tally.density.any())
-    if tally.share_in_view < _FEW_IN_VIEW or not lit:
-        _explain_sparse(job, shot, tally.share_in_view * lit)
+    lit = int(np.count_nonzero(tally.density))
+    if not lit:
+        explain_few_in_view(job, shot, 0.0)
+    elif tally.share_in_view < _FEW_IN_VIEW:
+        explain_few_in_view(job, shot, tally.share_in_view)
     elif tally.unsteadiness > _UNSTEADY:
         warn(
             "so many pieces overlap in this view that only a sample of them is drawn, and about "
             f"{tally.unsteadiness:.0%} "
             "of the picture's detail would change with the seed; raise --samples, or zoom less"
         )
+    else:
+        subpixels = tally.density.shape[1] // shot.camera.size[0]
+        explain_few_lit(job, shot.finer(subpixels), lit, tally.points)
 
 
 def plotted_colors(job: Job, shot: Shot) -> Floats | None:
     return map_colors(shot.system, job.scene.look) if job.scene.look.color == "map" else None
 
 
-def _explain_sparse(job: Job, shot: Shot, share_in_view: float) -> None:
-    address = parse_address(job.scene.view.address, len(shot.system)) if job.scene.view.address else ((), ())
-    unused = sorted({digit + 1 for part in address for digit in part if not shot.system.probabilities[digit]})
-    if unused:
-        why = f"the address uses {map_names(unused)}, which the game never picks"
-    elif not shot.system.is_affine:
-        why = "formula maps cannot aim at the view, and walkers that leave a domain plot nothing"
-    elif job.effort.sampler == "plain" or job.backend.name == CPU.name:
-        why = "the attractor lies elsewhere, or this sampler cannot aim at it as the GPU's default does"
-    elif not np.isfinite(shot.attractor.radius):
-        why = "no ball is known to hold this attractor, so points cannot be aimed at the view"
-    else:
-        why = "the attractor barely touches it" if share_in_view else "the attractor lies elsewhere"
-    if share_in_view:
-        warn(
-            f"only {100 * share_in_view:.2g}% of the points land in view, since {why}; widen the view "
-            "or raise --samples"
-        )
-    else:
-        warn(f"the view is empty: {why}; move or widen the view")
-
-
 def check(job: Job) -> Checked:
     """A solid's surface is checked as well as its density."""
     shot = job.shot()
-    density = _check_density(job, replace(shot, camera=shot.camera.shifted(*GRID_SHIFT)))
+    shifted = replace(shot, camera=shot.camera.shifted(*GRID_SHIFT))
+    density = _check_density(job, unaimed_if_better(shifted))
     if job.effort.sampler != "strata" or not solid.is_solid(job.scene, shot):
         return density
     surface = solid.check(job)

@@ -16,6 +16,7 @@ from gpuifs.formats.lettering import write_labels
 from gpuifs.formats.svg import Drawing
 from gpuifs.methods import blocks, sheet, solid
 from gpuifs.methods.backends import CPU, Backend
+from gpuifs.methods.emptiness import explain_few_lit
 from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, mismatch_of, tone_difference
 from gpuifs.model.colors import linear_from_srgb
 from gpuifs.model.exact import Floats, Pixels
@@ -59,8 +60,18 @@ def draw(job: Job) -> Drawn:
         job.progress(done / len(panels))
     if not inked and not job.tile:
         warn("the view is empty: this level has no piece there; raise --level, or move or widen the view")
+    elif not job.tile and len(panels) == 1:
+        _explain_specks(job, panels[0].construction, picture)
     write_labels(picture, sheet.labels(job.scene, panels, colors, tone.background), (left, bottom))
     return Drawn(raw, picture)
+
+
+def _explain_specks(job: Job, level: Construction, picture: Pixels) -> None:
+    """Warn if nearly every pixel is the background."""
+    differs = picture[:, :, 0] != picture[0, 0, 0]
+    for channel in range(1, picture.shape[2]):
+        differs |= picture[:, :, channel] != picture[0, 0, channel]
+    explain_few_lit(job, level.shot, int(np.count_nonzero(differs)))
 
 
 def drawing(job: Job) -> Drawing:

@@ -14,6 +14,7 @@ from gpuifs.analysis.relief import MARGIN, Haze, Lighting, Surface, meter_haze
 from gpuifs.analysis.spreading import reach_of, thickened
 from gpuifs.errors import InputError, warn
 from gpuifs.methods.backends import CPU
+from gpuifs.methods.emptiness import explain_few_lit
 from gpuifs.methods.job import (
     GRID_SHIFT,
     Checked,
@@ -112,6 +113,8 @@ def surface_of(job: Job, shot: Shot) -> Surface:
         warn(
             "this attractor thins out toward its edge, so its surface is grainy; --style glow suits it better"
         )
+    elif not job.tile:
+        explain_few_lit(job, shot, int(np.count_nonzero(surface.depths)), surface.points)
     return surface
 
 

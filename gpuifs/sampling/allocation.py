@@ -12,6 +12,7 @@ from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.kinds import Kind
 from gpuifs.model.exact import Floats, Integers
 from gpuifs.sampling.jobs import (
+    JOB_PIECES,
     JOB_POINTS,
     MAX_TABLE,
     jobs_of,
@@ -29,6 +30,8 @@ FULL_WEIGHT = 3 << 30
 """What all hits of one layer add up to. The rest of a 32-bit counter's range is left for rounding up."""
 
 _BANDS, _BITS_PER_BAND = 5, 4
+# Of the attractor's size. Measured on random systems, this is where the two ways to share points draw level.
+_LARGE_PIECE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,12 @@ class Allocation:
 def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.random.Generator) -> Allocation:
     """Share about `samples` points, at most MAX_BATCH, among the pieces of a plan that has some."""
     screen = screen_of(shot.camera)
-    wanted = samples * _shares(plan, screen)
+    if _pieces_stay_large(plan, shot, screen):
+        # Play the plain game through them: every point counts alike, and few of them are used twice.
+        shares, table_points = plan.weights, max(walkers, samples // JOB_PIECES)
+    else:
+        shares, table_points = _shares(plan, screen), walkers
+    wanted = samples * shares
     # A piece that deserves less than a point gets one now and then.
     chances = np.minimum(wanted * (1 + 1e-9), 1)
     kept = systematic_sample(chances, random)
@@ -78,7 +86,7 @@ def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.rand
     hit_weights = FULL_WEIGHT * weights / layer_weights[groups] / np.maximum(counts, JOB_POINTS)
     pieces = piece_table(space_rows(projections, lens) if lens else plane_columns(projections), hit_weights)
 
-    table_size = table_size_for(counts, walkers, largest)
+    table_size = table_size_for(counts, table_points, largest)
     jobs = jobs_of(counts, groups, sections[kept], table_size, random)
     layers = []
     for group in np.unique(groups).tolist():
@@ -87,6 +95,19 @@ def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.rand
         share = float(layer_weights[group]) / FULL_WEIGHT
         layers.append(Layer(group // _BANDS, range(first, last), share, box))
     return Allocation(pieces, jobs, layers, table_size, int(counts.sum()), float(counts @ plan.in_view[kept]))
+
+
+def _pieces_stay_large(plan: Plan, shot: Shot, screen: Screen) -> bool:
+    """Whether the pieces are not much smaller than the attractor, as under a near-isometry.
+
+    They then lie on top of each other. Favouring some evens out nothing, and its unequal weights add noise.
+    """
+    if shot.camera.lens and np.isfinite(shot.attractor.radius):
+        # In perspective a piece near the eye is large on screen, however small it is.
+        return False
+    whole = screen.half_axes(shot.roots.astype(float))[0].max()
+    sizes = np.minimum(screen.half_axes(plan.projections)[0] / (whole or 1), 1)
+    return bool(plan.weights @ sizes**2 > _LARGE_PIECE**2)
 
 
 def _shares(plan: Plan, screen: Screen) -> Floats:

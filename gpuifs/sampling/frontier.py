@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuifs.analysis.camera import Camera
 from gpuifs.analysis.kinds import Kind
@@ -61,6 +62,11 @@ class Frontier:
 
     def __len__(self) -> int:
         return len(self.nodes)
+
+    @property
+    def is_oversized(self) -> NDArray[np.bool_]:
+        """Which pieces are much larger than the view, so that most of their points would miss it."""
+        return self.long > 2 * self.view_radius
 
     def log2_importance(self) -> Floats:
         return self.log2_weights + self.screen.log2_emphasis(self.projections, self.log2_weights)

@@ -97,9 +97,9 @@ def jobs_of(
     return np.column_stack(columns).astype(np.uint32)
 
 
-def table_size_for(counts: Integers, walkers: int, largest: int) -> int:
-    """Long enough for the longest run, and for every walker to have a part."""
-    return max(int(counts.max()), min(largest, 1 << (walkers.bit_length() - 1)))
+def table_size_for(counts: Integers, wanted: int, largest: int) -> int:
+    """A power of two that holds the longest run, and about `wanted` points if `largest` allows."""
+    return max(int(counts.max()), min(largest, 1 << (wanted.bit_length() - 1)))
 
 
 def piece_table(projections: Floats, values: Floats | Integers) -> NDArray[np.float32]:

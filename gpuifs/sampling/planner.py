@@ -113,7 +113,7 @@ class Planner:
 
     def _approach(self, frontier: Frontier, budget: int) -> None:
         for _ in range(MAX_STEPS):
-            oversized = frontier.long > 2 * frontier.view_radius
+            oversized = frontier.is_oversized
             if not oversized.any():
                 return
             # A rotation's pieces never shrink. They end when their whole weight no longer matters.

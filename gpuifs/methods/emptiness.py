@@ -1,0 +1,69 @@
+"""Tells the user why a picture is empty, or nearly so."""
+
+import numpy as np
+
+from gpuifs.analysis.camera import Shot
+from gpuifs.errors import warn
+from gpuifs.methods.backends import CPU
+from gpuifs.methods.job import Job
+from gpuifs.model.address import parse_address
+from gpuifs.model.probabilities import map_names
+from gpuifs.sampling.screen import screen_of
+
+# A line across the picture lights at least as many pixels as its shorter side has. An eighth barely shows.
+_LIT_SHARE_OF_SIDE = 1 / 8
+# An attractor that spans less than this share of the picture's shorter side is a speck.
+_SPECK = 1 / 32
+
+
+def explain_few_in_view(job: Job, shot: Shot, share_in_view: float) -> None:
+    """Warn that few of the chaos game's points, or none, land in the view."""
+    why = _why_points_miss(job, shot, share_in_view)
+    if share_in_view:
+        warn(
+            f"only {100 * share_in_view:.2g}% of the points land in view, since {why}; widen the view "
+            "or raise --samples"
+        )
+    else:
+        warn(f"the view is empty: {why}; move or widen the view")
+
+
+def _why_points_miss(job: Job, shot: Shot, share_in_view: float) -> str:
+    address = parse_address(job.scene.view.address, len(shot.system)) if job.scene.view.address else ((), ())
+    unused = sorted({digit + 1 for part in address for digit in part if not shot.system.probabilities[digit]})
+    if unused:
+        return f"the address uses {map_names(unused)}, which the game never picks"
+    if not shot.system.is_affine:
+        return "formula maps cannot aim at the view, and walkers that leave a domain plot nothing"
+    if job.effort.sampler == "plain" or job.backend.name == CPU.name:
+        return "the attractor lies elsewhere, or this sampler cannot aim at it as the GPU's default does"
+    if not np.isfinite(shot.attractor.radius):
+        return "no ball is known to hold this attractor, so points cannot be aimed at the view"
+    return "the attractor barely touches it" if share_in_view else "the attractor lies elsewhere"
+
+
+def explain_few_lit(job: Job, shot: Shot, lit: int, points: int = 0) -> None:
+    """Warn if so few pixels of the shot's camera are `lit` that the picture looks blank.
+
+    `points` is how many the chaos game plotted, and 0 for other methods.
+    """
+    if not 0 < lit < _LIT_SHARE_OF_SIDE * min(shot.camera.size) or job.point_size:
+        return
+    warn(f"the picture is nearly empty: {_why_few_are_lit(shot, lit, points)}")
+
+
+def _why_few_are_lit(shot: Shot, lit: int, points: int) -> str:
+    if shot.attractor.is_point:
+        return (
+            "the attractor is a single point, which every map leaves in place; "
+            "give the maps different offsets"
+        )
+    half_axes, _ = screen_of(shot.camera).half_axes(shot.roots.astype(float))
+    if 2 * half_axes.max() < _SPECK * min(shot.camera.size):
+        return "the view is far wider than the attractor; narrow it, or leave it out"
+    if 0 < points < 2 * lit:
+        return f"only {points:,} points were plotted; raise --samples"
+    return (
+        "the points gather on a few specks, since the maps shrink strongly or one is picked nearly always; "
+        "enlarge the specks with --point-size 4, or zoom in on one"
+    )
