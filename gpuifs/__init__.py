@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from gpuifs.explorer.app import explore as explore
     from gpuifs.export.animation import animate as animate
     from gpuifs.export.batch import render_all as render_all
+    from gpuifs.export.points import points as points
     from gpuifs.export.poster import render_file as render_file
     from gpuifs.formats.palette_file import load_palette as load_palette
     from gpuifs.formats.silhouette import silhouette as silhouette
@@ -61,6 +62,7 @@ _HOMES = {
     "explorer.app": ("explore",),
     "export.animation": ("animate",),
     "export.batch": ("render_all",),
+    "export.points": ("points",),
     "export.poster": ("render_file",),
     "measures.aggregation": ("Cluster", "dla"),
     "measures.dimension": ("BoxCount", "dimension"),

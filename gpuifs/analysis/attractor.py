@@ -19,6 +19,12 @@ from gpuifs.model.probabilities import map_names
 from gpuifs.model.system import System
 
 _FRAME_BITS = 512
+LINE_ASPECT = 32
+"""A figure that is this many times longer than it is wide looks like a line."""
+FLAT_ASPECT = 1e12
+"""Beyond this it is a line, and its width is only rounding."""
+# In the rough frame, where some map moves the centre by 1, a bulk of this size is just a point.
+_POINT_LIKE_BULK = 1e-3
 
 
 class NoAttractor(InputError):
@@ -92,12 +98,19 @@ def analyse(system: System, hurry: bool = False) -> Attractor:
     """
     picked = np.flatnonzero(system.probabilities > 0)
     transforms, probabilities, owners = _without_restart(system, picked)
-    world_from_rough = _rough_frame(transforms)
-    letters = _conjugate(transforms, world_from_rough).astype(float)
 
-    words = likely_words(letters, probabilities, 48 if hurry else 512)
-    warm_up = _warm_up(letters, words, owners)
-    cloud = outline.sample_cloud(words, warm_up, 1 << (10 if hurry else 14))
+    def played_in(frame: ExactArray) -> tuple[Floats, Words, int, Floats]:
+        letters = _conjugate(transforms, frame).astype(float)
+        words = likely_words(letters, probabilities, 48 if hurry else 512)
+        warm_up = _warm_up(letters, words, owners)
+        return letters, words, warm_up, outline.sample_cloud(words, warm_up, 1 << (10 if hurry else 14))
+
+    world_from_rough = _rough_frame(transforms)
+    letters, words, warm_up, cloud = played_in(world_from_rough)
+    if (widening := _widening_frame(cloud)) is not None:
+        world_from_rough = world_from_rough @ widening
+        letters, words, warm_up, cloud = played_in(world_from_rough)
+
     word_limit = 24 if hurry else 64
     small_words = shrinking_words(letters, probabilities, word_limit)
     extremes = outline.extreme_points(small_words, cloud)
@@ -113,7 +126,7 @@ def analyse(system: System, hurry: bool = False) -> Attractor:
     contracts = norms(small_words.transforms).max() < 1 - 1e-4
     # Where nearly all the measure sits on one point, the bulk says nothing about the shape.
     framed_whole = whole_size <= (2.5 if contracts else 1.25) * bulk_size or (
-        bulk_size <= 1e-3 * whole_size and whole_size < 1e6
+        bulk_size <= _POINT_LIKE_BULK and whole_size < 1e6
     )
     body = extremes if framed_whole else cloud[np.all(cloud @ axes.T <= bulk + 1e-9 * bulk_size, axis=1)]
 
@@ -153,6 +166,26 @@ def analyse(system: System, hurry: bool = False) -> Attractor:
         _extremes=moved_points(extremes),
         word_limit=word_limit,
     )
+
+
+def is_line_like(sides: Floats | ExactArray) -> bool:
+    """Whether a box in the plane has a width, but too little of it to show."""
+    return len(sides) == 2 and bool(LINE_ASPECT * sides.min() < sides.max() < FLAT_ASPECT * sides.min())
+
+
+def _widening_frame(cloud: Floats) -> ExactArray | None:
+    """A frame in which a cloud that looks like a level or upright line is square; None for any other.
+
+    The axes of a graph have unrelated units. A ball in those units would be nearly all empty space.
+    """
+    low, high = np.quantile(cloud, [0.001, 0.999], axis=0)
+    sides = high - low
+    if sides.max() < _POINT_LIKE_BULK or not is_line_like(sides):
+        return None
+    # Powers of two keep the exact numbers short.
+    scales = np.exp2(np.round(np.log2(sides / sides.max())))
+    middle = np.round((low + high) / 2 / sides) * sides
+    return exact.homogeneous(exact.rationals(np.diag(scales)), exact.rationals(middle))
 
 
 def _conjugate(transforms: ExactArray, frame: ExactArray) -> ExactArray:

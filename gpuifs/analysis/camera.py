@@ -9,7 +9,7 @@ from gpuifs.analysis.attractor import Attractor
 from gpuifs.analysis.lens import Lens
 from gpuifs.errors import InputError
 from gpuifs.model import exact
-from gpuifs.model.exact import ExactArray, Floats
+from gpuifs.model.exact import Exact, ExactArray, Floats
 from gpuifs.model.system import System
 
 FLOAT32_SIZE = 2.0**20
@@ -34,6 +34,8 @@ class Camera:
     """The azimuth and the elevation, given or chosen."""
     whole: tuple[int, int] | None = None
     """The size of the picture that this is a window on."""
+    stretch: Exact = 1
+    """How many times as long a unit of y is drawn as a unit of x."""
 
     @property
     def grid(self) -> tuple[int, int]:
@@ -120,6 +122,8 @@ def require_float32(half_axes: Floats, reason: str) -> None:
 
 def require_float32_formulas(shot: Shot) -> None:
     """Formulas run in the user's own coordinates, so distance from the origin costs digits too."""
-    scale = abs((shot.camera.pixel_from_world @ shot.system.copies)[:, :, :-1]).max()
-    reach = abs(shot.attractor.world_from_unit[:-1]).sum(axis=1).max()
-    require_float32(np.array([float(scale * reach)]), "formula maps are played in float32")
+    scales = abs((shot.camera.pixel_from_world @ shot.system.copies)[:, :, :-1]).max(axis=(0, 1))
+    frame = shot.attractor.world_from_unit[:-1]
+    half_sides = exact.rationals(np.abs(shot.attractor.hull).max(axis=0, initial=0)) * frame[0, 0]
+    reaches = abs(frame[:, -1]) + half_sides
+    require_float32((scales * reaches).astype(float), "formula maps are played in float32")

@@ -7,12 +7,10 @@ from gpuifs.analysis.attractor import Attractor, NoAttractor
 from gpuifs.analysis.words import Words
 from gpuifs.errors import InputError
 from gpuifs.model import exact
-from gpuifs.model.exact import Floats, Integers
+from gpuifs.model.exact import Floats
 from gpuifs.model.probabilities import map_names
 from gpuifs.model.system import System
 
-FAR = 2.0**40
-"""A walker beyond this has left for good, and restarts like one outside a formula's domain."""
 _WALKERS = 1024
 _LEAST_WARM_UP, _MOST_WARM_UP = 16, 1024
 _START_SIZES = (1.0, 0.1, 10.0, 0.001, 1000.0)
@@ -67,20 +65,6 @@ def analyse_formulas(system: System) -> Attractor:
     )
 
 
-def _step(system: System, points: Floats, picks: Integers) -> Floats:
-    """Rows of NaN for walkers that are lost."""
-    images = points.copy()
-    for index in np.unique(picks).tolist():
-        chosen, formula = picks == index, system.formulas[index]
-        part = np.column_stack(formula.forward(list(points[chosen].T))) if formula else points[chosen]
-        if index == system.restart and system.condensation:
-            part = np.resize(system.condensation.points.astype(float), part.shape)
-        transform = system.transforms[index].astype(float)
-        images[chosen] = np.clip(part, -1e200, 1e200) @ transform[:-1, :-1].T + transform[:-1, -1]
-    images[~(np.abs(images).max(axis=1) < FAR)] = np.nan
-    return images
-
-
 def _warm_up(system: System, start: Floats, random: np.random.Generator) -> tuple[int, list[int]]:
     """From the Lyapunov exponent, measured on close pairs of walkers; and the maps that lost any."""
     points, growths, blamed = start, [], set()
@@ -89,7 +73,7 @@ def _warm_up(system: System, start: Floats, random: np.random.Generator) -> tupl
         picks = random.choice(len(system), len(points), p=system.probabilities)
         lengths = 1e-7 * (np.abs(points).max(axis=1, keepdims=True) + 1e-3 * np.abs(start).max())
         twins = points + lengths * gaps / (np.linalg.norm(gaps, axis=1, keepdims=True) + 1e-300)
-        points, twins = _step(system, points, picks), _step(system, twins, picks)
+        points, twins = system.step(points, picks), system.step(twins, picks)
         lost = np.isnan((points + twins).sum(axis=1))
         blamed |= set((picks[np.isnan(points[:, 0])] + 1).tolist())
         gaps = np.where(lost[:, None], 1, twins - points)
@@ -108,7 +92,7 @@ def _cloud(system: System, start: Floats, warm_up: int, random: np.random.Genera
     """None if the walkers are still drifting outward."""
     points, ages, snapshots = start, np.zeros(len(start)), []
     for step in range(2 * warm_up + 64):
-        points = _step(system, points, random.choice(len(system), len(points), p=system.probabilities))
+        points = system.step(points, random.choice(len(system), len(points), p=system.probabilities))
         lost = np.isnan(points[:, 0])
         points[lost], ages = random.permutation(start)[lost], np.where(lost, 0, ages + 1)
         if step == warm_up:

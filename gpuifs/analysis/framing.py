@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpuifs.analysis.attractor import Attractor
+from gpuifs.analysis.attractor import Attractor, is_line_like
 from gpuifs.analysis.camera import Camera, Extent, Shot
 from gpuifs.analysis.memory import attractor_of
 from gpuifs.analysis.orbit import Orbit
-from gpuifs.errors import InputError, located, quoted
+from gpuifs.errors import InputError, located, quoted, warn
 from gpuifs.model import exact
 from gpuifs.model.address import parse_address
-from gpuifs.model.exact import DEFAULT_BITS, ExactArray, Floats
+from gpuifs.model.exact import DEFAULT_BITS, Exact, ExactArray, Floats
 from gpuifs.model.expression import Scope, expression, positive_value
 from gpuifs.model.scene import Scene, scope_of, system_of
 from gpuifs.model.system import System
@@ -26,6 +26,7 @@ MARGIN = 1.1
 BAND_SHARE = 0.28
 """Of the picture's height, for a 1D set."""
 _SPARE_BITS = 96
+_STRETCH_DIGITS = 3
 
 
 def extent_of_copies(extent: Extent, system: System, projection: ExactArray) -> tuple[ExactArray, ExactArray]:
@@ -54,6 +55,28 @@ def frame(
         return Shot(system, attractor, camera)
 
 
+def is_stretched_by_default(scene: Scene) -> bool:
+    """Whether the figure would be a line, and the view leaves it to gpuifs to scale the axes apart."""
+    view = scene.view
+    if scene.space != 2 or any((view.stretch, view.width, view.height)):
+        return False
+    system = _drawn_system(scene, DEFAULT_BITS)
+    return _looks_like_a_line(system, attractor_of(system))
+
+
+def warn_if_stretched_by_default(view: View, camera: Camera) -> None:
+    """Tell the user that the axes are scaled apart, unless the view asked for that."""
+    if view.stretch is None and camera.stretch != 1:
+        warn(
+            f"this figure would be a line, so y is drawn at {float(camera.stretch):.3g} times the scale of "
+            "x; --stretch fit does that without this note, and --stretch 1 draws it to scale"
+        )
+
+
+def _looks_like_a_line(system: System, attractor: Attractor) -> bool:
+    return is_line_like(np.ptp(spread_of(system, attractor), axis=0))
+
+
 def _drawn_system(scene: Scene, bits: int) -> System:
     system = system_of(scene, bits)
     if scene.method.name == "chaos" or system.probabilities.all():
@@ -69,7 +92,9 @@ def _aim(
     piece, point = follow(view.address, system, scope.bits)
     point = point if view.center is None else _center(view, scope, space)
     orbit = Orbit(view, scope, spread_of(system, attractor, piece)) if space == 3 else None
+    stretch = _stretch(view, scope, system, attractor, extent, piece, size)
     turn = orbit.turn if orbit else _turn(view, scope, space)
+    turn = turn * np.array([1, stretch, 1][:space], dtype=object)
 
     def reach(directions: ExactArray) -> tuple[ExactArray, ExactArray]:
         """Of what is to be framed, along rows that act on the picture's axes."""
@@ -79,6 +104,8 @@ def _aim(
 
     # The region, along the picture's axes.
     region = [positive_value(getattr(view, key), key, scope) for key in ("width", "height")][:space]
+    if space == 2 and region[1]:
+        region[1] *= stretch
     region = orbit.settle(region) if orbit else region
     if point is None or not any(region):
         low, high = reach(exact.identity(space))
@@ -118,7 +145,42 @@ def _aim(
     band = (band_margin, size[1] - band_margin) if space == 1 else None
     bits = _SPARE_BITS + max(0, math.ceil(exact.log2(largest)))
     angles = (float(orbit.azimuth % 360), float(orbit.elevation % 360)) if orbit else (0.0, 0.0)
-    return Camera(rows, size, band, bits, lens, angles)
+    return Camera(rows, size, band, bits, lens, angles, stretch=stretch)
+
+
+def _stretch(
+    view: View,
+    scope: Scope,
+    system: System,
+    attractor: Attractor,
+    extent: Extent,
+    piece: ExactArray | None,
+    size: tuple[int, int],
+) -> Exact:
+    """How many times as long a unit of y is drawn as a unit of x: as the view says, or fitted."""
+    width, height = (positive_value(getattr(view, key), key, scope) for key in ("width", "height"))
+    if view.stretch is None:
+        if width or height or not _looks_like_a_line(system, attractor):
+            return 1
+    elif system.space != 2:
+        raise InputError(
+            f"stretch is for a system in the plane, but this one is {system.space}D; leave it out",
+            expression(view.stretch, "stretch").place,
+        )
+    elif str(view.stretch).lower() != "fit":
+        return positive_value(view.stretch, "stretch", scope)
+
+    if not (width and height):
+        low, high = extent_of_copies(extent, system, exact.identity(3)[:-1])
+        # A level's base may give the figure a width that its attractor lacks.
+        if view.stretch is None and not is_line_like(high - low):
+            return 1
+        if piece is not None:
+            low, high = extent(piece[:-1])
+        width, height = high - low
+    if not (width and height):
+        return 1
+    return exact.to_digits(width / size[0] * size[1] / height, _STRETCH_DIGITS)
 
 
 def _center(view: View, scope: Scope, space: int) -> ExactArray:

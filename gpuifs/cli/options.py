@@ -93,6 +93,10 @@ class ViewOptions:
     ] = None
     zoom: Annotated[str | None, text("Z", "Magnify the view.")] = None
     rotate: Annotated[str | None, text("DEG", "Turn the picture counter-clockwise.")] = None
+    stretch: Annotated[
+        str | None,
+        text("S|fit", "Draw y at S times the scale of x. Default: 1, or fit if that gives a line."),
+    ] = None
     azimuth: Annotated[str | None, text("DEG", "3D: orbit toward +x. At 0 the camera looks along -z.")] = None
     elevation: Annotated[str | None, text("DEG", "3D: orbit upward. At 90 the camera looks down.")] = None
     distance: Annotated[str | None, text("D", "3D: from the camera to the centre.")] = None

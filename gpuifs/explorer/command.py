@@ -34,6 +34,8 @@ def render_command(state: State, pose: Pose, size: Size) -> str:
     if scene.view != stored.view:
         view = vars(replace(pose.filling(size, by_width=True).view(), height=None))
         view |= {"center": ",".join(map(str, view["center"])), "zoom": None}
+        if pose.stretch == 1 and stored.view.stretch is not None:
+            view["stretch"] = 1
         if not pose.cut and not pose.fov and stored.view.distance is not None:
             raise InputError(_UNSAVED.format("camera settings"))
         options += [

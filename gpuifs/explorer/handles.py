@@ -6,7 +6,7 @@ Places on the canvas are offsets, as in `pose`.
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -88,6 +88,14 @@ class Easel:
         self, image: Floats, handle: Handle, start: Floats, end: Floats, others: list[Floats] | None
     ) -> Floats:
         """The image after its handle goes from `start` to `end`. It snaps unless `others` is None."""
+        if self.pose.stretch != 1:
+            # Dragging and snapping go by what is seen, so they work on the stretched figure.
+            stretching = np.diag([1, float(self.pose.stretch), 1])
+            seen = replace(self, pose=self.pose.unstretched(), frame=stretching @ self.frame)
+            seen_others = others and [stretching @ other for other in others]
+            return np.linalg.inv(stretching) @ seen.dragged(
+                stretching @ image, handle, start, end, seen_others
+            )
         spot, snaps = np.array(handle.spot, dtype=float), others is not None
         width = float(np.nan_to_num(self.pose.offsets(_placed(image, spot), self.size)[1]))
         step = self.pose.turn[:2].T @ (end - start) * width

@@ -226,8 +226,10 @@ def _box(shot: Shot) -> Box:
     low, high = (
         end.astype(float) for end in shot.attractor.extent(exact.identity(shot.system.space + 1)[:-1])
     )
-    size = float((high - low).max()) or float(abs(shot.attractor.world_from_unit[:-1, :-1]).max())
-    slack = np.where(high - low < _LEAST_SIDE * size, (_LEAST_SIDE * size - (high - low)) / 2, 0)
+    scales = np.array([1, float(shot.camera.stretch), 1][: len(low)])
+    seen_size = float(((high - low) * scales).max())
+    size = (seen_size or float(abs(shot.attractor.world_from_unit[:-1, :-1]).max())) / scales
+    slack = np.maximum(_LEAST_SIDE * size - (high - low), 0) / 2
     # Bounds that are round numbers come out as such, so that snapping to them is exact.
     step = 10 ** np.floor(np.log10(size) - 8)
     least, greatest = (np.round(end / step) * step for end in (low - slack, high + slack))

@@ -42,7 +42,7 @@ class Navigator:
         pose, box, size = self._session.pose, self._session.box, self._session.size
         if not (pose and box):
             return None
-        sides = np.abs(pose.turn[:2]) @ np.ptp(box, axis=0) / size_of(box)
+        sides = np.abs(pose.turn[:2]) @ (np.ptp(box, axis=0) * pose.axis_scales.astype(float)) / size_of(box)
         return (
             exact.log2(pose.scale(size)) + float(np.log2(1.1 * (sides / size).max() * size_of(box)))
         ) * float(np.log10(2))
@@ -102,7 +102,8 @@ class Navigator:
             return None
         size = self._session.size
         reach = _NEAR_PIXELS * (1 + answer.pointed.behind * pose.spread(size))
-        return answer.point if abs(answer.point - under).max() * pose.scale(size) < reach else None
+        distance = abs((answer.point - under) * pose.axis_scales).max() * pose.scale(size)
+        return answer.point if distance < reach else None
 
     def _move(self, pose: Pose, gesture: str, is_notch: bool) -> None:
         self._last_notch = time.monotonic() if is_notch else 0.0

@@ -154,6 +154,7 @@ class Session:
                 azimuth=old.azimuth,
                 elevation=old.elevation,
                 fov=0 if str(old.fov) == "0" else None,
+                stretch=self.document.state.origin.stored.view.stretch if self.scene.space == 2 else None,
             )
         )
         # Another scene is a new document, which a save must not write over the old one's file.

@@ -1,5 +1,6 @@
 """Draws an animation, frame by frame, with an exposure that changes smoothly."""
 
+import functools
 import math
 import numbers
 import os
@@ -17,6 +18,7 @@ from gpuifs.export.motion import Motion, storyboard
 from gpuifs.export.poster import settings_for, settle
 from gpuifs.export.spool import spool_for
 from gpuifs.formats.files import check_room
+from gpuifs.formats.migration import migrated_scene
 from gpuifs.formats.movies import Film, check_movie, write_movie
 from gpuifs.formats.recipe import Recipe
 from gpuifs.methods import solid
@@ -66,15 +68,31 @@ def animate(
         raise InputError(f"fps must be from 0.05 to 240, not {quoted(fps)}")
     size = recipe.settings.size
     check_movie(path, size, fps, scene.look.transparent)
-    scenes, order = storyboard(scene, motion, size, whole_number("frames", frames, 2, MAX_FRAMES), loop)
+    frames = whole_number("frames", frames, 2, MAX_FRAMES)
+    scenes, order = storyboard(scene, motion, size, frames, loop)
     check_room(path, len(order) * math.prod(size))
 
     with hired(workers, scheduler) as crew:
         first, device = once(crew, settle, replace(recipe, scene=scenes[0]))
         # Left to choose, frames might differ in their style.
         style = once(crew, _style, first)
-        recipes = [replace(first, scene=own.with_look(style=style)) for own in scenes]
-        with spool_for(path, [own.text() for own in recipes], device) as spool:
+
+        @functools.cache
+        def recipes_in(version: int) -> list[Recipe]:
+            """The frames as they were written with recipes of that version, whose defaults framed them."""
+            framed = scenes
+            if (migrated := migrated_scene(scene, version)) != scene:
+                framed, _ = storyboard(migrated, motion, size, frames, loop)
+            return [
+                replace(first, scene=replace(own, view=old.view).with_look(style=style))
+                for own, old in zip(scenes, framed, strict=True)
+            ]
+
+        def job(version: int) -> object:
+            return [own.text(version) for own in recipes_in(version)], device
+
+        with spool_for(path, job) as spool:
+            recipes = [own.migrated(spool.recipe_version) for own in recipes_in(spool.recipe_version)]
             missing = [number for number in range(len(recipes)) if not spool.has(number)]
             steady = (
                 _steadied(recipes, crew, closes=turntable and len(order) == len(scenes))

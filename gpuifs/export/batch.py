@@ -129,10 +129,17 @@ class _Batch:
 
         def write(crew: Crew) -> None:
             device = once(crew, settle, next(iter(self._recipes.values())))[1] if self._recipes else ""
-            with spool_for(path, {n: recipe.text() for n, recipe in self._recipes.items()}, device) as spool:
-                for number, data in self._drawn(
-                    crew, {n: r for n, r in self._recipes.items() if not spool.has(n)}
-                ):
+
+            def job(version: int) -> object:
+                return {number: recipe.text(version) for number, recipe in self._recipes.items()}, device
+
+            with spool_for(path, job) as spool:
+                missing = {
+                    number: recipe.migrated(spool.recipe_version)
+                    for number, recipe in self._recipes.items()
+                    if not spool.has(number)
+                }
+                for number, data in self._drawn(crew, missing):
                     spool.put(number, data)
                 with atomic_write(path, spool.folder) as file:
                     FORMATS[path.suffix.lower()].write(

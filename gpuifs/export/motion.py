@@ -10,7 +10,14 @@ import numpy as np
 from gpuifs.analysis.attractor import Attractor
 from gpuifs.analysis.camera import Extent
 from gpuifs.analysis.construction import level_extent, level_of
-from gpuifs.analysis.framing import MARGIN, MAX_ZOOM_DIGITS, extent_of_copies, follow, frame
+from gpuifs.analysis.framing import (
+    MARGIN,
+    MAX_ZOOM_DIGITS,
+    extent_of_copies,
+    follow,
+    frame,
+    warn_if_stretched_by_default,
+)
 from gpuifs.analysis.orbit import DEFAULT_FOV
 from gpuifs.analysis.pose import Pose, Size
 from gpuifs.analysis.typical import typical_point
@@ -117,7 +124,9 @@ def _steady_pose(scenes: list[Scene], size: Size, turns: bool) -> Pose:
     def subject(scene: Scene) -> Callable[[System, Attractor], Extent] | None:
         return functools.partial(level_extent, scene) if scene.method.name == "levels" else None
 
-    pose = Pose.of(frame(first, size, subject(first)).camera, rotate)
+    camera = frame(first, size, subject(first)).camera
+    warn_if_stretched_by_default(view, camera)
+    pose = Pose.of(camera, rotate)
     if any((view.width, view.height, view.distance, view.address)) or (len(chosen) == 1 and not turns):
         return pose
 
@@ -125,7 +134,7 @@ def _steady_pose(scenes: list[Scene], size: Size, turns: bool) -> Pose:
     space, is_round = first.space, turns or first.space == 3
     ways = np.array([way for way in itertools.product((-1, 0, 1), repeat=space) if way > (0,) * space])
     ways = np.vstack([pose.turn[:space], *([ways / np.linalg.norm(ways, axis=1, keepdims=True)] * is_round)])
-    rows, reaches = exact.rationals(np.pad(ways, ((0, 0), (0, 1)))), []
+    rows, reaches = exact.rationals(np.pad(ways * pose.axis_scales.astype(float), ((0, 0), (0, 1)))), []
     for scene in chosen:
         shot, own = frame(scene, size), subject(scene)
         reaches.append(
@@ -141,5 +150,5 @@ def _steady_pose(scenes: list[Scene], size: Size, turns: bool) -> Pose:
     fov = 0.0 if not pose.fov else float(scope_of(first).value(view.fov or DEFAULT_FOV))
     sides = np.maximum(sides, sides.max() / 1000 or 1) * MARGIN / np.cos(np.radians(fov / 2))
     width, height = exact.rationals(sides) / positive_value(view.zoom, "zoom", scope_of(first))
-    center = pose.center if view.center is not None else tuple(exact.rationals(middle))
-    return pose.changed(center=center, width=width, height=height, fov=fov)
+    center = pose.center if view.center is not None else tuple(exact.rationals(middle) / pose.axis_scales)
+    return pose.changed(center=center, width=width, height=height / pose.stretch, fov=fov)

@@ -16,10 +16,12 @@ from gpuifs import rendering
 from gpuifs.analysis.camera import Box
 from gpuifs.errors import InputError
 from gpuifs.export.crew import Crew, hired, once
+from gpuifs.export.points import write_points
 from gpuifs.export.spool import Spool, spool_for
 from gpuifs.formats import svg
 from gpuifs.formats.files import atomic_write, check_room
 from gpuifs.formats.pictures import VECTOR, check_destination, format_of
+from gpuifs.formats.point_cloud import POINT_WRITERS
 from gpuifs.formats.raster import Raster, raster_of
 from gpuifs.formats.recipe import Recipe
 from gpuifs.methods.backends import choose_backend
@@ -49,7 +51,16 @@ def render_file(
     `settings` are the keywords of `render`. If it is interrupted, the same call goes on from the finished
     tiles. `workers` starts a local Dask cluster, and `scheduler` is the address of one to join. Without
     `overwrite`, a file of that name stays, and the picture gets a number after its name.
+
+    A .csv or a .ply gets `samples` points of the attractor in place of a picture: see `points`.
     """
+    if Path(path).suffix.lower() in POINT_WRITERS:
+        if unused := sorted(settings.keys() - {"samples", "seed"}):
+            raise InputError(
+                f"a file of points takes only samples and seed; leave {unused[0]} out", str(path)
+            )
+        samples, seed = settings.get("samples"), settings.get("seed", 0)
+        return write_points(scene, Path(path), samples, seed, rendering.checked_progress(progress), overwrite)
     recipe = prepared(Recipe(scene, settings_for(Path(path), size, settings)), Path(path))
     with hired(workers, scheduler) as crew:
         return write_poster(recipe, Path(path), crew, rendering.checked_progress(progress), overwrite)
@@ -101,7 +112,11 @@ def write_poster(recipe: Recipe, path: Path, crew: Crew, progress: Progress, ove
             chosen.write(file, raster_of(values, recipe.text(), recipe.settings.dpi))
         return points
 
-    with spool_for(path, recipe.text(), chosen.is_raw, device) as spool, ThreadPoolExecutor(1) as background:
+    def job(version: int) -> object:
+        return recipe.text(version), chosen.is_raw, device
+
+    with spool_for(path, job) as spool, ThreadPoolExecutor(1) as background:
+        recipe = recipe.migrated(spool.recipe_version)
         missing = {number: tile for number, tile in enumerate(tiles) if not spool.has(number)}
         shelf = _Shelf(spool, set(missing))
         writing = background.submit(_assemble, recipe, tiles, shelf, path, overwrite)

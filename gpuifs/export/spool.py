@@ -11,19 +11,22 @@ import re
 import struct
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from gpuifs.errors import InputError, RenderError, warn
 from gpuifs.formats.files import atomic_write
+from gpuifs.formats.recipe import VERSION as RECIPE_VERSION
 
 VERSION = 1
 _OURS = re.compile(r"job\.json|lock|\d+\.part|\.gpuifs-\w+\.part")
 
 
 class Spool:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, recipe_version: int) -> None:
         self.folder = folder
+        self.recipe_version = recipe_version
+        """That of the gpuifs which began the export. The missing parts must be drawn by its defaults."""
 
     def has(self, number: int) -> bool:
         try:
@@ -44,14 +47,17 @@ class Spool:
 
 
 @contextlib.contextmanager
-def spool_for(destination: Path, *job: object) -> Iterator[Spool]:
-    """It is removed when the block ends well, and else kept for the same job to go on with."""
+def spool_for(destination: Path, job: Callable[[int], object]) -> Iterator[Spool]:
+    """Open the spool of an export. It is removed when the block ends well, and else kept to go on with.
+
+    `job` gives everything that shapes the parts, as it was written with recipes of a given version.
+    """
     folder = _folder(destination)
-    label = json.dumps({"version": VERSION, "job": hashlib.sha256(json.dumps(job).encode()).hexdigest()})
     try:
         folder.mkdir(exist_ok=True)
         with _locked(folder, destination):
-            is_same = (folder / "job.json").exists() and (folder / "job.json").read_bytes() == label.encode()
+            begun_in = _version_that_began(folder, job)
+            is_same = begun_in is not None
             if not is_same and any(folder.glob("[0-9]*.part")):
                 warn(
                     f"an unfinished export to {destination} was of another scene, setting or device, and "
@@ -59,9 +65,9 @@ def spool_for(destination: Path, *job: object) -> Iterator[Spool]:
                 )
             _clear(folder, keep=r"job\.json|lock|\d+\.part" if is_same else "lock")
             if not is_same:
-                (folder / "job.json").write_text(label)
+                (folder / "job.json").write_text(_label(job(RECIPE_VERSION)))
             try:
-                yield Spool(folder)
+                yield Spool(folder, begun_in or RECIPE_VERSION)
             except BaseException as error:
                 if any(folder.glob("[0-9]*.part")):
                     error.add_note("the same command goes on from here")
@@ -74,6 +80,21 @@ def spool_for(destination: Path, *job: object) -> Iterator[Spool]:
             f"{destination}: writing failed: {(error.strerror or str(error)).lower()}; "
             f"the same command goes on from here"
         ) from None
+
+
+def _label(job: object) -> str:
+    return json.dumps({"version": VERSION, "job": hashlib.sha256(json.dumps(job).encode()).hexdigest()})
+
+
+def _version_that_began(folder: Path, job: Callable[[int], object]) -> int | None:
+    """Find the version of recipes in which the folder's label names this job, if there is one."""
+    if not (folder / "job.json").exists():
+        return None
+    label = (folder / "job.json").read_bytes()
+    for version in range(RECIPE_VERSION, 0, -1):
+        if label == _label(job(version)).encode():
+            return version
+    return None
 
 
 def discard(destination: Path) -> None:

@@ -13,7 +13,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from gpuifs.errors import InputError, quoted
+from gpuifs.errors import InputError, quoted, warn
 from gpuifs.formats.cells import number_at
 from gpuifs.formats.columns import value_of
 from gpuifs.formats.decimals import decimals_of, one_line
@@ -77,6 +77,9 @@ def genome(scene: Scene, size: tuple[int, int], settings: Mapping[str, str]) -> 
 
     name, _, rows = decimals_of(scene, "a flame", holds=["view"], spaces=[2])
     camera = frame(scene, size).camera
+    if camera.stretch != 1:
+        warn(f"a flame has one scale for both axes, so the view of {quoted(name)} is not stretched")
+        camera = frame(scene.with_view(stretch=1), size).camera
     pixel_from_world = camera.pixel_from_world.astype(float)
     if scene.space == 1:
         (scale, shift), _ = pixel_from_world

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from gpuifs.errors import InputError, extra, located, quoted
 from gpuifs.formats import exr, png, svg, tiff, whole
 from gpuifs.formats.files import atomic_write, check_writable
+from gpuifs.formats.point_cloud import POINT_WRITERS
 from gpuifs.formats.raster import Raster, raster_of
 from gpuifs.formats.recipe import Recipe
 from gpuifs.model.effort import MAX_SIDE
@@ -56,11 +57,15 @@ VECTOR = ".svg"
 def format_of(path: Path) -> Format:
     if path.suffix.lower() not in FORMATS:
         found = (
-            f"the extension {quoted(path.suffix)} is not a format that gpuifs writes"
+            f"the extension {quoted(path.suffix)} is not a format that gpuifs writes pictures in"
             if path.suffix
             else "no extension"
         )
-        raise InputError(f"{found}; end the name with one of {', '.join([*FORMATS, VECTOR])}", str(path))
+        raise InputError(
+            f"{found}; end the name with one of {', '.join([*FORMATS, VECTOR])}, or render points to "
+            f"{' or '.join(POINT_WRITERS)}",
+            str(path),
+        )
     return FORMATS[path.suffix.lower()]
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gpuifs.analysis.attractor import Attractor
 from gpuifs.analysis.camera import Box, Extent, Shot
 from gpuifs.analysis.exposure import Exposure, Tone, tone_of
-from gpuifs.analysis.framing import frame
+from gpuifs.analysis.framing import frame, warn_if_stretched_by_default
 from gpuifs.analysis.grids import pooled
 from gpuifs.analysis.relief import Surface
 from gpuifs.errors import InputError, warn
@@ -126,6 +126,7 @@ class Job:
         if self.scene.method.name == "chaos":
             for note in shot.system.notes:
                 warn(f"{self.scene.place or self.scene.name}: {note}")
+        warn_if_stretched_by_default(self.scene.view, shot.camera)
         return replace(shot, color_position=self.overview.color_position)
 
     def tone(self, exposure: Exposure) -> Tone:

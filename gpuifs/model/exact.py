@@ -4,6 +4,7 @@ An exact number is a gmpy2 rational. Arrays of them are numpy arrays of dtype ob
 broadcasting work as they do on floats.
 """
 
+import math
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -77,3 +78,9 @@ def homogeneous(linear: ExactArray, offset: ExactArray) -> ExactArray:
     transform = identity(len(offset) + 1)
     transform[:-1, :-1], transform[:-1, -1] = linear, offset
     return transform
+
+
+def to_digits(value: Exact, digits: int) -> Exact:
+    """Round a positive number to so many significant decimal digits."""
+    step = gmpy2.mpq(10) ** (math.floor(log2(value) * math.log10(2)) + 1 - digits)
+    return round(value / step) * step

@@ -1,23 +1,28 @@
 """A scene's maps with every expression evaluated."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpuifs.errors import InputError, located
 from gpuifs.model import exact
-from gpuifs.model.exact import ExactArray, Floats
+from gpuifs.model.exact import ExactArray, Floats, Integers
 from gpuifs.model.expression import Scope
 from gpuifs.model.figure import Figure
 from gpuifs.model.formula import Formula, Routines
 from gpuifs.model.maps import MAX_MAPS, Affine, spun
 from gpuifs.model.probabilities import condensed_probabilities, even_probabilities, given_probabilities
 from gpuifs.model.shapes import Shape
+from gpuifs.model.stretches import mean_stretches
 
 MAX_COEFFICIENT = 1e50
 """Keeps determinants and short products inside float64."""
 MAX_COPIES = 256
+FAR = 2.0**40
+"""A walker beyond this has left for good, and restarts like one outside a formula's domain."""
+# Measured probabilities are rounded, so that maps which stretch alike are picked exactly alike.
+_MEASURED_DECIMALS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,19 @@ class System:
         """Every map but the restart."""
         return [index for index in range(len(self)) if index != self.restart]
 
+    def step(self, points: Floats, picks: Integers) -> Floats:
+        """Take each point, a row, through the map picked for it. One that is lost becomes a row of NaN."""
+        images = points.copy()
+        for index in np.unique(picks).tolist():
+            chosen, formula = picks == index, self.formulas[index]
+            part = np.column_stack(formula.forward(list(points[chosen].T))) if formula else points[chosen]
+            if index == self.restart and self.condensation:
+                part = np.resize(self.condensation.points.astype(float), part.shape)
+            transform = self.transforms[index].astype(float)
+            images[chosen] = np.clip(part, -1e200, 1e200) @ transform[:-1, :-1].T + transform[:-1, -1]
+        images[~(np.abs(images).max(axis=1) < FAR)] = np.nan
+        return images
+
 
 def evaluate(
     maps: Sequence[Affine | Formula],
@@ -92,26 +110,37 @@ def evaluate(
         raise InputError("a condensation set needs a 1D or 2D system; leave it out")
     figure = shape._figure(scope, space) if shape and restart is not None else None
 
-    linear, notes = stacked[:, :-1, :-1].astype(float), list[str]()
+    equal = np.full(len(rows), 1 / len(rows))
+    system = System(stacked, formulas, equal, colors, figure, restart, _placements(copies, scope, space), ())
     if weights[0] is not None:
         probabilities, notes = given_probabilities(np.array(weights, dtype=object))
-    elif any(formulas):
-        probabilities = np.full(len(rows), 1 / len(rows))
-    elif figure and restart is not None:
-        _bounded(figure.points)
-        probabilities = condensed_probabilities(linear, restart, figure.dimension)
-    else:
-        probabilities = even_probabilities(linear)
-    return System(
-        stacked,
-        formulas,
-        probabilities,
-        colors,
-        figure,
-        restart,
-        _placements(copies, scope, space),
-        tuple(notes),
-    )
+        return replace(system, probabilities=probabilities, notes=tuple(notes))
+    if system.is_affine:
+        return replace(system, probabilities=_default_probabilities(system, system.matrices))
+    return replace(system, probabilities=_measured_probabilities(system))
+
+
+def _default_probabilities(system: System, matrices: Floats) -> Floats:
+    """Give the probabilities that spread points evenly, if the maps stretch as these matrices do."""
+    if system.condensation and system.restart is not None:
+        _bounded(system.condensation.points)
+        return condensed_probabilities(matrices, system.restart, system.condensation.dimension)
+    return even_probabilities(matrices)
+
+
+def _measured_probabilities(system: System) -> Floats:
+    """Give formula maps the probabilities of affine maps that stretch as much, or else equal ones."""
+    stretches = mean_stretches(system.step, len(system), system.space)
+    if stretches is None:
+        return system.probabilities
+    measured = _default_probabilities(system, stretches[:, :, None] * np.eye(system.space))
+    # Favouring a map that expands could lose the attractor which equal probabilities have.
+    if measured @ np.log(np.maximum(stretches[:, 0], 1e-9)) >= 0:
+        return system.probabilities
+    rounded = np.maximum(np.round(measured, _MEASURED_DECIMALS), 10.0**-_MEASURED_DECIMALS)
+    if not np.ptp(rounded):
+        return system.probabilities
+    return np.asarray(rounded / rounded.sum())
 
 
 def _transforms(part: Affine | Formula | Shape, scope: Scope, space: int) -> list[ExactArray]:

@@ -21,6 +21,10 @@ class View:
     with no `height` is the picture's width. `zoom` magnifies the region, and `rotate` turns the picture
     counter-clockwise, in degrees.
 
+    In the plane, `stretch` draws a unit of y so many times as long as a unit of x, and `height` stays in y's
+    units. "fit" is the stretch that fills the picture. With no size given, that is the default for a figure
+    that would otherwise be a line, such as a graph.
+
     In 3D the camera orbits `center`, and the region is measured there. At `azimuth` and `elevation` 0 it
     looks along −z, with y up; they move it toward +x and +y. `fov` is the angle that the region's longer side
     fills, and 0 is orthographic. Any two of `fov`, `distance` and the region fix the third. An orthographic
@@ -37,9 +41,10 @@ class View:
     elevation: Number | None = None
     distance: Number | None = None
     fov: Number | None = None
+    stretch: Number | None = None
 
     def __post_init__(self) -> None:
-        for key in (*_ANGLES, "width", "height", "distance", "zoom"):
+        for key in (*_ANGLES, "width", "height", "distance", "zoom", "stretch"):
             if getattr(self, key) is not None:
                 read = angle_in_degrees if key in _ANGLES else expression
                 object.__setattr__(self, key, read(getattr(self, key), key))
@@ -61,7 +66,9 @@ class View:
         An address starts a new view; a width, height or distance replaces the whole size; a zoom magnifies
         what is left.
         """
-        base = View(**{key: getattr(self, key) for key in _ANGLES}) if "address" in changes else self
+        base = self
+        if "address" in changes:
+            base = View(**{key: getattr(self, key) for key in (*_ANGLES, "stretch")})
         if "center" in changes:
             base = replace(base, address=None)
         sizes = {key for key in ("width", "height", "distance") if key in changes}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gpuifs.analysis.camera import Shot
 from gpuifs.analysis.exposure import Tone
 from gpuifs.analysis.kinds import Kind
-from gpuifs.model import cells, exact
+from gpuifs.model import cells
 from gpuifs.model.effort import Effort, Progress, Tally, ignore_progress
 from gpuifs.model.exact import Floats, Integers, Pixels
 from gpuifs.reference import orbit
@@ -32,27 +32,12 @@ _PLAIN_ZOOM = 3
 
 class ReferenceGame:
     def __init__(self, shot: Shot, colors: Floats | None) -> None:
-        self._shot, self._camera, system, attractor = shot, shot.camera, shot.system, shot.attractor
-        picked = np.flatnonzero(system.probabilities > 0).tolist()
-        self._colors = None if colors is None else colors[picked]
-        # For affine maps any origin and unit would be right. These spend a float64's digits on the attractor.
-        frame = attractor.world_from_unit if system.is_affine else exact.identity(system.space + 1)
-        self._exact_maps = exact.inverse(frame) @ system.transforms[picked] @ frame
-        self._roots = shot.camera.pixel_from_world @ system.copies @ frame
-        self._maps = orbit.Maps(
-            self._exact_maps[:, :-1].astype(float),
-            system.probabilities[picked],
-            {
-                place: formula.forward
-                for place, index in enumerate(picked)
-                if (formula := system.formulas[index])
-            },
-            picked.index(system.restart) if system.restart in picked else None,
-            system.condensation and system.condensation.moved(exact.inverse(frame)),
-        )
-        box = (exact.inverse(frame) @ attractor.world_from_unit)[:-1].astype(float)
-        self._start_box = box[:, -1:] + box[0, 0] * np.array([-1, 1]) * (not system.is_affine)
-        self._warm_up = orbit.steps_to_forget(self._maps) if system.is_affine else attractor.warm_up
+        self._shot, self._camera = shot, shot.camera
+        walk = orbit.walk_of(shot.system, shot.attractor)
+        self._colors = None if colors is None else colors[walk.picked]
+        self._roots = shot.camera.pixel_from_world @ shot.system.copies @ walk.world_from_frame
+        self._exact_maps, self._maps = walk.exact_maps, walk.maps
+        self._start_box, self._warm_up = walk.start_box, walk.warm_up
         self._fixed_pieces: Pieces | None = None
         self._unit: float | None = None
         self._asked = 0

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpuifs.analysis.formulas import FAR
-from gpuifs.model.exact import Floats, Integers
+from gpuifs.analysis.attractor import Attractor
+from gpuifs.model import exact
+from gpuifs.model.exact import ExactArray, Floats, Integers
 from gpuifs.model.figure import Figure
 from gpuifs.model.routine import Routine
+from gpuifs.model.system import FAR, System
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,42 @@ class Maps:
     """Applied before the rows, for the maps that have one."""
     restart: int | None
     condensation: Figure | None
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """A system made ready to be played: the maps that are ever picked, in a frame that suits float64."""
+
+    picked: Integers
+    """The system's index of each map."""
+    world_from_frame: ExactArray
+    exact_maps: ExactArray
+    maps: Maps
+    start_box: Floats
+    warm_up: int
+
+
+def walk_of(system: System, attractor: Attractor) -> Walk:
+    """Make a system ready to be played."""
+    picked = np.flatnonzero(system.probabilities > 0).tolist()
+    # For affine maps any origin and unit would be right. These spend a float64's digits on the attractor.
+    frame = attractor.world_from_unit if system.is_affine else exact.identity(system.space + 1)
+    frame_from_world = exact.inverse(frame)
+    exact_maps = frame_from_world @ system.transforms[picked] @ frame
+    maps = Maps(
+        exact_maps[:, :-1].astype(float),
+        system.probabilities[picked],
+        {place: formula.forward for place, index in enumerate(picked) if (formula := system.formulas[index])},
+        picked.index(system.restart) if system.restart in picked else None,
+        system.condensation and system.condensation.moved(frame_from_world),
+    )
+    box = (frame_from_world @ attractor.world_from_unit)[:-1].astype(float)
+    if system.is_affine:
+        half_side, warm_up = 0.0, steps_to_forget(maps)
+    else:
+        half_side, warm_up = box[0, 0], attractor.warm_up
+    start_box = box[:, -1:] + half_side * np.array([-1, 1])
+    return Walk(np.array(picked), frame, exact_maps, maps, start_box, warm_up)
 
 
 def pick(probabilities: Floats, count: int, random: np.random.Generator) -> Integers:

@@ -91,7 +91,7 @@ def test_leftovers_of_another_job_are_not_mixed_in(right):
 
 
 def test_two_exports_do_not_share_a_file():
-    with spool.spool_for(Path("a.png")), pytest.raises(gpuifs.InputError, match="another export"):
+    with spool.spool_for(Path("a.png"), str), pytest.raises(gpuifs.InputError, match="another export"):
         gpuifs.render_file(FERN, "a.png", SIZE, **OPTIONS)
 
 

@@ -169,3 +169,6 @@ class LookTab:
             )
             if changed:
                 session.move(pose.changed(**{key: degrees}), key)
+        if pose.stretch != 1:
+            widgets.label("Stretch", "A unit of y is drawn so many times as long as a unit of x")
+            imgui.text(f"{float(pose.stretch):.3g}")

@@ -83,7 +83,7 @@ def _cursor(session: Session, canvas: Canvas) -> list[tuple[str, str]]:
     point = None if mouse is None else canvas.navigator.point_under(mouse)
     if pose is None or point is None or mouse is None:
         return []
-    numbers = [_elided(pose.text(value, spared=3), 8, 6) for value in point]
+    numbers = [_elided(pose.text(value, axis, spared=3), 8, 6) for axis, value in enumerate(point)]
     readouts = [("   ".join(f"{axis} {number}" for axis, number in zip("xyz", numbers, strict=False)), "")]
     if answer and answer.pointed and list(answer.question.offset) == mouse.tolist():
         count = sum(len(listed.transforms) for listed in session.listing.maps)
