@@ -152,6 +152,9 @@ def arranged(rows: list[Row], names: Sequence[str]) -> list[Row]:
     """From rows of numbers under `names`, which hold a layout."""
     layout = layout_among(tuple(names))
     assert layout
+    # Most tables are in the usual order already.
+    if " ".join(names).removesuffix(f" {WEIGHT}") in _USUAL.values():
+        return rows
     where = {name.removesuffix("rad"): index for index, name in enumerate(names)}
     weight = next((name for name in (WEIGHT, RUNNING) if name in where), None)
     order = [where[name] for name in (*layout.names, weight) if name]

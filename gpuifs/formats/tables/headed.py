@@ -21,21 +21,9 @@ def under_header(
 ) -> tuple[tuple[str, ...], list[MapCells]]:
     """The name of each column, with labels and row numbers as SKIPPED, and rows of that length."""
     titles, maps = _aligned(header, maps)
-    names = [known.column_name(title) for title in titles]
-    for index, cells in enumerate(zip(*(cells for cells, _ in maps), strict=True)):
-        name = names[index]
-        is_label = not any(map(looks_numeric, cells)) or (
-            (index < 2 or not known.is_known(name) or names.count(name) > 1) and are_row_numbers(cells)
-        )
-        if index == 0 and titles[0].strip("*$_ ").lower() in _MAP_LETTERS and _rise(cells):
-            is_label = True
-        if is_label and name in _MEANINGFUL:
-            doubts.append(
-                f"the column {quoted(titles[index])} is left out; write a mirror as a negative scale"
-            )
-        if is_label and (_is_spare(names, index, titles[index]) or (name == WEIGHT and not any(cells))):
-            names[index] = SKIPPED
-    if roles.keys() <= set(names):
+    columns = list(zip(*(cells for cells, _ in maps), strict=True))
+    names = _without_label_columns(titles, columns, doubts)
+    if roles and roles.keys() <= set(names):
         names = [roles.get(name, name) for name in names]
     names = _with_fixed_points(names, titles, header, doubts)
     layout = known.layout_among(tuple(names))
@@ -54,22 +42,43 @@ def under_header(
                     f"rename it, or give the order with --columns",
                     header.place,
                 )
-            column = [cells[index] for cells, _ in maps]
-            if {WEIGHT, RUNNING}.isdisjoint(names) and known.is_running_total(
-                [("", [cell]) for cell in column]
-            ):
-                names[index] = RUNNING
-                continue
-            names[index] = SKIPPED
-            doubts.append(
-                f"the column {quoted(titles[index])} is left out, with {quoted(' '.join(column))}; "
-                f"head it p if it is the probability"
-            )
+            names[index] = _name_of_spare(titles[index], columns[index], names, doubts)
         elif name != SKIPPED and name in names[:index]:
             raise InputError(
                 f"two columns stand for {name}; rename one, or give the order with --columns", header.place
             )
     return tuple(names), maps
+
+
+def _without_label_columns(titles: list[str], columns: list[tuple[str, ...]], doubts: list[str]) -> list[str]:
+    """The titles' names, with SKIPPED for the columns that only label or number the rows."""
+    names = [known.column_name(title) for title in titles]
+    for index, cells in enumerate(columns):
+        name = names[index]
+        is_label = not any(map(looks_numeric, cells)) or (
+            (index < 2 or not known.is_known(name) or names.count(name) > 1) and are_row_numbers(cells)
+        )
+        if index == 0 and titles[0].strip("*$_ ").lower() in _MAP_LETTERS and _rise(cells):
+            is_label = True
+        if is_label and name in _MEANINGFUL:
+            doubts.append(
+                f"the column {quoted(titles[index])} is left out; write a mirror as a negative scale"
+            )
+        if is_label and (_is_spare(names, index, titles[index]) or (name == WEIGHT and not any(cells))):
+            names[index] = SKIPPED
+    return names
+
+
+def _name_of_spare(title: str, cells: tuple[str, ...], names: list[str], doubts: list[str]) -> str:
+    """A column with an unknown title is the running total if it climbs like one. Else it is left out."""
+    if {WEIGHT, RUNNING}.isdisjoint(names) and known.is_running_total([("", [cell]) for cell in cells]):
+        doubts.append(f"the column {quoted(title)} is read as a running total; if so, head it cumulative")
+        return RUNNING
+    doubts.append(
+        f"the column {quoted(title)} is left out, with {quoted(' '.join(cells))}; "
+        f"head it p if it is the probability"
+    )
+    return SKIPPED
 
 
 def _with_fixed_points(names: list[str], titles: list[str], header: Line, doubts: list[str]) -> list[str]:

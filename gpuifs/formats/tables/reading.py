@@ -68,11 +68,13 @@ def _numbers(
     """The numbers in the columns that are not skipped, plainly spelt."""
     used = [index for index, name in enumerate(names) if name != SKIPPED]
     written = [(places[0], [cells[index] for index in used]) for cells, places in maps]
+    if all(all(map(PLAIN.fullmatch, cells)) for _, cells in written):
+        return written
     rows = []
     for (place, cells), (_, places) in zip(written, maps, strict=True):
-        if not all(map(PLAIN.fullmatch, cells)):
-            cells = [number_at(cell, places[n], names[n]) for cell, n in zip(cells, used, strict=True)]
-        rows.append((place, cells))
+        rows.append(
+            (place, [number_at(cell, places[n], names[n]) for cell, n in zip(cells, used, strict=True)])
+        )
     if decimal_mark(written, has_semicolons) == ",":
         facts.append("decimal commas")
     return rows
