@@ -14,7 +14,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpuifs.analysis.attractor import Attractor
-from gpuifs.analysis.formulas import FAR
 from gpuifs.errors import warn
 from gpuifs.measures.boxes import Mask
 from gpuifs.measures.subject import Subject
@@ -22,7 +21,7 @@ from gpuifs.model import exact
 from gpuifs.model.exact import ExactArray, Floats, Integers
 from gpuifs.model.probabilities import similarity_ratios
 from gpuifs.model.routine import Routine
-from gpuifs.model.system import System
+from gpuifs.model.system import FAR, System
 from gpuifs.reference.orbit import uniform_points
 
 _SURVEY_SIDES = {1: 1024, 2: 192, 3: 48}

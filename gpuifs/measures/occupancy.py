@@ -34,7 +34,8 @@ _MOST_MAPS_FLOODED = 128
 def occupancy(scene: Scene, backend: str) -> Subject:
     """Mark the cells that the whole attractor touches."""
     require_choice("backend", backend, ("auto", "gpu", "cpu"))
-    scene = replace(scene, view=View(), method=Method(base=scene.method.base))
+    view = View(stretch=1) if scene.space == 2 else View()
+    scene = replace(scene, view=view, method=Method(base=scene.method.base))
     with located(scene.place):
         system = system_of(scene)
         subject = _played(scene, backend) if _suits_game(system) else flooded(system, attractor_of(system))
