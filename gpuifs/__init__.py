@@ -12,7 +12,6 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gpuifs.analysis.summary import info as info
     from gpuifs.errors import GpuifsError as GpuifsError
     from gpuifs.errors import GpuifsWarning as GpuifsWarning
     from gpuifs.errors import InputError as InputError
@@ -22,19 +21,20 @@ if TYPE_CHECKING:
     from gpuifs.export.batch import render_all as render_all
     from gpuifs.export.points import points as points
     from gpuifs.export.poster import render_file as render_file
+    from gpuifs.formats.images.silhouette import silhouette as silhouette
     from gpuifs.formats.palette_file import load_palette as load_palette
-    from gpuifs.formats.silhouette import silhouette as silhouette
     from gpuifs.formats.sources import load as load
     from gpuifs.formats.sources import loads as loads
     from gpuifs.formats.sources import presets as presets
-    from gpuifs.formats.targets import save as save
-    from gpuifs.measures.aggregation import Cluster as Cluster
-    from gpuifs.measures.aggregation import dla as dla
-    from gpuifs.measures.dimension import BoxCount as BoxCount
-    from gpuifs.measures.dimension import dimension as dimension
-    from gpuifs.model.formula import Formula as Formula
+    from gpuifs.formats.systems.targets import save as save
+    from gpuifs.measures.aggregation.cluster import Cluster as Cluster
+    from gpuifs.measures.aggregation.cluster import dla as dla
+    from gpuifs.measures.boxes.dimension import BoxCount as BoxCount
+    from gpuifs.measures.boxes.dimension import dimension as dimension
+    from gpuifs.measures.info.summary import info as info
     from gpuifs.model.look import Look as Look
-    from gpuifs.model.maps import Affine as Affine
+    from gpuifs.model.maps.affine import Affine as Affine
+    from gpuifs.model.maps.formula import Formula as Formula
     from gpuifs.model.method import Method as Method
     from gpuifs.model.scene import Scene as Scene
     from gpuifs.model.shapes import Shape as Shape
@@ -47,25 +47,25 @@ if TYPE_CHECKING:
 # Loaded on first use, so that the command line can answer --help without numpy.
 _HOMES = {
     "errors": ("GpuifsError", "GpuifsWarning", "InputError", "RenderError"),
-    "model.maps": ("Affine",),
-    "model.formula": ("Formula",),
+    "model.maps.affine": ("Affine",),
+    "model.maps.formula": ("Formula",),
     "model.shapes": ("Shape",),
     "model.method": ("Method",),
-    "formats.silhouette": ("silhouette",),
+    "formats.images.silhouette": ("silhouette",),
     "model.look": ("Look",),
     "model.scene": ("Scene",),
     "model.view": ("View",),
-    "analysis.summary": ("info",),
+    "measures.info.summary": ("info",),
     "formats.sources": ("load", "loads", "presets"),
-    "formats.targets": ("save",),
+    "formats.systems.targets": ("save",),
     "formats.palette_file": ("load_palette",),
     "explorer.app": ("explore",),
     "export.animation": ("animate",),
     "export.batch": ("render_all",),
     "export.points": ("points",),
     "export.poster": ("render_file",),
-    "measures.aggregation": ("Cluster", "dla"),
-    "measures.dimension": ("BoxCount", "dimension"),
+    "measures.aggregation.cluster": ("Cluster", "dla"),
+    "measures.boxes.dimension": ("BoxCount", "dimension"),
     "rendering": ("Result", "render"),
     "verification": ("Comparison", "compare"),
 }

@@ -7,16 +7,16 @@ from types import ModuleType
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.camera import Box
-from gpuifs.analysis.exposure import Exposure, blank
+from gpuifs.camera.camera import Box
 from gpuifs.errors import InputError, Notes, collecting_warnings, located, quoted
-from gpuifs.formats.pictures import Output
+from gpuifs.film.exposure import Exposure, blank
+from gpuifs.formats.images.pictures import Output
+from gpuifs.formats.images.svg import Drawing
 from gpuifs.formats.recipe import Recipe
-from gpuifs.formats.svg import Drawing
 from gpuifs.methods import chaos, escape, levels
 from gpuifs.methods.backends import choose_backend
 from gpuifs.methods.job import WHOLE_SUBPIXELS, Drawn, Job, Overview
-from gpuifs.model.effort import Progress, ignore_progress, part_of
+from gpuifs.model.budget import Progress, ignore_progress, part_of
 from gpuifs.model.scene import Scene, scope_of
 from gpuifs.model.settings import Settings
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpuifs.errors import InputError, located
-from gpuifs.formats.pictures import Output
+from gpuifs.formats.images.pictures import Output
 from gpuifs.formats.recipe import Recipe
-from gpuifs.model.effort import Progress
+from gpuifs.model.budget import Progress
 from gpuifs.model.scene import Scene
 from gpuifs.model.settings import Settings
 from gpuifs.rendering import METHODS, checked_progress, make_job

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import settings
 
 from gpuifs.cli import run
-from gpuifs.gpu import device
+from gpuifs.gpu.gl import device
 from tests.oracles import GPU_PATH
 
 # A shell's background jobs ignore Ctrl+C, and the processes that tests interrupt would inherit that.

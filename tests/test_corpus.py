@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import gpuifs
-from gpuifs.analysis.attractor import NoAttractor
+from gpuifs.attractor.analysis import NoAttractor
 from gpuifs.formats.sources import entries
-from tests.formats.samples import numbers_of
+from tests.formats.systems.samples import numbers_of
 
 FOLDER = os.environ.get("GPUIFS_CORPUS")
 FILES = sorted(Path(FOLDER, "ifs").iterdir()) if FOLDER else []

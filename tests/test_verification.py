@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import gpuifs
-from gpuifs.analysis.framing import frame
+from gpuifs.camera.framing import frame
 from gpuifs.methods import backends
 from tests.oracles import FERN, on, random_system, scene_of, turn
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from gpuifs.formats.charts import new_chart, save_chart
+from gpuifs.formats.images.charts import new_chart, save_chart
 
 _COLORS = ("#0c7043", "#2a55c0", "#cf8a24", "#a81d5b")
 

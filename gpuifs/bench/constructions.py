@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 import gpuifs
-from gpuifs.analysis.escape import escape_of
-from gpuifs.analysis.framing import frame
 from gpuifs.bench.processes import median_seconds, time_gpuifs
+from gpuifs.camera.framing import frame
+from gpuifs.geometry.escape import escape_of
 from gpuifs.methods.backends import CPU, GPU, Backend
-from gpuifs.model.effort import Effort, ignore_progress
+from gpuifs.model.budget import Effort, ignore_progress
 
 
 def measure(size: tuple[int, int], samples: int) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import shutil
 
 from gpuifs.bench.processes import Timing, core_count, time_process
 from gpuifs.errors import collecting_warnings
-from gpuifs.formats.flame import genome
+from gpuifs.formats.systems.flame import genome
 from gpuifs.model.scene import Scene
 
 PROGRAM = "flam3-render"

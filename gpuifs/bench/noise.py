@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 import gpuifs
-from gpuifs.analysis.grids import total_variation
 from gpuifs.bench import flam3
 from gpuifs.bench.processes import time_render
-from gpuifs.model.exact import Floats
+from gpuifs.expressions.exact import Floats
+from gpuifs.film.grids import total_variation
 
 _TRUTH_FACTOR = 32
 _OPTIONS = {

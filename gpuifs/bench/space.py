@@ -4,11 +4,11 @@ import sys
 from typing import Any
 
 import gpuifs
-from gpuifs.analysis.framing import frame
 from gpuifs.bench.processes import median_seconds, time_process
-from gpuifs.gpu.game import gpu_game
+from gpuifs.camera.framing import frame
+from gpuifs.gpu.chaos.game import gpu_game
 from gpuifs.gpu.solid import nearest_surface
-from gpuifs.model.effort import Effort
+from gpuifs.model.budget import Effort
 
 PRESETS = ("fern-3d", "tetrahedron", "menger")
 

@@ -4,12 +4,12 @@ import sys
 from typing import Any
 
 import gpuifs
-from gpuifs.analysis.framing import frame
 from gpuifs.bench import flam3
 from gpuifs.bench.processes import median_seconds, time_gpuifs, time_process, time_render
-from gpuifs.gpu.device import current_device
-from gpuifs.gpu.game import gpu_game
-from gpuifs.model.effort import Effort
+from gpuifs.camera.framing import frame
+from gpuifs.gpu.chaos.game import gpu_game
+from gpuifs.gpu.gl.device import current_device
+from gpuifs.model.budget import Effort
 
 
 def measure(side: int, samples: int) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from gpuifs.errors import RenderError
-from gpuifs.explorer import edits
+from gpuifs.explorer.editing import edits
 from gpuifs.explorer.session import Session, opened
 
 _EDITS_PER_FRAME = 10

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 import gpuifs
-from gpuifs.analysis.framing import frame
 from gpuifs.bench.processes import median_seconds, time_render
-from gpuifs.sampling.planner import Planner
+from gpuifs.camera.framing import frame
+from gpuifs.sampling.pieces.planner import Planner
 
 VIEWS: dict[str, tuple[str, dict[str, str]]] = {
     "the whole fern": ("fern", {}),

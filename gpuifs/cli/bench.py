@@ -38,7 +38,7 @@ def run(
     The GPU path runs beside the plain game, numpy, and flam3 if it is installed. It takes some minutes.
     """
     from gpuifs.bench import chart, suite
-    from gpuifs.formats.charts import check_chart
+    from gpuifs.formats.images.charts import check_chart
 
     if plot is not None:
         check_chart(Path(plot))

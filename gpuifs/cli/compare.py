@@ -43,7 +43,7 @@ def run(
 ) -> int:
     """Check the GPU against the numpy reference. The exit status is 1 if they differ."""
     from gpuifs.cli import values
-    from gpuifs.formats.pictures import check_destination
+    from gpuifs.formats.images.pictures import check_destination
 
     pixels = values.size_from(size)
     scene = values.scene_from(source, method, view, look)

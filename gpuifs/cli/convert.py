@@ -31,7 +31,7 @@ def run(
     """Write a system in another format. A warning names whatever that cannot hold."""
     from gpuifs.cli import values
     from gpuifs.formats.sources import entries
-    from gpuifs.formats.targets import writer_for
+    from gpuifs.formats.systems.targets import writer_for
     from gpuifs.model.scene import system_of
 
     path = Path(output)

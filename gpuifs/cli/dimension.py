@@ -55,9 +55,9 @@ def run(
 ) -> None:
     """Measure a box-counting dimension."""
     from gpuifs.cli import values
-    from gpuifs.formats.charts import check_chart
     from gpuifs.formats.files import check_writable
-    from gpuifs.measures.inputs import is_system
+    from gpuifs.formats.images.charts import check_chart
+    from gpuifs.measures.boxes.inputs.reading import is_system
 
     def numbers(given: str, option: str) -> list[float]:
         return [values.number_from(part, option) for part in given.split(",")]

@@ -43,9 +43,9 @@ def run(
     """Grow a cluster by diffusion-limited aggregation. Draw it, and give its dimension."""
     from gpuifs.cli import values
     from gpuifs.formats.files import unused_path
+    from gpuifs.formats.images.pictures import check_destination, format_of
     from gpuifs.formats.palette_file import palette_from
-    from gpuifs.formats.pictures import check_destination, format_of
-    from gpuifs.measures.aggregation import check_points_file, checked_picture
+    from gpuifs.measures.aggregation.cluster import check_points_file, checked_picture
     from gpuifs.methods.backends import choose_backend
 
     pixels, look = (

@@ -43,8 +43,8 @@ def run(json: Json = False) -> int:
 
 
 def _examine() -> dict[str, Any]:
-    from gpuifs.gpu.context import devices
-    from gpuifs.gpu.device import current_device
+    from gpuifs.gpu.gl.context import devices
+    from gpuifs.gpu.gl.device import current_device
 
     facts: dict[str, Any] = {}
     try:

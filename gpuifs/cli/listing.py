@@ -12,7 +12,7 @@ from gpuifs.cli.options import Columns, Json
 from gpuifs.errors import InputError
 
 if TYPE_CHECKING:
-    from gpuifs.formats.entry import Entry
+    from gpuifs.formats.systems.entry import Entry
 
 EXAMPLES = terminal.examples("gpuifs list", "gpuifs list collection.ifs --json")
 

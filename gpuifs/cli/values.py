@@ -16,14 +16,14 @@ from gpuifs.cli.options import (
     ViewOptions,
 )
 from gpuifs.errors import InputError, located, quoted, require_choice
-from gpuifs.formats.entry import Entry
+from gpuifs.expressions.expression import Expression, Scope
+from gpuifs.formats.images.pictures import FORMATS
+from gpuifs.formats.images.silhouette import silhouette
 from gpuifs.formats.palette_file import palette_from
-from gpuifs.formats.pictures import FORMATS
-from gpuifs.formats.silhouette import silhouette
 from gpuifs.formats.sources import chosen, entries
-from gpuifs.gpu.context import DEVICE_VARIABLE
-from gpuifs.model.effort import checked_size
-from gpuifs.model.expression import Expression, Scope
+from gpuifs.formats.systems.entry import Entry
+from gpuifs.gpu.gl.context import DEVICE_VARIABLE
+from gpuifs.model.budget import checked_size
 from gpuifs.model.method import METHOD_KEYS
 from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.shapes import KINDS, Shape

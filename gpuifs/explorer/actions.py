@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from gpuifs.errors import InputError
-from gpuifs.explorer import chance, edits
-from gpuifs.explorer.document import Box
+from gpuifs.explorer.editing import edits
+from gpuifs.explorer.editing import mutations as chance
+from gpuifs.explorer.editing.document import Box
 from gpuifs.explorer.session import Session
-from gpuifs.model.maps import Affine
+from gpuifs.model.maps.affine import Affine
 from gpuifs.model.method import METHOD_KEYS
 from gpuifs.model.scene import Scene
 

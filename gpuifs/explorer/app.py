@@ -3,10 +3,10 @@
 import contextlib
 
 from gpuifs.errors import GpuifsError, RenderError, warn
-from gpuifs.explorer.document import Origin, State
+from gpuifs.explorer.editing.document import Origin, State
 from gpuifs.explorer.session import Session, opened
 from gpuifs.formats.files import unused_path
-from gpuifs.formats.targets import save
+from gpuifs.formats.systems.targets import save
 from gpuifs.model.scene import Scene, require_scene, system_of
 
 

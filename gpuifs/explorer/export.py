@@ -4,10 +4,10 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from gpuifs.analysis.pose import Size
+from gpuifs.camera.pose import Size
 from gpuifs.explorer.worker import Ended, Link, Worker, reason
+from gpuifs.export.checkpoint import discard
 from gpuifs.export.poster import prepared, render_file, settings_for
-from gpuifs.export.spool import discard
 from gpuifs.formats.recipe import Recipe
 from gpuifs.model.scene import Scene
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from gpuifs.errors import InputError
 from gpuifs.explorer.worker import Ended, Link, Worker, reason
-from gpuifs.formats.entry import Entry
+from gpuifs.expressions.exact import Pixels
 from gpuifs.formats.sources import entries, load, presets
-from gpuifs.model.exact import Pixels
+from gpuifs.formats.systems.entry import Entry
 from gpuifs.rendering import render
 
 THUMBNAIL_SIZE = (128, 112)

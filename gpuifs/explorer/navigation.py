@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuifs.analysis.framing import MAX_ZOOM_DIGITS
-from gpuifs.analysis.pose import Pose
-from gpuifs.explorer.edits import size_of
+from gpuifs.camera.framing import MAX_ZOOM_DIGITS
+from gpuifs.camera.pose import Pose
+from gpuifs.explorer.editing.edits import size_of
 from gpuifs.explorer.session import Session
-from gpuifs.model import exact
-from gpuifs.model.exact import ExactArray, Floats
+from gpuifs.expressions import exact
+from gpuifs.expressions.exact import ExactArray, Floats
 
 _DEGREES_PER_PIXEL = 0.35
 _LEAST_ZOOM_DIGITS = -3

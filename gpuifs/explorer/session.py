@@ -8,17 +8,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from gpuifs.analysis.pose import Pose, Size
-from gpuifs.analysis.spreading import OWN_SIZE
+from gpuifs.camera.pose import Pose, Size
 from gpuifs.errors import GpuifsError, GpuifsWarning, collecting_warnings
-from gpuifs.explorer.document import Box, Document, Origin, State
+from gpuifs.explorer.editing.document import Box, Document, Origin, State
+from gpuifs.explorer.editing.listing import Listing
 from gpuifs.explorer.export import Export
-from gpuifs.explorer.feed import Feed
 from gpuifs.explorer.gallery import Gallery
-from gpuifs.explorer.listing import Listing
+from gpuifs.explorer.preview.client import Feed
 from gpuifs.explorer.worker import reason
-from gpuifs.formats.readers import entries_of_text
+from gpuifs.film.point_filter import OWN_SIZE
 from gpuifs.formats.sources import chosen, entries, presets
+from gpuifs.formats.systems.readers import entries_of_text
 from gpuifs.model.look import MAX_POINT_PIXELS
 from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.view import View

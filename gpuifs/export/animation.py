@@ -13,17 +13,17 @@ import numpy as np
 
 from gpuifs import rendering
 from gpuifs.errors import InputError, quoted
-from gpuifs.export.crew import Crew, hired, once
+from gpuifs.export.checkpoint import spool_for
+from gpuifs.export.executor import Crew, hired, once
 from gpuifs.export.motion import Motion, storyboard
 from gpuifs.export.poster import settings_for, settle
-from gpuifs.export.spool import spool_for
+from gpuifs.expressions.expression import Number
 from gpuifs.formats.files import check_room
+from gpuifs.formats.images.movies import Film, check_movie, write_movie
 from gpuifs.formats.migration import migrated_scene
-from gpuifs.formats.movies import Film, check_movie, write_movie
 from gpuifs.formats.recipe import Recipe
 from gpuifs.methods import solid
-from gpuifs.model.effort import Progress, ignore_progress, whole_number
-from gpuifs.model.expression import Number
+from gpuifs.model.budget import Progress, ignore_progress, whole_number
 from gpuifs.model.scene import Scene
 
 MAX_FRAMES = 100_000

@@ -13,16 +13,16 @@ from PIL import Image, ImageDraw, ImageFont
 
 from gpuifs import rendering
 from gpuifs.errors import GpuifsError, InputError, collecting_warnings, warn
-from gpuifs.export.crew import Crew, hired, once
+from gpuifs.export.checkpoint import Spool, spool_for
+from gpuifs.export.executor import Crew, hired, once
 from gpuifs.export.poster import settings_for, settle
-from gpuifs.export.spool import Spool, spool_for
+from gpuifs.expressions.exact import Pixels
 from gpuifs.formats.files import atomic_write, check_room, check_writable, safe_stem
-from gpuifs.formats.pictures import FORMATS, check_destination
-from gpuifs.formats.raster import Raster
+from gpuifs.formats.images.pictures import FORMATS, check_destination
+from gpuifs.formats.images.raster import Raster
 from gpuifs.formats.recipe import Recipe
 from gpuifs.formats.sources import carried_recipe, entries
-from gpuifs.model.effort import Progress
-from gpuifs.model.exact import Pixels
+from gpuifs.model.budget import Progress
 from gpuifs.model.scene import Scene
 from gpuifs.model.settings import Settings
 from gpuifs.wording import printable

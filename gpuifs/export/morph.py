@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpuifs.analysis.attractor import NoAttractor
-from gpuifs.analysis.exposure import map_colors
-from gpuifs.analysis.memory import attractor_of
+from gpuifs.attractor.analysis import NoAttractor
+from gpuifs.attractor.cache import attractor_of
+from gpuifs.color.spaces import hex_color, srgb_from_linear
 from gpuifs.errors import InputError, located, quoted
-from gpuifs.model import exact
-from gpuifs.model.colors import hex_color, srgb_from_linear
-from gpuifs.model.exact import Floats
-from gpuifs.model.maps import Affine
+from gpuifs.expressions import exact
+from gpuifs.expressions.exact import Floats
+from gpuifs.film.exposure import map_colors
+from gpuifs.model.maps.affine import Affine
 from gpuifs.model.scene import Scene, system_of
 
 

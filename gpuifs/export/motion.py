@@ -7,10 +7,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gpuifs.analysis.attractor import Attractor
-from gpuifs.analysis.camera import Extent
-from gpuifs.analysis.construction import level_extent, level_of
-from gpuifs.analysis.framing import (
+from gpuifs.attractor.analysis import Attractor
+from gpuifs.camera.camera import Extent
+from gpuifs.camera.framing import (
     MARGIN,
     MAX_ZOOM_DIGITS,
     extent_of_copies,
@@ -18,14 +17,15 @@ from gpuifs.analysis.framing import (
     frame,
     warn_if_stretched_by_default,
 )
-from gpuifs.analysis.orbit import DEFAULT_FOV
-from gpuifs.analysis.pose import Pose, Size
-from gpuifs.analysis.typical import typical_point
+from gpuifs.camera.orbit import DEFAULT_FOV
+from gpuifs.camera.pose import Pose, Size
+from gpuifs.camera.zoom_target import typical_point
 from gpuifs.errors import InputError, quoted
 from gpuifs.export.morph import morph
-from gpuifs.model import exact
+from gpuifs.expressions import exact
+from gpuifs.expressions.expression import Number, positive_value
+from gpuifs.geometry.construction import level_extent, level_of
 from gpuifs.model.address import parse_address
-from gpuifs.model.expression import Number, positive_value
 from gpuifs.model.scene import Scene, scope_of, system_of
 from gpuifs.model.system import System
 

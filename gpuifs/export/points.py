@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.exposure import map_colors
-from gpuifs.analysis.memory import attractor_of
+from gpuifs.attractor.cache import attractor_of
+from gpuifs.color.spaces import srgb_from_linear
 from gpuifs.errors import located, warn
+from gpuifs.expressions.exact import Floats, Integers
+from gpuifs.film.exposure import map_colors
 from gpuifs.formats.files import atomic_write, check_room, check_writable
 from gpuifs.formats.point_cloud import POINT_WRITERS, PointCloud
-from gpuifs.model.colors import srgb_from_linear
-from gpuifs.model.effort import MAX_SAMPLES, Progress, ignore_progress, whole_number
-from gpuifs.model.exact import Floats, Integers
+from gpuifs.model.budget import MAX_SAMPLES, Progress, ignore_progress, whole_number
 from gpuifs.model.scene import Scene, require_scene, system_of
 from gpuifs.reference import orbit
 

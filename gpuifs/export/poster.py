@@ -13,20 +13,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs import rendering
-from gpuifs.analysis.camera import Box
+from gpuifs.camera.camera import Box
 from gpuifs.errors import InputError
-from gpuifs.export.crew import Crew, hired, once
+from gpuifs.export.checkpoint import Spool, spool_for
+from gpuifs.export.executor import Crew, hired, once
 from gpuifs.export.points import write_points
-from gpuifs.export.spool import Spool, spool_for
-from gpuifs.formats import svg
 from gpuifs.formats.files import atomic_write, check_room
-from gpuifs.formats.pictures import VECTOR, check_destination, format_of
+from gpuifs.formats.images import svg
+from gpuifs.formats.images.pictures import VECTOR, check_destination, format_of
+from gpuifs.formats.images.raster import Raster, raster_of
 from gpuifs.formats.point_cloud import POINT_WRITERS
-from gpuifs.formats.raster import Raster, raster_of
 from gpuifs.formats.recipe import Recipe
 from gpuifs.methods.backends import choose_backend
 from gpuifs.methods.job import Overview
-from gpuifs.model.effort import Progress
+from gpuifs.model.budget import Progress
 from gpuifs.model.scene import Scene
 from gpuifs.model.settings import Settings
 

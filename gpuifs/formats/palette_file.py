@@ -4,9 +4,9 @@ import os
 import re
 from pathlib import Path
 
+from gpuifs.color.palettes import MAX_COLORS
 from gpuifs.errors import InputError, quoted
 from gpuifs.formats.text import read_text
-from gpuifs.model.palettes import MAX_COLORS
 
 _COLOR = re.compile(r"\s*([0-9]{1,9})[\s,]+([0-9]{1,9})[\s,]+([0-9]{1,9})(?![0-9]|\.[0-9])")
 

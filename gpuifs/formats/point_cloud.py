@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.model.exact import Floats, Integers
+from gpuifs.expressions.exact import Floats, Integers
 
 
 @dataclass(frozen=True)

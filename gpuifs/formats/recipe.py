@@ -5,8 +5,8 @@ import json
 from dataclasses import dataclass
 
 from gpuifs.errors import InputError, located, quoted
-from gpuifs.formats import scene_file
 from gpuifs.formats.migration import migrated_scene
+from gpuifs.formats.systems.toml import scene_file
 from gpuifs.model.scene import Scene, require_scene
 from gpuifs.model.settings import Settings
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from gpuifs.errors import InputError, quoted, suggestion, warn
-from gpuifs.formats import exr, png, scene_file, tiff
-from gpuifs.formats.entry import Entry, refuse_columns
+from gpuifs.formats.images import exr, png, tiff
 from gpuifs.formats.recipe import Recipe, read_recipe
+from gpuifs.formats.systems.entry import Entry, refuse_columns
+from gpuifs.formats.systems.toml import scene_file
 from gpuifs.formats.text import STDIN, read_bytes, read_stdin, read_text
 from gpuifs.model.scene import Scene
 
@@ -36,7 +37,7 @@ def entries(source: str | os.PathLike[str], columns: str | None = None) -> list[
         )
         return [replace(entry, scene=lambda: replace(entry.scene(), read_as="a preset"))]
     # A preset starts sooner without all the readers.
-    from gpuifs.formats.readers import entries_of_bytes
+    from gpuifs.formats.systems.readers import entries_of_bytes
 
     if source == "-":
         return entries_of_bytes(read_stdin(), STDIN, columns)
@@ -83,7 +84,7 @@ def load(source: str | os.PathLike[str], name: str | None = None, *, columns: st
 
 def loads(text: str, name: str | None = None, *, columns: str | None = None) -> Scene:
     """As `load`, from the text itself."""
-    from gpuifs.formats.readers import entries_of_text
+    from gpuifs.formats.systems.readers import entries_of_text
 
     if not isinstance(text, str):
         raise InputError(f"expected text, not {quoted(text)}")

@@ -3,13 +3,13 @@
 import moderngl
 import numpy as np
 
-from gpuifs.analysis.blocks import base_triangles, level_depths
-from gpuifs.analysis.construction import Construction
-from gpuifs.analysis.relief import Surface
-from gpuifs.gpu.device import Resources, current_device, read_floats, read_integers, set_uniforms
-from gpuifs.gpu.source import Shader
+from gpuifs.film.surface import Surface
+from gpuifs.geometry.blocks import base_triangles, level_depths
+from gpuifs.geometry.construction import Construction
+from gpuifs.gpu.gl.device import Resources, current_device, read_floats, read_integers, set_uniforms
+from gpuifs.gpu.gl.shaders import Shader
 from gpuifs.sampling.blocks import level_blocks
-from gpuifs.sampling.jobs import piece_table, space_rows
+from gpuifs.sampling.packets import piece_table, space_rows
 
 _BLOCKS_PER_DRAW = 1 << 13
 _GL_CLIP_DISTANCE0 = 0x3000
@@ -27,7 +27,7 @@ def level_surface(construction: Construction) -> Surface:
         textures = resources.texture(size, 1, "f4"), resources.texture(size, 1, "u2")
         target, base = resources.target(*textures, depth=True), resources.buffer(corners)
         target.clear()
-        program = device.program(Shader("block.vert"), Shader("block.frag"))
+        program = device.program(Shader("levels/block.vert"), Shader("levels/block.frag"))
         set_uniforms(program, {"size": size, "farthest": scale.farthest})
         for blocks in level_blocks(construction):
             instances = piece_table(space_rows(blocks.projections, lens, scale), blocks.digits)

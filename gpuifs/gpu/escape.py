@@ -7,8 +7,11 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.camera import Box
-from gpuifs.analysis.escape import (
+from gpuifs.attractor.words import norms
+from gpuifs.camera.camera import Box
+from gpuifs.errors import InputError, warn
+from gpuifs.expressions.exact import Floats
+from gpuifs.geometry.escape import (
     BLUR,
     SINGULAR,
     THIN_EXTRA,
@@ -17,15 +20,12 @@ from gpuifs.analysis.escape import (
     plane_pieces,
     start_times,
 )
-from gpuifs.analysis.words import norms
-from gpuifs.errors import InputError, warn
-from gpuifs.gpu.device import Device, Resources, current_device, read_floats
 from gpuifs.gpu.formula_source import formula_source
-from gpuifs.gpu.source import Shader
-from gpuifs.model.effort import Progress
-from gpuifs.model.exact import Floats
-from gpuifs.sampling import footprint
-from gpuifs.sampling.starts import find_starts
+from gpuifs.gpu.gl.device import Device, Resources, current_device, read_floats
+from gpuifs.gpu.gl.shaders import Shader
+from gpuifs.model.budget import Progress
+from gpuifs.sampling.escape_starts import find_starts
+from gpuifs.sampling.pieces import footprint
 
 # A tile's side and the steps that each of its pixels may take. Their product bounds one draw, which must end
 # before a watchdog does, and the steps stay under the 65,535 loop turns that llvmpipe allows.
@@ -145,7 +145,7 @@ def _affine_search(
         ("SINGULAR", SINGULAR),
         ("THIN_EXTRA", THIN_EXTRA),
     )
-    shader = Shader("escape_affine.frag", defines + (("FEW_MAPS", len(letters)),) * (len(letters) <= 4))
+    shader = Shader("escape/affine.frag", defines + (("FEW_MAPS", len(letters)),) * (len(letters) <= 4))
 
     def search(target: moderngl.Framebuffer, tile: Box, budget: int) -> None:
         # Only the starts that may reach the tile, taken with a pixel to spare.
@@ -188,7 +188,7 @@ def _formula_search(
     matrices, routines = zip(*escape.inverses, strict=True)
     generated, constants = formula_source(routines)
     shader = Shader(
-        "escape_formula.frag", (("BRANCHES", len(routines)), ("STACK", _stack_size(escape.cap))), generated
+        "escape/formula.frag", (("BRANCHES", len(routines)), ("STACK", _stack_size(escape.cap))), generated
     )
     uniforms: dict[str, Any] = {
         "constants": constants,

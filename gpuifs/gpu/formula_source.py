@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpuifs.errors import InputError
-from gpuifs.model.routine import Routine
+from gpuifs.expressions.routine import Routine
 
 MAX_CONSTANTS = 128
 """Well within the uniforms that every driver has room for."""

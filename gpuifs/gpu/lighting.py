@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gpuifs.analysis.relief import Lighting, Surface
-from gpuifs.gpu.device import Resources, current_device
-from gpuifs.gpu.source import Shader
+from gpuifs.expressions.exact import Pixels
+from gpuifs.film.surface import Lighting, Surface
+from gpuifs.gpu.gl.device import Resources, current_device
+from gpuifs.gpu.gl.shaders import Shader
 from gpuifs.gpu.tone import Print, color_row
-from gpuifs.model.exact import Pixels
 
 # Subpixels in one draw, which keeps it to tens of milliseconds.
 _BAND = 1 << 20
@@ -38,7 +38,7 @@ def shade(surface: Surface, lighting: Lighting, supersample: int) -> Pixels:
         rows = max(_BAND // (width * supersample**2), 1)
         for bottom in range(0, height, rows):
             device.draw(
-                Shader("solid.frag"),
+                Shader("solid/lighting.frag"),
                 finished.target,
                 (0, bottom, width, min(bottom + rows, height)),
                 add=False,

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from gpuifs.analysis.camera import Shot
-from gpuifs.analysis.relief import Surface, covering, empty_surface
-from gpuifs.gpu.device import Device, Resources, current_device, read_floats, read_integers
-from gpuifs.gpu.engines import engine_for
-from gpuifs.gpu.moves import space_defines
-from gpuifs.gpu.source import Shader
-from gpuifs.gpu.table import Table
-from gpuifs.gpu.walkers import Walkers, walker_count
-from gpuifs.model.effort import Effort, Progress, ignore_progress
-from gpuifs.model.exact import Integers
-from gpuifs.sampling.jobs import JOB_POINTS, MAX_BATCH, MAX_TABLE
-from gpuifs.sampling.sight import Sight, find_sight
+from gpuifs.camera.camera import Shot
+from gpuifs.expressions.exact import Integers
+from gpuifs.film.surface import Surface, covering, empty_surface
+from gpuifs.gpu.chaos.engines import engine_for
+from gpuifs.gpu.chaos.map_table import space_defines
+from gpuifs.gpu.chaos.point_table import Table
+from gpuifs.gpu.chaos.walkers import Walkers, walker_count
+from gpuifs.gpu.gl.device import Device, Resources, current_device, read_floats, read_integers
+from gpuifs.gpu.gl.shaders import Shader
+from gpuifs.model.budget import Effort, Progress, ignore_progress
+from gpuifs.sampling.packets import JOB_POINTS, MAX_BATCH, MAX_TABLE
+from gpuifs.sampling.visibility import Sight, find_sight
 
 _FLEXIBILITY, _AMPLE = 5, 32
 _MAX_BATCHES = 1 << 16
@@ -58,7 +58,7 @@ class _Plotter:
             target = resources.target(resources.texture(size, 1, "f4"), resources.texture(size, 1, "u2"))
             self._engine.counts.use(0)
             self._device.draw(
-                Shader("surface.frag"), target, (0, 0, *size), add=False, keys=0, **_packing(sight)
+                Shader("solid/surface.frag"), target, (0, 0, *size), add=False, keys=0, **_packing(sight)
             )
             depths, digits = read_floats(target, 1)[:, :, 0], read_integers(target, size, 1, "u2")
             self._device.check("plotting")

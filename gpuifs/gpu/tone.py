@@ -5,10 +5,10 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from gpuifs.analysis.exposure import Tone, quantised
-from gpuifs.gpu.device import Device, Resources, current_device
-from gpuifs.gpu.source import Shader
-from gpuifs.model.exact import Floats, Pixels
+from gpuifs.expressions.exact import Floats, Pixels
+from gpuifs.film.exposure import Tone, quantised
+from gpuifs.gpu.gl.device import Device, Resources, current_device
+from gpuifs.gpu.gl.shaders import Shader
 
 
 def color_row(resources: Resources, colors: Floats) -> moderngl.Texture:
@@ -43,7 +43,7 @@ def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: in
         color_row(resources, tone.ramp).use(1)
         sums.use(0)
         device.draw(
-            Shader("tone.frag", (("FLAT_INK", 1),) * tone.flat),
+            Shader("film/tone.frag", (("FLAT_INK", 1),) * tone.flat),
             finished.target,
             (0, 0, width, height),
             sums=0,

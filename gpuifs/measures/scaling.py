@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuifs.model.exact import Floats
+from gpuifs.expressions.exact import Floats
 
 LEAST_SPAN = 8
 """The least factor between the sizes of a stretch that says much."""

@@ -8,24 +8,24 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.camera import Shot
-from gpuifs.analysis.construction import Construction
-from gpuifs.analysis.escape import AffineEscape, FormulaEscape
-from gpuifs.analysis.exposure import Tone
-from gpuifs.analysis.marks import Marks, Painted, Pieces
-from gpuifs.analysis.relief import Lighting, Surface
+from gpuifs.camera.camera import Shot
 from gpuifs.errors import require_choice, warn
+from gpuifs.expressions.exact import Floats, Pixels
+from gpuifs.film.exposure import Tone
+from gpuifs.film.surface import Lighting, Surface
+from gpuifs.geometry.construction import Construction
+from gpuifs.geometry.escape import AffineEscape, FormulaEscape
+from gpuifs.geometry.marks import Marks, Painted, Pieces
 from gpuifs.gpu import blocks as gpu_blocks
 from gpuifs.gpu import escape as gpu_escape
+from gpuifs.gpu import levels as painter
 from gpuifs.gpu import lighting as gpu_lighting
-from gpuifs.gpu import painter
 from gpuifs.gpu import solid as gpu_solid
-from gpuifs.gpu.context import NoContext
-from gpuifs.gpu.device import current_device
-from gpuifs.gpu.game import gpu_game
+from gpuifs.gpu.chaos.game import gpu_game
+from gpuifs.gpu.gl.context import NoContext
+from gpuifs.gpu.gl.device import current_device
 from gpuifs.gpu.tone import tone_map_array
-from gpuifs.model.effort import Effort, Progress, Tally
-from gpuifs.model.exact import Floats, Pixels
+from gpuifs.model.budget import Effort, Progress, Tally
 from gpuifs.reference import blocks as reference_blocks
 from gpuifs.reference import escape as reference_escape
 from gpuifs.reference import levels as reference_levels

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from gpuifs.analysis.blocks import is_below_a_pixel
-from gpuifs.analysis.camera import Shot
-from gpuifs.analysis.construction import Construction
-from gpuifs.analysis.relief import Surface
+from gpuifs.camera.camera import Shot
 from gpuifs.errors import InputError
+from gpuifs.film.surface import Surface
+from gpuifs.geometry.blocks import is_below_a_pixel
+from gpuifs.geometry.construction import Construction
 from gpuifs.methods import solid
 from gpuifs.methods.backends import CPU
 from gpuifs.methods.job import Checked, Job

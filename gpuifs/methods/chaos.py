@@ -4,20 +4,20 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from gpuifs.analysis.camera import Shot
-from gpuifs.analysis.exposure import Exposure, map_colors, meter
-from gpuifs.analysis.grids import pooled, total_variation
-from gpuifs.analysis.spreading import OWN_SIZE, reach_of, spread
+from gpuifs.camera.camera import Shot
 from gpuifs.errors import InputError, warn
+from gpuifs.expressions.exact import Floats
+from gpuifs.film.exposure import Exposure, map_colors, meter
+from gpuifs.film.grids import pooled, total_variation
+from gpuifs.film.point_filter import OWN_SIZE, reach_of, spread
 from gpuifs.methods import solid
 from gpuifs.methods.backends import CPU
 from gpuifs.methods.emptiness import explain_few_in_view, explain_few_lit
 from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, effort_grid, tone_difference
-from gpuifs.model.effort import Effort, Tally
-from gpuifs.model.exact import Floats
+from gpuifs.model.budget import Effort, Tally
 from gpuifs.reference.statistics import RUNS, judge
 from gpuifs.sampling.aiming import unaimed_if_better
-from gpuifs.sampling.planner import Planner
+from gpuifs.sampling.pieces.planner import Planner
 
 _FEW_IN_VIEW = 0.01
 _UNSTEADY = 0.25

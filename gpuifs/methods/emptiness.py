@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gpuifs.analysis.camera import Shot
+from gpuifs.camera.camera import Shot
 from gpuifs.errors import warn
 from gpuifs.methods.backends import CPU
 from gpuifs.methods.job import Job
 from gpuifs.model.address import parse_address
 from gpuifs.model.probabilities import map_names
-from gpuifs.sampling.screen import screen_of
+from gpuifs.sampling.pieces.screen import screen_of
 
 # A line across the picture lights at least as many pixels as its shorter side has. An eighth barely shows.
 _LIT_SHARE_OF_SIDE = 1 / 8

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.construction import MAX_LEVEL, construction
-from gpuifs.analysis.escape import AffineEscape, FormulaEscape, escape_of
-from gpuifs.analysis.exposure import Exposure, Tone
-from gpuifs.analysis.kinds import Kind
-from gpuifs.analysis.marks import marks_of
-from gpuifs.analysis.spreading import OWN_SIZE
+from gpuifs.attractor.kinds import Kind
 from gpuifs.errors import warn
+from gpuifs.expressions.exact import Floats
+from gpuifs.film.exposure import Exposure, Tone
+from gpuifs.film.point_filter import OWN_SIZE
+from gpuifs.geometry.construction import MAX_LEVEL, construction
+from gpuifs.geometry.escape import AffineEscape, FormulaEscape, escape_of
+from gpuifs.geometry.marks import marks_of
 from gpuifs.methods.backends import CPU, Backend
 from gpuifs.methods.job import Checked, Drawn, Job, Overview, mismatch_of, tone_difference
-from gpuifs.model.effort import Progress, ignore_progress
-from gpuifs.model.exact import Floats
+from gpuifs.model.budget import Progress, ignore_progress
 
 TOLERANCE = 0.05
 """Of a step. More than this between the back ends is a mismatch."""

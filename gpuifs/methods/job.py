@@ -7,16 +7,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.attractor import Attractor
-from gpuifs.analysis.camera import Box, Extent, Shot
-from gpuifs.analysis.exposure import Exposure, Tone, tone_of
-from gpuifs.analysis.framing import frame, warn_if_stretched_by_default
-from gpuifs.analysis.grids import pooled
-from gpuifs.analysis.relief import Surface
+from gpuifs.attractor.analysis import Attractor
+from gpuifs.camera.camera import Box, Extent, Shot
+from gpuifs.camera.framing import frame, warn_if_stretched_by_default
 from gpuifs.errors import InputError, warn
+from gpuifs.expressions.exact import Floats, Pixels
+from gpuifs.film.exposure import Exposure, Tone, tone_of
+from gpuifs.film.grids import pooled
+from gpuifs.film.surface import Surface
 from gpuifs.methods.backends import Backend
-from gpuifs.model.effort import Effort, Progress
-from gpuifs.model.exact import Floats, Pixels
+from gpuifs.model.budget import Effort, Progress
 from gpuifs.model.scene import Scene, scope_of
 from gpuifs.model.system import System
 

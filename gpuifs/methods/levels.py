@@ -6,20 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpuifs.analysis.construction import Construction, construction_of, level_extent, level_of
-from gpuifs.analysis.exposure import Exposure, Tone, blank, map_colors
-from gpuifs.analysis.grids import pooled
-from gpuifs.analysis.marks import Marks, Painted, line_width, marks_of
-from gpuifs.analysis.spreading import OWN_SIZE
+from gpuifs.color.spaces import linear_from_srgb
 from gpuifs.errors import InputError, warn
-from gpuifs.formats.lettering import write_labels
-from gpuifs.formats.svg import Drawing
+from gpuifs.expressions.exact import Floats, Pixels
+from gpuifs.film.exposure import Exposure, Tone, blank, map_colors
+from gpuifs.film.grids import pooled
+from gpuifs.film.point_filter import OWN_SIZE
+from gpuifs.formats.images.lettering import write_labels
+from gpuifs.formats.images.svg import Drawing
+from gpuifs.geometry.construction import Construction, construction_of, level_extent, level_of
+from gpuifs.geometry.marks import Marks, Painted, line_width, marks_of
 from gpuifs.methods import blocks, sheet, solid
 from gpuifs.methods.backends import CPU, Backend
 from gpuifs.methods.emptiness import explain_few_lit
 from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, mismatch_of, tone_difference
-from gpuifs.model.colors import linear_from_srgb
-from gpuifs.model.exact import Floats, Pixels
 from gpuifs.sampling.levels import LevelDescent
 
 TOLERANCE = 0.25

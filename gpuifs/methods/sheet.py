@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpuifs.analysis.camera import Extent, Shot
-from gpuifs.analysis.construction import Construction
-from gpuifs.analysis.framing import extent_of_copies
-from gpuifs.analysis.kinds import Kind
-from gpuifs.analysis.marks import Pieces, figure_of, in_plane, line_width
+from gpuifs.attractor.kinds import Kind
+from gpuifs.camera.camera import Extent, Shot
+from gpuifs.camera.framing import extent_of_copies
+from gpuifs.color.spaces import is_light, srgb_from_linear
 from gpuifs.errors import InputError, warn
-from gpuifs.formats import svg
-from gpuifs.formats.lettering import LETTER_WIDTH, Label
-from gpuifs.model import exact
-from gpuifs.model.colors import is_light, srgb_from_linear
-from gpuifs.model.exact import Floats
+from gpuifs.expressions import exact
+from gpuifs.expressions.exact import Floats
+from gpuifs.formats.images import svg
+from gpuifs.formats.images.lettering import LETTER_WIDTH, Label
+from gpuifs.geometry.construction import Construction
+from gpuifs.geometry.marks import Pieces, figure_of, in_plane, line_width
 from gpuifs.model.figure import Figure
 from gpuifs.model.scene import Scene
 from gpuifs.sampling.levels import LevelDescent

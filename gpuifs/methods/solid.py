@@ -6,13 +6,14 @@ from dataclasses import astuple, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gpuifs.analysis.camera import Shot
-from gpuifs.analysis.exposure import Exposure, map_colors
-from gpuifs.analysis.framing import spread_of
-from gpuifs.analysis.grids import pooled
-from gpuifs.analysis.relief import MARGIN, Haze, Lighting, Surface, meter_haze
-from gpuifs.analysis.spreading import reach_of, thickened
+from gpuifs.camera.camera import Shot
+from gpuifs.camera.framing import spread_of
 from gpuifs.errors import InputError, warn
+from gpuifs.expressions.exact import Floats, Pixels
+from gpuifs.film.exposure import Exposure, map_colors
+from gpuifs.film.grids import pooled
+from gpuifs.film.point_filter import reach_of, thickened
+from gpuifs.film.surface import MARGIN, Haze, Lighting, Surface, meter_haze
 from gpuifs.methods.backends import CPU
 from gpuifs.methods.emptiness import explain_few_lit
 from gpuifs.methods.job import (
@@ -25,8 +26,7 @@ from gpuifs.methods.job import (
     mismatch_of,
     tone_difference,
 )
-from gpuifs.model.effort import Effort, ignore_progress
-from gpuifs.model.exact import Floats, Pixels
+from gpuifs.model.budget import Effort, ignore_progress
 from gpuifs.model.scene import Scene, scope_of
 
 DEPTH_TOLERANCE = 3.0

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpuifs.errors import InputError
-from gpuifs.model import exact
-from gpuifs.model.cells import triangulate
-from gpuifs.model.exact import ExactArray, Floats
+from gpuifs.expressions import exact
+from gpuifs.expressions.exact import ExactArray, Floats
+from gpuifs.model.simplices import triangulate
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gpuifs.color.palettes import checked_palette, palette_ramp
+from gpuifs.color.spaces import parse_color
 from gpuifs.errors import InputError, quoted, require_choice
-from gpuifs.model.colors import parse_color
-from gpuifs.model.expression import Number, Scope, expression
-from gpuifs.model.palettes import checked_palette, palette_ramp
+from gpuifs.expressions.expression import Number, Scope, expression
 
 COLOR_MODES = ("density", "map")
 STYLES = ("glow", "solid")

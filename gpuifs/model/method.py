@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gpuifs.errors import InputError, quoted, require_choice
-from gpuifs.model.expression import Number, expression
+from gpuifs.expressions.expression import Number, expression
 from gpuifs.model.shapes import Shape
 
 METHOD_KEYS = {

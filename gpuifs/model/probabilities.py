@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpuifs.errors import InputError
-from gpuifs.model.exact import ExactArray, Floats
+from gpuifs.expressions.exact import ExactArray, Floats
 
 # Collections print a similarity's coefficients to six decimals or so.
 _SIMILARITY_TOLERANCE = 1e-5

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.errors import InputError, located, quoted, suggestion
-from gpuifs.model.exact import DEFAULT_BITS
-from gpuifs.model.expression import Number, Scope, expression, is_sequence
-from gpuifs.model.formula import Formula
+from gpuifs.expressions.exact import DEFAULT_BITS
+from gpuifs.expressions.expression import Number, Scope, expression, is_sequence
+from gpuifs.expressions.spelling import plain
+from gpuifs.expressions.syntax import NAME
 from gpuifs.model.look import Look
-from gpuifs.model.maps import MAX_MAPS, Affine
+from gpuifs.model.maps.affine import MAX_MAPS, Affine
+from gpuifs.model.maps.formula import Formula
+from gpuifs.model.maps.rows import map_from
 from gpuifs.model.method import METHOD_KEYS, Method
-from gpuifs.model.rows import map_from
 from gpuifs.model.shapes import Shape
-from gpuifs.model.spelling import plain
-from gpuifs.model.syntax import NAME
 from gpuifs.model.system import System, evaluate
 from gpuifs.model.view import View
 

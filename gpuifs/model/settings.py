@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpuifs.errors import InputError, quoted, require_choice
-from gpuifs.model.effort import Effort, checked_effort, checked_size, whole_number
-from gpuifs.model.expression import is_sequence
+from gpuifs.expressions.expression import is_sequence
+from gpuifs.model.budget import Effort, checked_effort, checked_size, whole_number
 
 MAX_SUPERSAMPLE = 4
 MIN_TILE, MAX_TILE = 16, 16384

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from gpuifs.errors import InputError, located, quoted, require_choice
-from gpuifs.model import exact, figure
-from gpuifs.model.exact import ExactArray
-from gpuifs.model.expression import Number, Scope, expression, is_sequence, vector, whole_value
+from gpuifs.expressions import exact
+from gpuifs.expressions.exact import ExactArray
+from gpuifs.expressions.expression import Number, Scope, expression, is_sequence, vector, whole_value
+from gpuifs.model import figure
 from gpuifs.model.figure import Figure
-from gpuifs.model.maps import Affine, Vector
+from gpuifs.model.maps.affine import Affine, Vector
 from gpuifs.model.written import Written, normalised_role
 
 MAX_POINTS = 1000

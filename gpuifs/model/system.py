@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpuifs.errors import InputError, located
-from gpuifs.model import exact
-from gpuifs.model.exact import ExactArray, Floats, Integers
-from gpuifs.model.expression import Scope
+from gpuifs.expressions import exact
+from gpuifs.expressions.exact import ExactArray, Floats, Integers
+from gpuifs.expressions.expression import Scope
 from gpuifs.model.figure import Figure
-from gpuifs.model.formula import Formula, Routines
-from gpuifs.model.maps import MAX_MAPS, Affine, spun
+from gpuifs.model.maps.affine import MAX_MAPS, Affine, spun
+from gpuifs.model.maps.formula import Formula, Routines
+from gpuifs.model.maps.stretches import mean_stretches
 from gpuifs.model.probabilities import condensed_probabilities, even_probabilities, given_probabilities
 from gpuifs.model.shapes import Shape
-from gpuifs.model.stretches import mean_stretches
 
 MAX_COEFFICIENT = 1e50
 """Keeps determinants and short products inside float64."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gpuifs.errors import InputError, quoted
+from gpuifs.expressions.expression import Expression, Number, angle_in_degrees, expression, vector
 from gpuifs.model.address import address_parts
-from gpuifs.model.expression import Expression, Number, angle_in_degrees, expression, vector
-from gpuifs.model.maps import Vector
+from gpuifs.model.maps.affine import Vector
 
 SPACE_KEYS = ("azimuth", "elevation", "distance", "fov")
 """Those that only a 3D view takes."""

@@ -3,9 +3,9 @@
 import dataclasses
 from typing import Any
 
+from gpuifs.color.spaces import parse_color
 from gpuifs.errors import InputError, quoted
-from gpuifs.model.colors import parse_color
-from gpuifs.model.expression import expression
+from gpuifs.expressions.expression import expression
 
 ROLE_KEYS = ("spin", "spin_axis", "probability", "color", "enabled")
 """The keys that give a map its part in a system."""

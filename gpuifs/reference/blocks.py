@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gpuifs.analysis.blocks import base_triangles, blocks_of
-from gpuifs.analysis.construction import Construction
-from gpuifs.analysis.relief import Surface
+from gpuifs.film.surface import Surface
+from gpuifs.geometry.blocks import base_triangles, blocks_of
+from gpuifs.geometry.construction import Construction
 from gpuifs.reference.levels import level_pieces, points_near
 from gpuifs.reference.solid import DepthBuffer
 

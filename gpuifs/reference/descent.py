@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.camera import Camera
-from gpuifs.analysis.kinds import Kind
-from gpuifs.analysis.words import norms
+from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.words import norms
+from gpuifs.camera.camera import Camera
 from gpuifs.errors import InputError
-from gpuifs.model import cells, exact
-from gpuifs.model.exact import ExactArray, Floats, Integers
+from gpuifs.expressions import exact
+from gpuifs.expressions.exact import ExactArray, Floats, Integers
+from gpuifs.model import simplices as cells
 from gpuifs.model.figure import Figure
 
 MAX_LEVELS = 200_000

@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.escape import (
+from gpuifs.attractor.kinds import Kind
+from gpuifs.errors import warn
+from gpuifs.expressions.exact import Floats, Integers
+from gpuifs.geometry.escape import (
     BLUR,
     SINGULAR,
     THIN_EXTRA,
@@ -14,10 +17,7 @@ from gpuifs.analysis.escape import (
     plane_pieces,
     start_times,
 )
-from gpuifs.analysis.kinds import Kind
-from gpuifs.errors import warn
-from gpuifs.model.effort import Progress
-from gpuifs.model.exact import Floats, Integers
+from gpuifs.model.budget import Progress
 from gpuifs.reference.descent import Pieces, Split, descend
 
 _PAIRS_AT_ONCE = 1 << 15

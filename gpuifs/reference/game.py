@@ -6,12 +6,12 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.camera import Shot
-from gpuifs.analysis.exposure import Tone
-from gpuifs.analysis.kinds import Kind
-from gpuifs.model import cells
-from gpuifs.model.effort import Effort, Progress, Tally, ignore_progress
-from gpuifs.model.exact import Floats, Integers, Pixels
+from gpuifs.attractor.kinds import Kind
+from gpuifs.camera.camera import Shot
+from gpuifs.expressions.exact import Floats, Integers, Pixels
+from gpuifs.film.exposure import Tone
+from gpuifs.model import simplices as cells
+from gpuifs.model.budget import Effort, Progress, Tally, ignore_progress
 from gpuifs.reference import orbit
 from gpuifs.reference.descent import (
     Pieces,

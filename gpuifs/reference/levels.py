@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis import marks as marking
-from gpuifs.analysis.construction import Construction
-from gpuifs.analysis.exposure import Tone
-from gpuifs.analysis.grids import pooled
-from gpuifs.analysis.kinds import Kind
-from gpuifs.analysis.marks import Marks, Painted
+from gpuifs.attractor.kinds import Kind
 from gpuifs.errors import warn
-from gpuifs.model.exact import Floats
+from gpuifs.expressions.exact import Floats
+from gpuifs.film.exposure import Tone
+from gpuifs.film.grids import pooled
+from gpuifs.geometry import marks as marking
+from gpuifs.geometry.construction import Construction
+from gpuifs.geometry.marks import Marks, Painted
 from gpuifs.reference.descent import Pieces, Split, descend, figure_splits, screen_boxes
 from gpuifs.reference.tone import tone_map
 

@@ -1,13 +1,13 @@
-"""The shading of a solid in float64. `shaders/solid.frag` describes the method."""
+"""The shading of a solid in float64. `shaders/solid/lighting.frag` describes the method."""
 
 import itertools
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.relief import Lighting, Surface
-from gpuifs.model.colors import linear_from_srgb, srgb_from_linear
-from gpuifs.model.exact import Floats, Integers, Pixels
+from gpuifs.color.spaces import linear_from_srgb, srgb_from_linear
+from gpuifs.expressions.exact import Floats, Integers, Pixels
+from gpuifs.film.surface import Lighting, Surface
 from gpuifs.reference.tone import finished, inked
 
 _KEY, _FILL, _GLEAM = np.array([[-0.48, 0.64, -0.6], [0.8, 0, -0.6], [-0.2683, 0.3578, -0.8944]])

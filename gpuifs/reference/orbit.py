@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpuifs.analysis.attractor import Attractor
-from gpuifs.model import exact
-from gpuifs.model.exact import ExactArray, Floats, Integers
+from gpuifs.attractor.analysis import Attractor
+from gpuifs.expressions import exact
+from gpuifs.expressions.exact import ExactArray, Floats, Integers
+from gpuifs.expressions.routine import Routine
 from gpuifs.model.figure import Figure
-from gpuifs.model.routine import Routine
 from gpuifs.model.system import FAR, System
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gpuifs.analysis.camera import Camera, Shot
-from gpuifs.analysis.kinds import Kind
-from gpuifs.analysis.relief import Surface, covering, depth_scale, empty_surface
-from gpuifs.model.effort import Effort, Progress, ignore_progress
-from gpuifs.model.exact import Floats, Integers
+from gpuifs.attractor.kinds import Kind
+from gpuifs.camera.camera import Camera, Shot
+from gpuifs.expressions.exact import Floats, Integers
+from gpuifs.film.surface import Surface, covering, depth_scale, empty_surface
+from gpuifs.model.budget import Effort, Progress, ignore_progress
 from gpuifs.reference import orbit
 from gpuifs.reference.descent import Split, descend, pixels_of, screen_boxes, whole_pieces
 
@@ -26,7 +26,7 @@ class DepthBuffer:
         self._digits[pixels[won]] = digits[won]
 
     def surface(self, closed: bool, points: int = 0) -> Surface:
-        """With `closed`, pinholes are filled as `shaders/surface.frag` describes."""
+        """With `closed`, pinholes are filled as `shaders/solid/surface.frag` describes."""
         assert self._camera.lens
         depths, digits = (values.reshape(self._camera.size[::-1]) for values in (self._depths, self._digits))
         if not np.isfinite(depths).any():

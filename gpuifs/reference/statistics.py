@@ -15,8 +15,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpuifs.analysis.grids import pooled
-from gpuifs.model.exact import Floats
+from gpuifs.expressions.exact import Floats
+from gpuifs.film.grids import pooled
 
 RUNS = 32
 """The score cannot pass √(R(R − 1)/2), which is 22."""

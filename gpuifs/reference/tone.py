@@ -1,10 +1,10 @@
-"""The tone map in float64. `shaders/tone.frag` describes the method."""
+"""The tone map in float64. `shaders/film/tone.frag` describes the method."""
 
 import numpy as np
 
-from gpuifs.analysis.exposure import Tone, quantised
-from gpuifs.model.colors import linear_from_srgb, srgb_from_linear
-from gpuifs.model.exact import Floats, Pixels
+from gpuifs.color.spaces import linear_from_srgb, srgb_from_linear
+from gpuifs.expressions.exact import Floats, Pixels
+from gpuifs.film.exposure import Tone, quantised
 
 _ROWS_AT_ONCE = 32
 

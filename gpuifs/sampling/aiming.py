@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpuifs.analysis.camera import FLOAT32_SIZE, Shot
-from gpuifs.analysis.words import norms
-from gpuifs.sampling.alphabet import measure_rules
-from gpuifs.sampling.frontier import Frontier
-from gpuifs.sampling.planner import DEFAULT_BUDGET, first_pieces
-from gpuifs.sampling.screen import screen_of, share_in_view
+from gpuifs.attractor.words import norms
+from gpuifs.camera.camera import FLOAT32_SIZE, Shot
+from gpuifs.sampling.pieces.alphabet import measure_rules
+from gpuifs.sampling.pieces.frontier import Frontier
+from gpuifs.sampling.pieces.planner import DEFAULT_BUDGET, first_pieces
+from gpuifs.sampling.pieces.screen import screen_of, share_in_view
 
 # A map that stretches by less halves its pieces within the few dozen steps that one split covers.
 _NEAR_ISOMETRY = 0.97

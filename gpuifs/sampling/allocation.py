@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.analysis.camera import Shot
-from gpuifs.analysis.kinds import Kind
-from gpuifs.model.exact import Floats, Integers
-from gpuifs.sampling.jobs import (
+from gpuifs.attractor.kinds import Kind
+from gpuifs.camera.camera import Shot
+from gpuifs.expressions.exact import Floats, Integers
+from gpuifs.sampling.packets import (
     JOB_PIECES,
     JOB_POINTS,
     MAX_TABLE,
@@ -22,9 +22,9 @@ from gpuifs.sampling.jobs import (
     space_rows,
     table_size_for,
 )
-from gpuifs.sampling.planner import Plan
-from gpuifs.sampling.resampling import systematic_sample
-from gpuifs.sampling.screen import Screen, screen_of
+from gpuifs.sampling.pieces.planner import Plan
+from gpuifs.sampling.pieces.resampling import systematic_sample
+from gpuifs.sampling.pieces.screen import Screen, screen_of
 
 FULL_WEIGHT = 3 << 30
 """What all hits of one layer add up to. The rest of a 32-bit counter's range is left for rounding up."""

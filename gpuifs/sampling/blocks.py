@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpuifs.analysis.blocks import Blocks, blocks_of
-from gpuifs.analysis.camera import require_float32
-from gpuifs.analysis.construction import Construction
+from gpuifs.camera.camera import require_float32
 from gpuifs.errors import InputError
+from gpuifs.geometry.blocks import Blocks, blocks_of
+from gpuifs.geometry.construction import Construction
 from gpuifs.sampling.levels import LevelDescent
 
 MAX_BLOCKS = 1 << 22

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpuifs.analysis.construction import Construction
-from gpuifs.analysis.kinds import Kind
-from gpuifs.analysis.marks import Pieces
+from gpuifs.attractor.kinds import Kind
 from gpuifs.errors import InputError, warn
-from gpuifs.model.exact import Integers
-from gpuifs.sampling.frontier import Frontier
-from gpuifs.sampling.rules import Rules, figure_alphabets, map_alphabet
-from gpuifs.sampling.screen import share_in_view
+from gpuifs.expressions.exact import Integers
+from gpuifs.geometry.construction import Construction
+from gpuifs.geometry.marks import Pieces
+from gpuifs.sampling.pieces.frontier import Frontier
+from gpuifs.sampling.pieces.rules import Rules, figure_alphabets, map_alphabet
+from gpuifs.sampling.pieces.screen import share_in_view
 
 NAMED_PIECES = 1 << 14
 """Up to this many pieces keep their addresses."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpuifs.analysis.camera import Shot
+from gpuifs.camera.camera import Shot
 from gpuifs.sampling.allocation import Allocation, allocate
-from gpuifs.sampling.jobs import MAX_BATCH
-from gpuifs.sampling.planner import Plan, Planner
+from gpuifs.sampling.packets import MAX_BATCH
+from gpuifs.sampling.pieces.planner import Plan, Planner
 
 _POINTS_PER_PIECE = 1 << 13
 _MIN_PIECES, _MAX_PIECES = 192, 1 << 13

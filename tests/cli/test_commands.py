@@ -13,7 +13,7 @@ import gpuifs
 from gpuifs import verification
 from gpuifs.cli import terminal
 from gpuifs.cli.values import count_from
-from gpuifs.gpu import device
+from gpuifs.gpu.gl import device
 
 SMALL = ("--size", "48x32", "--samples", "100k")
 

@@ -11,7 +11,8 @@ import pytest
 from PIL import Image
 
 import gpuifs
-from gpuifs.explorer import actions, edits
+from gpuifs.explorer import actions
+from gpuifs.explorer.editing import edits
 from gpuifs.explorer.navigation import Navigator
 from gpuifs.explorer.session import Session, opened
 

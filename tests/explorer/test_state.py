@@ -9,15 +9,16 @@ import pytest
 
 import gpuifs
 from gpuifs import Affine, InputError, Scene
-from gpuifs.analysis.framing import frame
-from gpuifs.analysis.pose import Pose
-from gpuifs.explorer import chance, edits
-from gpuifs.explorer.command import render_command
-from gpuifs.explorer.document import MAX_UNDO, Document
-from gpuifs.explorer.handles import Easel, Handle, frame_of
+from gpuifs.camera.framing import frame
+from gpuifs.camera.pose import Pose
+from gpuifs.explorer.editing import edits
+from gpuifs.explorer.editing import mutations as chance
+from gpuifs.explorer.editing.command import render_command
+from gpuifs.explorer.editing.document import MAX_UNDO, Document
+from gpuifs.explorer.editing.handles import Easel, Handle, frame_of
+from gpuifs.explorer.editing.sliders import parameter_range
 from gpuifs.explorer.session import opened
-from gpuifs.explorer.sliders import parameter_range
-from gpuifs.sampling.pointer import piece_under
+from gpuifs.sampling.picking import piece_under
 from tests.oracles import total_variation
 
 SIZE, UNIT_BOX = (400, 300), ((0.0, 0.0), (1.0, 1.0))

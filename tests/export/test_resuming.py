@@ -11,7 +11,7 @@ import pytest
 
 import gpuifs
 from gpuifs import rendering
-from gpuifs.export import spool
+from gpuifs.export import checkpoint as spool
 
 FERN, SIZE, OPTIONS = gpuifs.load("fern"), (192, 128), {"samples": 2e6, "tile": 32}
 COMMAND = [

@@ -5,7 +5,7 @@ import pytest
 
 import gpuifs
 from gpuifs import rendering
-from gpuifs.analysis.spreading import spread
+from gpuifs.film.point_filter import spread
 from gpuifs.methods import job
 from gpuifs.methods.job import Overview
 

@@ -8,10 +8,10 @@ import pytest
 
 import gpuifs
 from gpuifs import Affine, GpuifsWarning, InputError, Scene
-from gpuifs.analysis.framing import frame
-from gpuifs.gpu.game import gpu_game
-from gpuifs.model.effort import Effort
-from gpuifs.sampling import frontier, planner
+from gpuifs.camera.framing import frame
+from gpuifs.gpu.chaos.game import gpu_game
+from gpuifs.model.budget import Effort
+from gpuifs.sampling.pieces import frontier, planner
 from tests import oracles
 from tests.oracles import FERN, pascal, raw, scene_of, total_variation, turn
 

@@ -7,11 +7,11 @@ import pytest
 
 import gpuifs
 from gpuifs import Affine, Scene
-from gpuifs.analysis.framing import frame
-from gpuifs.gpu import blending, compute
-from gpuifs.gpu.canvas import Canvas
-from gpuifs.gpu.engine import STEPS_PER_DISPATCH
-from gpuifs.gpu.table import batch_bits
+from gpuifs.camera.framing import frame
+from gpuifs.gpu.chaos import blending, compute
+from gpuifs.gpu.chaos.engine import STEPS_PER_DISPATCH
+from gpuifs.gpu.chaos.histogram import Canvas
+from gpuifs.gpu.chaos.point_table import batch_bits
 from gpuifs.sampling import schedule
 from tests.oracles import FERN, GPU_PATH, orbit_picture, pascal, raw, scene_of, total_variation, turn
 

@@ -10,7 +10,7 @@ import pytest
 
 import gpuifs
 from gpuifs import GpuifsWarning, RenderError
-from gpuifs.gpu import context, device
+from gpuifs.gpu.gl import context, device
 from tests.oracles import GPU_PATH, random_system, raw
 
 FERN = gpuifs.load("fern")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import gpuifs
-from gpuifs.analysis.framing import frame
+from gpuifs.camera.framing import frame
 from gpuifs.sampling.aiming import unaimed_if_better
 from tests.oracles import FERN, orbit, raw, scene_of, total_variation, turn
 

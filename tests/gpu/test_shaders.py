@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 import gpuifs
-from gpuifs.gpu.device import SHADER_CONSTANTS
 from gpuifs.gpu.formula_source import formula_source
-from gpuifs.gpu.source import FOLDER, Shader, shader_source
+from gpuifs.gpu.gl.device import SHADER_CONSTANTS
+from gpuifs.gpu.gl.shaders import FOLDER, Shader, shader_source
 from gpuifs.model.scene import system_of
 
 pytestmark = pytest.mark.only_on("compute")
@@ -24,7 +24,7 @@ def variants(name):
     """Each switch on and off, but for the combinations that no scene can ask for."""
     text = shader_source(Shader(name), {})
     switches = sorted(set(re.findall(r"#if(?:n?def)? ([A-Z]\w+)", text)))
-    switches = [switch for switch in switches if switch != "SOLID" or not name.startswith("plain")]
+    switches = [switch for switch in switches if switch != "SOLID" or not name.startswith("chaos/plain")]
     for chosen in itertools.product((False, True), repeat=len(switches)):
         on = set(itertools.compress(switches, chosen))
         needs_space = on & {"CUT", "SOLID"} and "IN_SPACE" in switches
@@ -34,14 +34,17 @@ def variants(name):
 
 
 def complaints(name, texts):
-    paths = [Path(f"{number}-{name}") for number in range(len(texts))]
+    paths = [Path(f"{number}-{Path(name).name}") for number in range(len(texts))]
     for path, text in zip(paths, texts, strict=True):
         path.write_text(text)
     done = subprocess.run(["glslangValidator", *paths], capture_output=True, text=True)
     return done.stdout if done.returncode or "WARNING" in done.stdout else ""
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.*")))
+STAGES = [path for path in sorted(FOLDER.rglob("*.*")) if path.suffix != ".glsl"]
+
+
+@pytest.mark.parametrize("name", [path.relative_to(FOLDER).as_posix() for path in STAGES])
 def test_every_variant_compiles(name):
     texts = list(variants(name))
     assert texts[0].startswith("#version 430\n" if name.endswith(".comp") else "#version 330 core\n")
@@ -49,5 +52,5 @@ def test_every_variant_compiles(name):
 
 
 def test_a_function_of_a_later_version_is_caught():
-    text = next(variants("table.vert")).replace("__VERSION__ >= 400", "1")
-    assert "ERROR" in complaints("table.vert", [text])
+    text = next(variants("chaos/table.vert")).replace("__VERSION__ >= 400", "1")
+    assert "ERROR" in complaints("chaos/table.vert", [text])

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 import gpuifs
-from gpuifs.measures.growth import grow
+from gpuifs.measures.aggregation.growth import grow
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import tifffile
 from PIL import Image, ImageDraw, ImageOps
 
 from gpuifs import GpuifsWarning, InputError, dimension
-from gpuifs.measures.threshold import thickness
+from gpuifs.measures.boxes.inputs.threshold import thickness
 from tests.oracles import pascal
 
 GASKET = pascal(256)

@@ -7,11 +7,11 @@ import pytest
 
 import gpuifs
 from gpuifs import Formula, Scene, dimension
-from gpuifs.analysis.dimensions import affinity_dimension
-from gpuifs.measures.counting import Series
-from gpuifs.measures.magnifying import magnified
+from gpuifs.attractor.dimensions import affinity_dimension
+from gpuifs.measures.boxes.counting import Series
+from gpuifs.measures.boxes.magnifying import magnified
+from gpuifs.measures.boxes.theory import theory_of
 from gpuifs.measures.scaling import box_fit
-from gpuifs.measures.theory import theory_of
 
 GASKET = np.log2(3)
 

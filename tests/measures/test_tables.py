@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpuifs import GpuifsWarning, InputError, dimension
-from gpuifs.measures.tables import table_in
+from gpuifs.measures.boxes.inputs.tables import table_in
 
 D = math.log2(3)
 LEVELS = np.arange(1.0, 8.0)

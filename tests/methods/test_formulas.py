@@ -7,12 +7,12 @@ import pytest
 
 import gpuifs
 from gpuifs import Affine, Formula, InputError, Scene, Shape
-from gpuifs.gpu import device
+from gpuifs.expressions.arithmetic import FUNCTIONS
+from gpuifs.expressions.expression import Scope
+from gpuifs.expressions.routine import ON_ANY_NUMBERS, ON_REAL_NUMBERS
 from gpuifs.gpu.formula_source import formula_source
-from gpuifs.gpu.source import FOLDER
-from gpuifs.model.arithmetic import FUNCTIONS
-from gpuifs.model.expression import Scope
-from gpuifs.model.routine import ON_ANY_NUMBERS, ON_REAL_NUMBERS
+from gpuifs.gpu.gl import device
+from gpuifs.gpu.gl.shaders import FOLDER
 from tests.oracles import pascal, pixel_centers, raw, total_variation
 
 JULIA = gpuifs.load("julia")

@@ -9,9 +9,9 @@ import pytest
 
 import gpuifs
 from gpuifs import Affine, GpuifsWarning, Scene
-from gpuifs.analysis.framing import frame
+from gpuifs.camera.framing import frame
 from gpuifs.methods.backends import CPU, GPU
-from gpuifs.model.effort import Effort
+from gpuifs.model.budget import Effort
 from tests.oracles import FERN, histogram, on, raw, scene_of, total_variation
 
 MENGER, TETRAHEDRON = gpuifs.load("menger"), gpuifs.load("tetrahedron")

@@ -3,9 +3,9 @@ import pytest
 
 import gpuifs
 from gpuifs import Look
-from gpuifs.analysis.exposure import Exposure, tone_of
-from gpuifs.analysis.grids import pooled
-from gpuifs.model.expression import Scope
+from gpuifs.expressions.expression import Scope
+from gpuifs.film.exposure import Exposure, tone_of
+from gpuifs.film.grids import pooled
 from gpuifs.reference.statistics import RUNS, judge
 from gpuifs.reference.tone import tone_map
 from tests.oracles import pascal, raw, total_variation

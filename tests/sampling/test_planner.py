@@ -3,11 +3,12 @@ import pytest
 
 import gpuifs
 from gpuifs import Affine, InputError, Scene
-from gpuifs.analysis.framing import frame
-from gpuifs.sampling import allocation, planner
-from gpuifs.sampling.jobs import JOB_POINTS, MAX_BATCH
-from gpuifs.sampling.planner import Planner
-from gpuifs.sampling.resampling import survival_chances, systematic_sample
+from gpuifs.camera.framing import frame
+from gpuifs.sampling import allocation
+from gpuifs.sampling.packets import JOB_POINTS, MAX_BATCH
+from gpuifs.sampling.pieces import planner
+from gpuifs.sampling.pieces.planner import Planner
+from gpuifs.sampling.pieces.resampling import survival_chances, systematic_sample
 from tests.oracles import scene_of, turn
 
 FERN = gpuifs.load("fern")

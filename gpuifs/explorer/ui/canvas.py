@@ -5,14 +5,14 @@ import time
 import numpy as np
 from imgui_bundle import imgui
 
-from gpuifs.explorer.live import Picture
 from gpuifs.explorer.navigation import Navigator
+from gpuifs.explorer.preview.server import Picture
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import widgets
 from gpuifs.explorer.ui.frames import Frames
 from gpuifs.explorer.ui.placement import Placement
-from gpuifs.gpu.display import Display
-from gpuifs.model.exact import Floats
+from gpuifs.expressions.exact import Floats
+from gpuifs.gpu.gl.display import Display
 
 _ZOOM_PER_NOTCH = 1.25
 _FADE_SECONDS = 0.15

@@ -8,7 +8,7 @@ from typing import Protocol
 from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
-from gpuifs.analysis.pose import Size
+from gpuifs.camera.pose import Size
 from gpuifs.errors import GpuifsError
 from gpuifs.explorer.ui import theme, widgets
 from gpuifs.wording import printable

@@ -4,12 +4,12 @@ from typing import Any
 
 from imgui_bundle import imgui
 
+from gpuifs.color.spaces import hex_color
 from gpuifs.errors import InputError
-from gpuifs.explorer.edits import with_field
+from gpuifs.explorer.editing.edits import with_field
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme, widgets
-from gpuifs.model.colors import hex_color
-from gpuifs.model.exact import Floats
+from gpuifs.expressions.exact import Floats
 from gpuifs.model.scene import Scene, scope_of
 from gpuifs.wording import printable
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from imgui_bundle import imgui
 
 from gpuifs.errors import collecting_warnings
-from gpuifs.explorer.command import render_command
+from gpuifs.explorer.editing.command import render_command
 from gpuifs.explorer.session import Session, opened
 from gpuifs.explorer.ui.dialogs import Dialogs, ExportDialog, FileDialog, Question
 from gpuifs.formats.files import unused_path

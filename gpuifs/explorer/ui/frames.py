@@ -6,13 +6,13 @@ import numpy as np
 from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
-from gpuifs.explorer import edits
-from gpuifs.explorer.handles import Easel, Handle, corners_of, edges_of, frame_of
+from gpuifs.color.spaces import is_light, parse_color
+from gpuifs.explorer.editing import edits
+from gpuifs.explorer.editing.handles import Easel, Handle, corners_of, edges_of, frame_of
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme, widgets
 from gpuifs.explorer.ui.placement import Placement
-from gpuifs.model.colors import is_light, parse_color
-from gpuifs.model.exact import Floats
+from gpuifs.expressions.exact import Floats
 from gpuifs.model.scene import Scene
 
 _MOST_SHOWN = 64

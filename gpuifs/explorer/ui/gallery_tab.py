@@ -8,7 +8,7 @@ from imgui_bundle import imgui
 from gpuifs.explorer.gallery import THUMBNAIL_SIZE, Exhibit
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme, widgets
-from gpuifs.gpu.display import Display
+from gpuifs.gpu.gl.display import Display
 
 _COLUMNS = 3
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from imgui_bundle import imgui
 
-from gpuifs.analysis.construction import level_of
+from gpuifs.color.palettes import OWN_PALETTES, palette_ramp
+from gpuifs.color.spaces import parse_color
 from gpuifs.errors import InputError
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme, widgets
 from gpuifs.explorer.ui.fields import Fields
-from gpuifs.model.colors import parse_color
-from gpuifs.model.palettes import OWN_PALETTES, palette_ramp
+from gpuifs.geometry.construction import level_of
 from gpuifs.model.scene import base_of, system_of
 from gpuifs.model.shapes import Shape
 from gpuifs.wording import printable

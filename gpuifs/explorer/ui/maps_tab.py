@@ -5,15 +5,16 @@ from typing import Any
 from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
-from gpuifs.explorer import actions, edits
-from gpuifs.explorer.listing import Listed
+from gpuifs.explorer import actions
+from gpuifs.explorer.editing import edits
+from gpuifs.explorer.editing.listing import Listed
+from gpuifs.explorer.editing.sliders import parameter_range
 from gpuifs.explorer.session import Session
-from gpuifs.explorer.sliders import parameter_range
 from gpuifs.explorer.ui import theme, widgets
 from gpuifs.explorer.ui.fields import Fields, Path
-from gpuifs.model.expression import Expression, expression
-from gpuifs.model.maps import Affine
-from gpuifs.model.routine import complex_value
+from gpuifs.expressions.expression import Expression, expression
+from gpuifs.expressions.routine import complex_value
+from gpuifs.model.maps.affine import Affine
 from gpuifs.model.scene import scope_of
 
 _HINTS = {

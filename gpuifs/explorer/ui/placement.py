@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from imgui_bundle import imgui
 
-from gpuifs.analysis.pose import Size
+from gpuifs.camera.pose import Size
 from gpuifs.explorer.ui.widgets import Rectangle
-from gpuifs.model.exact import Floats
+from gpuifs.expressions.exact import Floats
 
 
 @dataclass(frozen=True)

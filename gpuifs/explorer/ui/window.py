@@ -13,13 +13,13 @@ from typing import Any
 import glfw
 from imgui_bundle import imgui
 
+from gpuifs.color.spaces import parse_color
 from gpuifs.errors import RenderError
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme
 from gpuifs.explorer.ui.keys import press_of
 from gpuifs.explorer.ui.workbench import Workbench
-from gpuifs.gpu.display import Display
-from gpuifs.model.colors import parse_color
+from gpuifs.gpu.gl.display import Display
 from gpuifs.wording import printable
 
 SIZE, _LEAST_SIZE = (1280, 720), (640, 400)

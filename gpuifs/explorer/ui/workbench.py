@@ -19,7 +19,7 @@ from gpuifs.explorer.ui.keys import Press
 from gpuifs.explorer.ui.look_tab import LookTab
 from gpuifs.explorer.ui.maps_tab import MapsTab
 from gpuifs.explorer.ui.placement import Placement
-from gpuifs.gpu.display import Display
+from gpuifs.gpu.gl.display import Display
 
 _ARROWS = {"left": (1, 0), "right": (-1, 0), "up": (0, -1), "down": (0, 1)}
 

@@ -1,1 +1,0 @@
-"""What can be known about a system without drawing it: contraction, bounds, framing, dimensions."""

@@ -1,0 +1,31 @@
+"""Writes systems as CSV, which `tables` reads back."""
+
+import itertools
+import re
+from collections.abc import Sequence
+
+from gpuifs.formats.systems.columns import usual_order
+from gpuifs.formats.systems.decimals import decimals_of, one_line
+from gpuifs.model.scene import Scene
+
+
+def write(scenes: Sequence[Scene]) -> str:
+    lines = []
+    systems = (decimals_of(scene, "CSV") for scene in scenes)
+    for space, group in itertools.groupby(systems, lambda system: system.space):
+        names = ("a", "e", "p") if space == 1 else usual_order(space**2 + space + 1)
+        lines.append(",".join([*names, "system"]))
+        lines += [",".join([*row, _text_cell(system.name)]) for system in group for row in system.rows]
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    text = "".join(f"{line}\n" for line in lines)
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def _text_cell(name: str) -> str:
+    """An apostrophe keeps a spreadsheet from taking it for a formula or a number.
+
+    A spreadsheet that splits at semicolons ignores quotes in mid-cell, so it gets one after those too.
+    """
+    name = re.sub(r";(?=[\s\"]*[-=+@'])", ";'", one_line(name))
+    guarded = name if name[0].isalpha() else f"'{name}"
+    return '"' + guarded.replace('"', '""') + '"'

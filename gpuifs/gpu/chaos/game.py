@@ -1,0 +1,64 @@
+"""The chaos game on the GPU, from a shot to sums and pictures."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from gpuifs.camera.camera import Shot
+from gpuifs.expressions.exact import Floats, Pixels
+from gpuifs.film.exposure import Tone
+from gpuifs.gpu.chaos.histogram import Canvas
+from gpuifs.gpu.chaos.plain import Plain
+from gpuifs.gpu.chaos.sampler import Sampler
+from gpuifs.gpu.chaos.strata import Strata
+from gpuifs.gpu.chaos.walkers import Walkers, walker_count
+from gpuifs.gpu.gl.device import Device, Resources, current_device
+from gpuifs.gpu.tone import tone_map
+from gpuifs.model.budget import Effort, Progress, Tally, ignore_progress
+
+_SAMPLERS: dict[str, Callable[[Device, Canvas, Shot, bool], Sampler]] = {"strata": Strata, "plain": Plain}
+
+
+class GpuGame:
+    def __init__(self, device: Device, resources: Resources, shot: Shot, colors: Floats | None) -> None:
+        self._device, self._shot, self._colored = device, shot, colors is not None
+        self._canvas = Canvas(device, resources, shot.camera, colors)
+        self._asked = 0
+        self._samplers: dict[str, Sampler] = {}
+
+    def play(self, effort: Effort, progress: Progress = ignore_progress) -> Tally:
+        """With new walkers. The tally's density is all that is on the canvas."""
+        device, attractor, engine = self._device, self._shot.attractor, self._canvas.engine
+        # Formula maps have no pieces, so they play the plain game.
+        name = effort.sampler if self._shot.system.is_affine else "plain"
+        if name not in self._samplers:
+            self._samplers[name] = _SAMPLERS[name](device, self._canvas, self._shot, self._colored)
+        random = engine.random = np.random.default_rng(effort.seed)
+        if not effort.adds:
+            self._canvas.clear()
+        self._asked = effort.samples + self._asked * effort.adds
+        with Resources(device) as resources:
+            walkers = Walkers(engine, resources, self._shot, walker_count(device, attractor, effort))
+            played = self._samplers[name].play(walkers, effort.samples, random, progress)
+        density = self._canvas.read(1)[:, :, 0]
+        in_view = max(float(density.sum()) / self._asked, played.points_aimed / max(played.points, 1))
+        return Tally(
+            density,
+            played.log2_mass - np.log2(self._asked),
+            played.points,
+            in_view,
+            played.unsteadiness,
+        )
+
+    def sums(self) -> Floats:
+        return self._canvas.read(4 if self._colored else 1)
+
+    def picture(self, tone: Tone, supersample: int) -> Pixels:
+        return tone_map(self._device, self._canvas.sums, tone, supersample)
+
+
+@contextmanager
+def gpu_game(shot: Shot, colors: Floats | None) -> Iterator[GpuGame]:
+    with current_device() as device, Resources(device) as resources:
+        yield GpuGame(device, resources, shot, colors)

@@ -1,0 +1,15 @@
+#version 430
+// Moves walkers without plotting them.
+
+#include "../include/pool_buffer.glsl"
+
+uniform uvec2 key;
+uniform uint steps;
+
+void main() {
+    uint thread = gl_GlobalInvocationID.x;
+    Random random = seeded_random(key, thread);
+    Walker walker = walkers[thread];
+    wander(walker, steps, random);
+    walkers[thread] = walker;
+}
