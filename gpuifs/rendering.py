@@ -143,7 +143,7 @@ def make_job(recipe: Recipe, progress: Progress = ignore_progress) -> Job:
     return Job(
         recipe.scene,
         settings.size,
-        settings.effort,
+        settings.budget,
         settings.supersample or 1,
         backend,
         progress,

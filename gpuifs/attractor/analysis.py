@@ -91,19 +91,19 @@ class Attractor:
         return rows[:, -1] - back * scales, rows[:, -1] + forth * scales
 
 
-def analyse(system: System, hurry: bool = False) -> Attractor:
+def analyse(system: System, quick: bool = False) -> Attractor:
     """Of an affine system. Raises NoAttractor if there is none.
 
-    In a `hurry` it uses fewer words and points. Pictures are as right, but framed and aimed less well.
+    In a `quick` it uses fewer words and points. Pictures are as right, but framed and aimed less well.
     """
     picked = np.flatnonzero(system.probabilities > 0)
     transforms, probabilities, owners = _without_restart(system, picked)
 
     def played_in(frame: ExactArray) -> tuple[Floats, Words, int, Floats]:
         letters = _conjugate(transforms, frame).astype(float)
-        words = likely_words(letters, probabilities, 48 if hurry else 512)
+        words = likely_words(letters, probabilities, 48 if quick else 512)
         warm_up = _warm_up(letters, words, owners)
-        return letters, words, warm_up, outline.sample_cloud(words, warm_up, 1 << (10 if hurry else 14))
+        return letters, words, warm_up, outline.sample_cloud(words, warm_up, 1 << (10 if quick else 14))
 
     world_from_rough = _rough_frame(transforms)
     letters, words, warm_up, cloud = played_in(world_from_rough)
@@ -111,7 +111,7 @@ def analyse(system: System, hurry: bool = False) -> Attractor:
         world_from_rough = world_from_rough @ widening
         letters, words, warm_up, cloud = played_in(world_from_rough)
 
-    word_limit = 24 if hurry else 64
+    word_limit = 24 if quick else 64
     small_words = shrinking_words(letters, probabilities, word_limit)
     extremes = outline.extreme_points(small_words, cloud)
 
@@ -119,7 +119,7 @@ def analyse(system: System, hurry: bool = False) -> Attractor:
     bulk = outline.bulk_reach(cloud, axes)
     whole = (
         (axes @ extremes.T).max(axis=1)
-        if hurry
+        if quick
         else np.array([outline.exact_reach(small_words, extremes, axis) for axis in axes])
     )
     bulk_size, whole_size = (reach.reshape(2, -1).sum(axis=0).max() for reach in (bulk, whole))

@@ -12,7 +12,7 @@ _attractors: dict[Hashable, Attractor] = {}
 _lock = threading.Lock()
 
 
-def attractor_of(system: System, hurry: bool = False) -> Attractor:
+def attractor_of(system: System, quick: bool = False) -> Attractor:
     """One found in a hurry is not kept."""
     outline = system.condensation and tuple(system.condensation.points.flat)
     key = (
@@ -25,8 +25,8 @@ def attractor_of(system: System, hurry: bool = False) -> Attractor:
     )
     with _lock:
         attractor = _attractors.pop(key, None)
-    if attractor is None and hurry and system.is_affine:
-        return analyse(system, hurry)
+    if attractor is None and quick and system.is_affine:
+        return analyse(system, quick)
     attractor = attractor or (analyse(system) if system.is_affine else analyse_formulas(system))
     with _lock:
         _attractors[key] = attractor

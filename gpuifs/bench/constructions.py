@@ -9,7 +9,7 @@ from gpuifs.bench.processes import median_seconds, time_gpuifs
 from gpuifs.camera.framing import frame
 from gpuifs.geometry.escape import escape_of
 from gpuifs.methods.backends import CPU, GPU, Backend
-from gpuifs.model.budget import Effort, ignore_progress
+from gpuifs.model.budget import SampleBudget, ignore_progress
 
 
 def measure(size: tuple[int, int], samples: int) -> dict[str, Any]:
@@ -20,7 +20,7 @@ def measure(size: tuple[int, int], samples: int) -> dict[str, Any]:
 
     def game(name: str, backend: Backend) -> float:
         with backend.game(frame(gpuifs.load(name), size), None) as opened:
-            return median_seconds(lambda: opened.play(Effort(samples)), 3)
+            return median_seconds(lambda: opened.play(SampleBudget(samples)), 3)
 
     races = {
         "escape time, gasket": (search, "sierpinski"),

@@ -8,7 +8,7 @@ from gpuifs.bench.processes import median_seconds, time_process
 from gpuifs.camera.framing import frame
 from gpuifs.gpu.chaos.game import gpu_game
 from gpuifs.gpu.solid import nearest_surface
-from gpuifs.model.budget import Effort
+from gpuifs.model.budget import SampleBudget
 
 PRESETS = ("fern-3d", "tetrahedron", "menger")
 
@@ -28,10 +28,10 @@ def _run(preset: str, style: str, side: int, samples: int) -> dict[str, Any]:
 
     def plot(count: int) -> None:
         if style == "solid":
-            nearest_surface(shot, Effort(count))
+            nearest_surface(shot, SampleBudget(count))
         else:
             with gpu_game(shot, None) as game:
-                game.play(Effort(count))
+                game.play(SampleBudget(count))
 
     plot(1)
     rate = samples / median_seconds(lambda: plot(samples), 1)

@@ -9,7 +9,7 @@ from gpuifs.bench.processes import median_seconds, time_gpuifs, time_process, ti
 from gpuifs.camera.framing import frame
 from gpuifs.gpu.chaos.game import gpu_game
 from gpuifs.gpu.gl.device import current_device
-from gpuifs.model.budget import Effort
+from gpuifs.model.budget import SampleBudget
 
 
 def measure(side: int, samples: int) -> dict[str, Any]:
@@ -42,7 +42,7 @@ def measure(side: int, samples: int) -> dict[str, Any]:
 def _plotting_rate(side: int, samples: int) -> float:
     """Planning, plotting and folding, with no start-up and no tone map."""
     with gpu_game(frame(gpuifs.load("fern"), (2 * side, 2 * side)), None) as game:
-        return samples / median_seconds(lambda: game.play(Effort(samples)), 3)
+        return samples / median_seconds(lambda: game.play(SampleBudget(samples)), 3)
 
 
 def _blending_rate(side: int, samples: int) -> float | None:

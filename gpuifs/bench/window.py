@@ -65,7 +65,7 @@ class _Bench:
         self._wake()
 
     def settle(self) -> None:
-        while self._loop.turn() or not self._session.feed.is_clean or self._session.gallery.is_busy:
+        while self._loop.turn() or not self._session.preview.is_clean or self._session.gallery.is_busy:
             pass
 
     def pan(self, phase: float) -> None:
@@ -84,19 +84,19 @@ class _Bench:
 
     def perform(self, step: Callable[[float], None], seconds: float) -> dict[str, float]:
         """First without a pause, and then one change at a time, each to a clean picture."""
-        feed, start, frames, pictures = self._session.feed, time.perf_counter(), 0, set()
+        preview, start, frames, pictures = self._session.preview, time.perf_counter(), 0, set()
         while (elapsed := time.perf_counter() - start) < seconds:
             step(frames / 10)
             self._stir()
             frames += self._loop.turn()
-            pictures.add(feed.shown and feed.shown[1].serial)
+            pictures.add(preview.shown and preview.shown[1].serial)
         waits = []
         for phase in range(3):
             self.settle()
             start = time.perf_counter()
             step(phase)
             self._stir()
-            while not feed.shown or feed.shown[0].scene is not self._session.scene:
+            while not preview.shown or preview.shown[0].scene is not self._session.scene:
                 self._loop.turn()
             waits.append(time.perf_counter() - start)
         return {
@@ -125,7 +125,7 @@ class _Bench:
             if done in (count // 10, count):
                 self.settle()
                 files = [
-                    Path(f"/proc/{process}/statm") for process in (os.getpid(), self._session.feed.process)
+                    Path(f"/proc/{process}/statm") for process in (os.getpid(), self._session.preview.process)
                 ]
                 if not files[0].exists():
                     return None

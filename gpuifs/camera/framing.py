@@ -38,13 +38,13 @@ def frame(
     scene: Scene,
     size: tuple[int, int],
     subject: Callable[[System, Attractor], Extent] | None = None,
-    hurry: bool = False,
+    quick: bool = False,
 ) -> Shot:
-    """`subject` gives what the default view must hold, if not the attractor. See `analyse` for `hurry`."""
+    """`subject` gives what the default view must hold, if not the attractor. See `analyse` for `quick`."""
     with located(scene.place):
         bits = DEFAULT_BITS
         system = _drawn_system(scene, bits)
-        attractor = attractor_of(system, hurry)
+        attractor = attractor_of(system, quick)
         extent = subject(system, attractor) if subject and scene.view.address is None else attractor.extent
         # The zoom decides the precision, and an address's zoom is known only after evaluating it.
         while (

@@ -49,7 +49,7 @@ class Navigator:
 
     def point_under(self, offset: Floats) -> ExactArray | None:
         """In 3D, the surface there if it is known, and else the plane of the target."""
-        pose, answer = self._session.pose, self._session.feed.answer
+        pose, answer = self._session.pose, self._session.preview.answer
         known = (
             answer and answer.pointed if answer and np.array_equal(answer.question.offset, offset) else None
         )
@@ -80,7 +80,7 @@ class Navigator:
         ):
             self._session.tell("This is as far as the view goes")
             return
-        shown = self._session.feed.shown
+        shown = self._session.preview.shown
         if factor > 1 and shown and shown[1].least_pixel * pose.scale(self._session.size) * factor > 1:
             self._session.tell("This is as deep as formulas, or maps that expand, can be drawn")
             return
@@ -93,7 +93,7 @@ class Navigator:
         self._move(pose, "zoom", True)
 
     def _attractor_near(self, under: ExactArray, offset: Floats) -> ExactArray | None:
-        pose, answer = self._session.pose, self._session.feed.answer
+        pose, answer = self._session.pose, self._session.preview.answer
         if (
             not (pose and answer and answer.pointed)
             or answer.point is None

@@ -14,7 +14,7 @@ from gpuifs.explorer.editing.document import Box, Document, Origin, State
 from gpuifs.explorer.editing.listing import Listing
 from gpuifs.explorer.export import Export
 from gpuifs.explorer.gallery import Gallery
-from gpuifs.explorer.preview.client import Feed
+from gpuifs.explorer.preview.client import PreviewClient
 from gpuifs.explorer.worker import reason
 from gpuifs.film.point_filter import OWN_SIZE
 from gpuifs.formats.sources import chosen, entries, presets
@@ -53,7 +53,7 @@ class Session:
 
     def __init__(self, state: State, wake: Callable[[], None] = lambda: None) -> None:
         self.document = Document(state)
-        self.feed, self.gallery, self._wake = Feed(wake), Gallery(wake), wake
+        self.preview, self.gallery, self._wake = PreviewClient(wake), Gallery(wake), wake
         self._listing = Listing()
         self.size: Size = (1, 1)
         self.selected: int | None = None
@@ -76,7 +76,7 @@ class Session:
     @property
     def pose(self) -> Pose | None:
         """None until the first picture of a scene has come."""
-        state, (drawn, picture) = self.document.state, self.feed.shown or (None, None)
+        state, (drawn, picture) = self.document.state, self.preview.shown or (None, None)
         if state.pose or not (drawn and picture):
             return state.pose
         return (
@@ -85,7 +85,7 @@ class Session:
 
     @property
     def box(self) -> Box | None:
-        shown = self.feed.shown
+        shown = self.preview.shown
         return self.document.state.box or (shown[1].box or shown[0].box if shown and self.pose else None)
 
     def update(self) -> bool:
@@ -93,7 +93,7 @@ class Session:
         if self.selected is not None and self.selected >= len(self.scene.maps):
             self.selected = None
         happened = self._watch_file()
-        happened |= self.feed.update(self.document.state, self.size)
+        happened |= self.preview.update(self.document.state, self.size)
         if self.export:
             before = self.export.progress
             if self.export.poll():
@@ -106,7 +106,7 @@ class Session:
 
     def close(self) -> None:
         self.cancel_export()
-        self.feed.close()
+        self.preview.close()
         self.gallery.close()
 
     def tell(self, text: str, is_problem: bool = False) -> None:

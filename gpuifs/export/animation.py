@@ -13,13 +13,13 @@ import numpy as np
 
 from gpuifs import rendering
 from gpuifs.errors import InputError, quoted
-from gpuifs.export.checkpoint import spool_for
-from gpuifs.export.executor import Crew, hired, once
+from gpuifs.export.checkpoint import checkpoint_for
+from gpuifs.export.executor import Executor, executor_for, once
 from gpuifs.export.motion import Motion, storyboard
 from gpuifs.export.poster import settings_for, settle
 from gpuifs.expressions.expression import Number
 from gpuifs.formats.files import check_room
-from gpuifs.formats.images.movies import Film, check_movie, write_movie
+from gpuifs.formats.images.movies import Movie, check_movie, write_movie
 from gpuifs.formats.migration import migrated_scene
 from gpuifs.formats.recipe import Recipe
 from gpuifs.methods import solid
@@ -72,10 +72,10 @@ def animate(
     scenes, order = storyboard(scene, motion, size, frames, loop)
     check_room(path, len(order) * math.prod(size))
 
-    with hired(workers, scheduler) as crew:
-        first, device = once(crew, settle, replace(recipe, scene=scenes[0]))
+    with executor_for(workers, scheduler) as executor:
+        first, device = once(executor, settle, replace(recipe, scene=scenes[0]))
         # Left to choose, frames might differ in their style.
-        style = once(crew, _style, first)
+        style = once(executor, _style, first)
 
         @functools.cache
         def recipes_in(version: int) -> list[Recipe]:
@@ -91,19 +91,21 @@ def animate(
         def job(version: int) -> object:
             return [own.text(version) for own in recipes_in(version)], device
 
-        with spool_for(path, job) as spool:
-            recipes = [own.migrated(spool.recipe_version) for own in recipes_in(spool.recipe_version)]
-            missing = [number for number in range(len(recipes)) if not spool.has(number)]
+        with checkpoint_for(path, job) as checkpoint:
+            recipes = [
+                own.migrated(checkpoint.recipe_version) for own in recipes_in(checkpoint.recipe_version)
+            ]
+            missing = [number for number in range(len(recipes)) if not checkpoint.has(number)]
             steady = (
-                _steadied(recipes, crew, closes=turntable and len(order) == len(scenes))
+                _steadied(recipes, executor, closes=turntable and len(order) == len(scenes))
                 if missing
                 else recipes
             )
-            for number, data in crew.run(
+            for number, data in executor.run(
                 _draw_frame, None, {number: steady[number] for number in missing}, report
             ):
-                spool.put(number, data)
-            write_movie(path, Film(spool.get, order, size, float(fps)), spool.folder)
+                checkpoint.put(number, data)
+            write_movie(path, Movie(checkpoint.get, order, size, float(fps)), checkpoint.folder)
     return len(order)
 
 
@@ -113,11 +115,11 @@ def _style(recipe: Recipe, _: None, progress: Progress) -> str | None:
     return "solid" if solid.is_solid(recipe.scene, rendering.make_job(recipe).shot()) else "glow"
 
 
-def _steadied(recipes: list[Recipe], crew: Crew, closes: bool) -> list[Recipe]:
+def _steadied(recipes: list[Recipe], executor: Executor, closes: bool) -> list[Recipe]:
     """Some frames are metered, and all get a smooth curve through those."""
     count = len(recipes)
     keys = np.unique(np.linspace(0, count - 1, count // _FRAMES_PER_KEY + 2).round()).astype(int).tolist()
-    metered = dict(crew.run(_meter, None, {key: recipes[key] for key in keys}, ignore_progress))
+    metered = dict(executor.run(_meter, None, {key: recipes[key] for key in keys}, ignore_progress))
     values = np.array([metered[key] for key in keys])
     if not values.size:
         return recipes

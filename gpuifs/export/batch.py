@@ -13,8 +13,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from gpuifs import rendering
 from gpuifs.errors import GpuifsError, InputError, collecting_warnings, warn
-from gpuifs.export.checkpoint import Spool, spool_for
-from gpuifs.export.executor import Crew, hired, once
+from gpuifs.export.checkpoint import Checkpoint, checkpoint_for
+from gpuifs.export.executor import Executor, executor_for, once
 from gpuifs.export.poster import settings_for, settle
 from gpuifs.expressions.exact import Pixels
 from gpuifs.formats.files import atomic_write, check_room, check_writable, safe_stem
@@ -62,8 +62,8 @@ def render_all(
             warn(f"{entry.name} is left out: {error}")
     batch = _Batch([entry.name for entry in found], recipes, failures, rendering.checked_progress(progress))
     write = batch.sheet_writer(path, checked) if is_sheet else batch.folder_writer(path, checked)
-    with hired(workers, scheduler) as crew:
-        write(crew)
+    with executor_for(workers, scheduler) as executor:
+        write(executor)
     return {found[number].name: failures[number] for number in sorted(failures)}
 
 
@@ -73,7 +73,7 @@ class _Batch:
     ) -> None:
         self._names, self._recipes, self._failures, self._progress = names, recipes, failures, progress
 
-    def folder_writer(self, folder: Path, settings: Settings) -> Callable[[Crew], None]:
+    def folder_writer(self, folder: Path, settings: Settings) -> Callable[[Executor], None]:
         try:
             folder.mkdir(exist_ok=True)
         except OSError as error:
@@ -84,9 +84,9 @@ class _Batch:
         check_room(folder / "entry.png", len(self._names) * math.prod(settings.size) / 2)
         paths = [folder / f"{stem}.png" for stem in _distinct_stems(self._names)]
 
-        def write(crew: Crew) -> None:
+        def write(executor: Executor) -> None:
             missing = {n: recipe for n, recipe in self._recipes.items() if not _is_drawn(paths[n], recipe)}
-            for number, data in self._drawn(crew, missing):
+            for number, data in self._drawn(executor, missing):
                 # A link of that name would lead outside the folder.
                 if paths[number].is_symlink():
                     paths[number].unlink()
@@ -95,7 +95,7 @@ class _Batch:
 
         return write
 
-    def sheet_writer(self, path: Path, settings: Settings) -> Callable[[Crew], None]:
+    def sheet_writer(self, path: Path, settings: Settings) -> Callable[[Executor], None]:
         (width, height), count = settings.size, len(self._names)
         type_size = max(min(width, height) // 16, 10)
         gap, columns = type_size // 2, min(math.ceil((1.4 * count * height / width) ** 0.5), count)
@@ -106,7 +106,7 @@ class _Batch:
         check_destination(path, size)
         check_room(path, math.prod(size))
 
-        def rows(spool: Spool) -> Iterator[Pixels]:
+        def rows(checkpoint: Checkpoint) -> Iterator[Pixels]:
             yield np.full((gap, size[0], 3), _SHEET, dtype=np.uint8)
             font = ImageFont.load_default(type_size)
             for first in range(0, count, columns):
@@ -120,43 +120,43 @@ class _Batch:
                     if number in self._failures:
                         pen.text((left + width / 2, height / 2), "no picture", _PROBLEM, font, anchor="mm")
                     else:
-                        picture = Image.open(io.BytesIO(spool.get(number))).convert("RGBA")
+                        picture = Image.open(io.BytesIO(checkpoint.get(number))).convert("RGBA")
                         row.paste(picture, (left, 0), picture)
                     while len(name) > 4 and font.getlength(name) > width:
                         name = name[:-4] + "..."
                     pen.text((left + width / 2, height + type_size * 0.8), name, _INK, font, anchor="mm")
                 yield np.asarray(row)
 
-        def write(crew: Crew) -> None:
-            device = once(crew, settle, next(iter(self._recipes.values())))[1] if self._recipes else ""
+        def write(executor: Executor) -> None:
+            device = once(executor, settle, next(iter(self._recipes.values())))[1] if self._recipes else ""
 
             def job(version: int) -> object:
                 return {number: recipe.text(version) for number, recipe in self._recipes.items()}, device
 
-            with spool_for(path, job) as spool:
+            with checkpoint_for(path, job) as checkpoint:
                 missing = {
-                    number: recipe.migrated(spool.recipe_version)
+                    number: recipe.migrated(checkpoint.recipe_version)
                     for number, recipe in self._recipes.items()
-                    if not spool.has(number)
+                    if not checkpoint.has(number)
                 }
-                for number, data in self._drawn(crew, missing):
-                    spool.put(number, data)
-                with atomic_write(path, spool.folder) as file:
+                for number, data in self._drawn(executor, missing):
+                    checkpoint.put(number, data)
+                with atomic_write(path, checkpoint.folder) as file:
                     FORMATS[path.suffix.lower()].write(
-                        file, Raster(size, np.dtype("u1"), 3, rows(spool), dpi=settings.dpi)
+                        file, Raster(size, np.dtype("u1"), 3, rows(checkpoint), dpi=settings.dpi)
                     )
 
         return write
 
-    def _drawn(self, crew: Crew, recipes: dict[int, Recipe]) -> Iterator[tuple[int, bytes]]:
+    def _drawn(self, executor: Executor, recipes: dict[int, Recipe]) -> Iterator[tuple[int, bytes]]:
         if recipes:
             # A device that is missing is no fault of each entry's.
-            backend = once(crew, settle, next(iter(recipes.values())))[0].settings.backend
+            backend = once(executor, settle, next(iter(recipes.values())))[0].settings.backend
             recipes = {
                 n: replace(recipe, settings=replace(recipe.settings, backend=backend))
                 for n, recipe in recipes.items()
             }
-        for number, (outcome, notes) in crew.run(_draw_entry, None, recipes, self._progress):
+        for number, (outcome, notes) in executor.run(_draw_entry, None, recipes, self._progress):
             for note in notes:
                 warn(f"{self._names[number]}: {note}")
             if isinstance(outcome, bytes):

@@ -22,7 +22,7 @@ VERSION = 1
 _OURS = re.compile(r"job\.json|lock|\d+\.part|\.gpuifs-\w+\.part")
 
 
-class Spool:
+class Checkpoint:
     def __init__(self, folder: Path, recipe_version: int) -> None:
         self.folder = folder
         self.recipe_version = recipe_version
@@ -47,8 +47,8 @@ class Spool:
 
 
 @contextlib.contextmanager
-def spool_for(destination: Path, job: Callable[[int], object]) -> Iterator[Spool]:
-    """Open the spool of an export. It is removed when the block ends well, and else kept to go on with.
+def checkpoint_for(destination: Path, job: Callable[[int], object]) -> Iterator[Checkpoint]:
+    """Open the checkpoint of an export. It is removed when the block ends well, and else kept to go on with.
 
     `job` gives everything that shapes the parts, as it was written with recipes of a given version.
     """
@@ -67,7 +67,7 @@ def spool_for(destination: Path, job: Callable[[int], object]) -> Iterator[Spool
             if not is_same:
                 (folder / "job.json").write_text(_label(job(RECIPE_VERSION)))
             try:
-                yield Spool(folder, begun_in or RECIPE_VERSION)
+                yield Checkpoint(folder, begun_in or RECIPE_VERSION)
             except BaseException as error:
                 if any(folder.glob("[0-9]*.part")):
                     error.add_note("the same command goes on from here")

@@ -20,20 +20,20 @@ _CONNECT_SECONDS = 10
 _MAX_WORKERS = 256
 
 
-class Crew(Protocol):
+class Executor(Protocol):
     def run(
         self, task: Task[Outcome], shared: Any, items: Mapping[int, Any], progress: Progress
     ) -> Iterator[tuple[int, Outcome]]:
         """Gives each item's key and outcome, roughly in order. Warnings are passed on once."""
 
 
-def once(crew: Crew, task: Task[Outcome], shared: Any) -> Outcome:
-    ((_, outcome),) = crew.run(task, shared, {0: None}, ignore_progress)
+def once(executor: Executor, task: Task[Outcome], shared: Any) -> Outcome:
+    ((_, outcome),) = executor.run(task, shared, {0: None}, ignore_progress)
     return outcome
 
 
 @contextlib.contextmanager
-def hired(workers: int | None = None, scheduler: str | None = None) -> Iterator[Crew]:
+def executor_for(workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
     if workers is None and scheduler is None:
         yield _Alone()
         return

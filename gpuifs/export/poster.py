@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from gpuifs import rendering
 from gpuifs.camera.camera import Box
 from gpuifs.errors import InputError
-from gpuifs.export.checkpoint import Spool, spool_for
-from gpuifs.export.executor import Crew, hired, once
+from gpuifs.export.checkpoint import Checkpoint, checkpoint_for
+from gpuifs.export.executor import Executor, executor_for, once
 from gpuifs.export.points import write_points
 from gpuifs.formats.files import atomic_write, check_room
 from gpuifs.formats.images import svg
@@ -62,8 +62,8 @@ def render_file(
         samples, seed = settings.get("samples"), settings.get("seed", 0)
         return write_points(scene, Path(path), samples, seed, rendering.checked_progress(progress), overwrite)
     recipe = prepared(Recipe(scene, settings_for(Path(path), size, settings)), Path(path))
-    with hired(workers, scheduler) as crew:
-        return write_poster(recipe, Path(path), crew, rendering.checked_progress(progress), overwrite)
+    with executor_for(workers, scheduler) as executor:
+        return write_poster(recipe, Path(path), executor, rendering.checked_progress(progress), overwrite)
 
 
 def settings_for(path: Path, size: tuple[int, int], given: dict[str, Any]) -> Settings:
@@ -98,16 +98,16 @@ def settle(recipe: Recipe, _: None, progress: Progress) -> tuple[Recipe, str]:
     return recipe, choose_backend(recipe.settings.backend).device
 
 
-def write_poster(recipe: Recipe, path: Path, crew: Crew, progress: Progress, overwrite: bool) -> int:
+def write_poster(recipe: Recipe, path: Path, executor: Executor, progress: Progress, overwrite: bool) -> int:
     if path.suffix.lower() == VECTOR:
         drawing = rendering.drawing(replace(recipe, settings=replace(recipe.settings, backend="cpu")))
         with atomic_write(path, overwrite=overwrite) as file:
             svg.write_drawing(file, drawing, recipe.scene.name)
         return 0
-    chosen, (recipe, device) = format_of(path), once(crew, settle, recipe)
+    chosen, (recipe, device) = format_of(path), once(executor, settle, recipe)
     tiles = rendering.tiles_of(recipe.settings)
     if len(tiles) == 1:
-        ((_, (values, points)),) = crew.run(_draw, (recipe, None, chosen.is_raw), {0: None}, progress)
+        ((_, (values, points)),) = executor.run(_draw, (recipe, None, chosen.is_raw), {0: None}, progress)
         with atomic_write(path, overwrite=overwrite) as file:
             chosen.write(file, raster_of(values, recipe.text(), recipe.settings.dpi))
         return points
@@ -115,15 +115,15 @@ def write_poster(recipe: Recipe, path: Path, crew: Crew, progress: Progress, ove
     def job(version: int) -> object:
         return recipe.text(version), chosen.is_raw, device
 
-    with spool_for(path, job) as spool, ThreadPoolExecutor(1) as background:
-        recipe = recipe.migrated(spool.recipe_version)
-        missing = {number: tile for number, tile in enumerate(tiles) if not spool.has(number)}
-        shelf = _Shelf(spool, set(missing))
+    with checkpoint_for(path, job) as checkpoint, ThreadPoolExecutor(1) as background:
+        recipe = recipe.migrated(checkpoint.recipe_version)
+        missing = {number: tile for number, tile in enumerate(tiles) if not checkpoint.has(number)}
+        shelf = _Shelf(checkpoint, set(missing))
         writing = background.submit(_assemble, recipe, tiles, shelf, path, overwrite)
         points = 0
         try:
-            shared = recipe, once(crew, _survey, recipe) if missing else None, chosen.is_raw
-            for number, (packed, plotted) in crew.run(_draw_packed, shared, missing, progress):
+            shared = recipe, once(executor, _survey, recipe) if missing else None, chosen.is_raw
+            for number, (packed, plotted) in executor.run(_draw_packed, shared, missing, progress):
                 shelf.put(number, packed)
                 points += plotted
                 if writing.done():
@@ -160,18 +160,18 @@ class _Closed(Exception):
 
 
 class _Shelf:
-    """The spool, for a thread that waits for each tile in its turn."""
+    """The checkpoint, for a thread that waits for each tile in its turn."""
 
-    def __init__(self, spool: Spool, missing: set[int]) -> None:
-        self.spool, self._missing, self._changed, self.is_closed = (
-            spool,
+    def __init__(self, checkpoint: Checkpoint, missing: set[int]) -> None:
+        self.checkpoint, self._missing, self._changed, self.is_closed = (
+            checkpoint,
             missing,
             threading.Condition(),
             False,
         )
 
     def put(self, number: int, packed: bytes) -> None:
-        self.spool.put(number, packed)
+        self.checkpoint.put(number, packed)
         with self._changed:
             self._missing.discard(number)
             self._changed.notify()
@@ -181,7 +181,7 @@ class _Shelf:
             self._changed.wait_for(lambda: self.is_closed or number not in self._missing)
         if self.is_closed:
             raise _Closed
-        return self.spool.get(number)
+        return self.checkpoint.get(number)
 
     def close(self) -> None:
         with self._changed:
@@ -215,5 +215,5 @@ def _assemble(recipe: Recipe, tiles: list[Box], shelf: _Shelf, path: Path, overw
                     packed[column] = unpacker.unconsumed_tail
                 yield band
 
-    with atomic_write(path, shelf.spool.folder, overwrite) as file:
+    with atomic_write(path, shelf.checkpoint.folder, overwrite) as file:
         chosen.write(file, Raster(settings.size, dtype, channels, bands(), recipe.text(), settings.dpi))

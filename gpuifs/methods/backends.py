@@ -25,7 +25,7 @@ from gpuifs.gpu.chaos.game import gpu_game
 from gpuifs.gpu.gl.context import NoContext
 from gpuifs.gpu.gl.device import current_device
 from gpuifs.gpu.tone import tone_map_array
-from gpuifs.model.budget import Effort, Progress, Tally
+from gpuifs.model.budget import Histogram, Progress, SampleBudget
 from gpuifs.reference import blocks as reference_blocks
 from gpuifs.reference import escape as reference_escape
 from gpuifs.reference import levels as reference_levels
@@ -37,7 +37,7 @@ from gpuifs.sampling.levels import LevelDescent
 
 
 class Game(Protocol):
-    def play(self, effort: Effort, progress: Progress = ...) -> Tally: ...
+    def play(self, budget: SampleBudget, progress: Progress = ...) -> Histogram: ...
 
     def sums(self) -> Floats: ...
 
@@ -52,7 +52,7 @@ class Backend:
     level_pieces: Callable[[Construction], Iterable[Pieces]]
     paint: Callable[[Iterable[Marks], tuple[int, int], int, Floats, Tone], Painted]
     tone_map: Callable[[Floats, Tone, int], Pixels]
-    nearest_surface: Callable[[Shot, Effort, Progress], Surface]
+    nearest_surface: Callable[[Shot, SampleBudget, Progress], Surface]
     level_surface: Callable[[Construction], Surface]
     shade: Callable[[Surface, Lighting, int], Pixels]
     samples_per_pixel: int

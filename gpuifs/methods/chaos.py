@@ -13,8 +13,8 @@ from gpuifs.film.point_filter import OWN_SIZE, reach_of, spread
 from gpuifs.methods import solid
 from gpuifs.methods.backends import CPU
 from gpuifs.methods.emptiness import explain_few_in_view, explain_few_lit
-from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, effort_grid, tone_difference
-from gpuifs.model.budget import Effort, Tally
+from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, point_shares, tone_difference
+from gpuifs.model.budget import Histogram, SampleBudget
 from gpuifs.reference.statistics import RUNS, judge
 from gpuifs.sampling.aiming import unaimed_if_better
 from gpuifs.sampling.pieces.planner import Planner
@@ -31,38 +31,38 @@ def survey(job: Job) -> Overview:
     if solid.is_solid(job.scene, whole):
         return solid.survey(job, whole)
     whole = unaimed_if_better(whole, job.factor)
-    shrink, total = job.overview_shrink, job.effort.samples or default_samples(job, whole)
+    shrink, total = job.overview_shrink, job.budget.samples or default_samples(job, whole)
     shot = replace(whole, camera=whole.camera.finer(job.factor).coarser(shrink))
     samples = int(np.clip(total // 4, min(total, 1 << 22), _MOST_SURVEYED))
     with job.backend.game(shot, None) as game:
-        tally = game.play(replace(job.effort, samples=samples), job.progress)
-    explain(job, shot, tally)
+        histogram = game.play(replace(job.budget, samples=samples), job.progress)
+    explain(job, shot, histogram)
 
     # How much finer the picture's points are than the overview's subpixels.
     finer = shrink / max(job.point_size / OWN_SIZE, 1)
-    density = spread(tally.density, job.point_size / shrink) if finer < 1 else tally.density
+    density = spread(histogram.density, job.point_size / shrink) if finer < 1 else histogram.density
     levels = np.log2(astuple(meter(density)))
     if finer > 1:
         # Densities go as a power of a cell's size, and larger cells show which.
         powers = np.clip((np.log2(astuple(meter(pooled(density, 4)))) - levels) / 2, 0, 2)
         levels += (2 - powers) * np.log2(finer)
     position = None
-    if job.scene.look.color == "map" and job.effort.sampler == "strata" and whole.system.is_affine:
+    if job.scene.look.color == "map" and job.budget.sampler == "strata" and whole.system.is_affine:
         planner = Planner(shot, colored=True)
         planner.plan(np.random.default_rng(0))
         position = planner.color_position
     return Overview(
-        tuple((levels - 2 * np.log2(shrink) + tally.log2_hit).tolist()),
+        tuple((levels - 2 * np.log2(shrink) + histogram.log2_hit).tolist()),
         position,
         shrink,
-        effort_grid(tally.density**0.6) if _aims(job, whole) else None,
-        float(tally.log2_hit + np.log2(samples / total)),
+        point_shares(histogram.density**0.6) if _aims(job, whole) else None,
+        float(histogram.log2_hit + np.log2(samples / total)),
     )
 
 
 def _aims(job: Job, shot: Shot) -> bool:
     """If points cannot be aimed at a tile, each tile plays the whole game, with the same seed."""
-    return job.effort.sampler == "strata" and bool(np.isfinite(shot.attractor.radius))
+    return job.budget.sampler == "strata" and bool(np.isfinite(shot.attractor.radius))
 
 
 def draw(job: Job) -> Drawn:
@@ -70,30 +70,30 @@ def draw(job: Job) -> Drawn:
     if solid.is_solid(job.scene, whole):
         return solid.draw(job, whole)
     whole = unaimed_if_better(whole, job.factor)
-    reach, effort = (
+    reach, budget = (
         reach_of(job.point_size),
-        job.tile_effort(job.effort.samples or default_samples(job, whole)),
+        job.tile_budget(job.budget.samples or default_samples(job, whole)),
     )
     shot, inner = job.part(whole, -(-reach // job.factor))
     with job.backend.game(shot.finer(job.factor), plotted_colors(job, shot)) as game:
-        tally = game.play(effort, job.progress)
+        histogram = game.play(budget, job.progress)
         sums = spread(game.sums().astype(np.float32, copy=False), job.point_size) if reach else None
         if len(job.overview.metering) == 2:
             exposure = Exposure(
-                *np.exp2(np.clip(np.subtract(job.overview.metering, tally.log2_hit), -100, 100))
+                *np.exp2(np.clip(np.subtract(job.overview.metering, histogram.log2_hit), -100, 100))
             )
         else:
-            exposure = meter(tally.density if sums is None else np.ascontiguousarray(sums[:, :, 0]))
+            exposure = meter(histogram.density if sums is None else np.ascontiguousarray(sums[:, :, 0]))
         tone = job.tone(replace(exposure, white=max(exposure.white, 2 * exposure.knee)))
         picture = (
             game.picture(tone, job.factor) if sums is None else job.backend.tone_map(sums, tone, job.factor)
         )
-    raw = pooled(tally.density, job.factor)[inner]
+    raw = pooled(histogram.density, job.factor)[inner]
     if job.tile is None:
-        explain(job, shot, tally)
+        explain(job, shot, histogram)
     else:
-        raw = raw * np.float32(2 ** min(tally.log2_hit - job.overview.log2_hit, 100))
-    return Drawn(raw, picture[inner], tally.points)
+        raw = raw * np.float32(2 ** min(histogram.log2_hit - job.overview.log2_hit, 100))
+    return Drawn(raw, picture[inner], histogram.points)
 
 
 def default_samples(job: Job, shot: Shot) -> int:
@@ -106,22 +106,22 @@ def default_samples(job: Job, shot: Shot) -> int:
     return per_pixel * max(min(pixels, _SCREEN_PIXELS), pixels // 5)
 
 
-def explain(job: Job, shot: Shot, tally: Tally) -> None:
+def explain(job: Job, shot: Shot, histogram: Histogram) -> None:
     """Warn of a picture that is empty, sparse or partly chance."""
-    lit = int(np.count_nonzero(tally.density))
+    lit = int(np.count_nonzero(histogram.density))
     if not lit:
         explain_few_in_view(job, shot, 0.0)
-    elif tally.share_in_view < _FEW_IN_VIEW:
-        explain_few_in_view(job, shot, tally.share_in_view)
-    elif tally.unsteadiness > _UNSTEADY:
+    elif histogram.share_in_view < _FEW_IN_VIEW:
+        explain_few_in_view(job, shot, histogram.share_in_view)
+    elif histogram.unsteadiness > _UNSTEADY:
         warn(
             "so many pieces overlap in this view that only a sample of them is drawn, and about "
-            f"{tally.unsteadiness:.0%} "
+            f"{histogram.unsteadiness:.0%} "
             "of the picture's detail would change with the seed; raise --samples, or zoom less"
         )
     else:
-        subpixels = tally.density.shape[1] // shot.camera.size[0]
-        explain_few_lit(job, shot.finer(subpixels), lit, tally.points)
+        subpixels = histogram.density.shape[1] // shot.camera.size[0]
+        explain_few_lit(job, shot.finer(subpixels), lit, histogram.points)
 
 
 def plotted_colors(job: Job, shot: Shot) -> Floats | None:
@@ -133,7 +133,7 @@ def check(job: Job) -> Checked:
     shot = job.shot()
     shifted = replace(shot, camera=shot.camera.shifted(*GRID_SHIFT))
     density = _check_density(job, unaimed_if_better(shifted))
-    if job.effort.sampler != "strata" or not solid.is_solid(job.scene, shot):
+    if job.budget.sampler != "strata" or not solid.is_solid(job.scene, shot):
         return density
     surface = solid.check(job)
     return replace(
@@ -145,24 +145,24 @@ def check(job: Job) -> Checked:
 
 
 def _check_density(job: Job, shot: Shot) -> Checked:
-    total = job.effort.samples or _CHECK_SAMPLES
+    total = job.budget.samples or _CHECK_SAMPLES
     if total < _LEAST_CHECK_SAMPLES:
         raise InputError(f"a comparison needs at least {_LEAST_CHECK_SAMPLES:,} samples; raise --samples")
     with job.backend.game(shot, plotted_colors(job, shot)) as gpu, CPU.game(shot, None) as reference:
 
-        def run(index: int) -> tuple[Tally, Tally]:
-            ours = replace(job.effort, samples=total // RUNS, seed=(*job.effort.seed, index, 1))
-            return gpu.play(ours), reference.play(Effort(ours.samples, (*job.effort.seed, index, 2)))
+        def run(index: int) -> tuple[Histogram, Histogram]:
+            ours = replace(job.budget, samples=total // RUNS, seed=(*job.budget.seed, index, 1))
+            return gpu.play(ours), reference.play(SampleBudget(ours.samples, (*job.budget.seed, index, 2)))
 
         # A first run sets the unit and weighs the cells. It takes no part in the test.
         pilots = run(RUNS)
-        unit = max((_log2_in_view(tally) for tally in pilots if tally.density.any()), default=0.0)
+        unit = max((_log2_in_view(histogram) for histogram in pilots if histogram.density.any()), default=0.0)
         absolute = shot.system.is_affine
         expected = (_measure(pilots[0], unit, absolute) + _measure(pilots[1], unit, absolute)) / 2
         means = np.zeros((2, *expected.shape), dtype=np.float32)
         differences = np.empty((RUNS, *expected.shape), dtype=np.float32)
         for index in range(RUNS):
-            pair = np.array([_measure(tally, unit, absolute) for tally in run(index)])
+            pair = np.array([_measure(histogram, unit, absolute) for histogram in run(index)])
             means += pair / RUNS
             differences[index] = pair[0] - pair[1]
             job.progress((index + 1) / RUNS)
@@ -202,15 +202,15 @@ def _check_density(job: Job, shot: Shot) -> Checked:
     )
 
 
-def _log2_in_view(tally: Tally) -> float:
-    return tally.log2_hit + float(np.log2(tally.density.sum(dtype=float)))
+def _log2_in_view(histogram: Histogram) -> float:
+    return histogram.log2_hit + float(np.log2(histogram.density.sum(dtype=float)))
 
 
-def _measure(tally: Tally, log2_unit: float, absolute: bool) -> Floats:
+def _measure(histogram: Histogram, log2_unit: float, absolute: bool) -> Floats:
     """The invariant measure of each pixel. Normalising it would hide lost hits.
 
     But under formulas the share of walkers that plot depends on how long they have run, so there it must be.
     """
-    if not absolute and tally.density.any():
-        log2_unit = _log2_in_view(tally)
-    return tally.density * np.float32(2 ** min(tally.log2_hit - log2_unit, 30))
+    if not absolute and histogram.density.any():
+        log2_unit = _log2_in_view(histogram)
+    return histogram.density * np.float32(2 ** min(histogram.log2_hit - log2_unit, 30))

@@ -35,7 +35,7 @@ def _why_points_miss(job: Job, shot: Shot, share_in_view: float) -> str:
         return f"the address uses {map_names(unused)}, which the game never picks"
     if not shot.system.is_affine:
         return "formula maps cannot aim at the view, and walkers that leave a domain plot nothing"
-    if job.effort.sampler == "plain" or job.backend.name == CPU.name:
+    if job.budget.sampler == "plain" or job.backend.name == CPU.name:
         return "the attractor lies elsewhere, or this sampler cannot aim at it as the GPU's default does"
     if not np.isfinite(shot.attractor.radius):
         return "no ball is known to hold this attractor, so points cannot be aimed at the view"

@@ -16,7 +16,7 @@ from gpuifs.film.exposure import Exposure, Tone, tone_of
 from gpuifs.film.grids import pooled
 from gpuifs.film.surface import Surface
 from gpuifs.methods.backends import Backend
-from gpuifs.model.budget import Effort, Progress
+from gpuifs.model.budget import Progress, SampleBudget
 from gpuifs.model.scene import Scene, scope_of
 from gpuifs.model.system import System
 
@@ -28,7 +28,7 @@ MISMATCH_LIMIT = 0.002
 _FEW_PIXELS = 4
 WHOLE_SUBPIXELS = 9_000_000
 """The most that are drawn at once, unless the user says otherwise."""
-EFFORT_CELL = 8
+SHARE_CELL = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +40,8 @@ class Overview:
     color_position: int | None = None
     shrink: int = 1
     """Subpixels of the picture to one of those below."""
-    effort: Floats | None = None
-    """Where the points are needed, in cells of `EFFORT_CELL` of those. It sums to 1."""
+    point_shares: Floats | None = None
+    """Where the points are needed, in cells of `SHARE_CELL` of those. It sums to 1."""
     log2_hit: float = 0.0
     """The measure that 1 stands for in the raw numbers."""
     surface: Surface | None = None
@@ -51,13 +51,13 @@ class Overview:
 class Job:
     scene: Scene
     size: tuple[int, int]
-    effort: Effort
+    budget: SampleBudget
     """Its `samples` is 0 if the method is to choose."""
     factor: int
     """Subpixels along a pixel's side."""
     backend: Backend
     progress: Progress
-    hurry: bool = False
+    quick: bool = False
     """For a draft: see `analyse`."""
     bits: int = 8
     tile: Box | None = None
@@ -93,12 +93,12 @@ class Job:
             )
         return shot, np.s_[margin : margin + top - bottom, margin : margin + right - left]
 
-    def tile_effort(self, samples: int) -> Effort:
+    def tile_budget(self, samples: int) -> SampleBudget:
         """This tile's share of the picture's points, with a seed of its own."""
-        grid, (left, bottom, right, top) = self.overview.effort, self.box
+        grid, (left, bottom, right, top) = self.overview.point_shares, self.box
         if self.tile is None or grid is None:
-            return replace(self.effort, samples=samples)
-        cell = EFFORT_CELL * self.overview.shrink / self.factor
+            return replace(self.budget, samples=samples)
+        cell = SHARE_CELL * self.overview.shrink / self.factor
         xs, ys = (
             np.diff(np.clip(np.arange(count + 1), low / cell, high / cell))
             for count, low, high in ((grid.shape[1], left, right), (len(grid), bottom, top))
@@ -109,7 +109,7 @@ class Job:
             # The tiles of a column show the same row of counts.
             share, bottom = max(float(grid.sum(axis=0) @ xs), (right - left) / self.size[0] / 16), 0
         return replace(
-            self.effort, samples=math.ceil(samples * share), seed=(*self.effort.seed, left, bottom)
+            self.budget, samples=math.ceil(samples * share), seed=(*self.budget.seed, left, bottom)
         )
 
     def shot(
@@ -122,7 +122,7 @@ class Job:
             raise InputError(
                 f"only a 3D system can be solid, and this one is {self.scene.space}D; leave the style out"
             )
-        shot = frame(self.scene, size or self.size, subject, self.hurry)
+        shot = frame(self.scene, size or self.size, subject, self.quick)
         if self.scene.method.name == "chaos":
             for note in shot.system.notes:
                 warn(f"{self.scene.place or self.scene.name}: {note}")
@@ -156,8 +156,8 @@ class Checked:
     figures: dict[str, float] = field(default_factory=dict)
 
 
-def effort_grid(needs: Floats | NDArray[np.bool_]) -> Floats:
-    cells = pooled(needs.astype(np.float32, copy=False), EFFORT_CELL)
+def point_shares(needs: Floats | NDArray[np.bool_]) -> Floats:
+    cells = pooled(needs.astype(np.float32, copy=False), SHARE_CELL)
     return cells / (cells.sum() or np.float32(1))
 
 

@@ -22,11 +22,11 @@ from gpuifs.methods.job import (
     Drawn,
     Job,
     Overview,
-    effort_grid,
     mismatch_of,
+    point_shares,
     tone_difference,
 )
-from gpuifs.model.budget import Effort, ignore_progress
+from gpuifs.model.budget import SampleBudget, ignore_progress
 from gpuifs.model.scene import Scene, scope_of
 
 DEPTH_TOLERANCE = 3.0
@@ -65,7 +65,7 @@ def survey(job: Job, whole: Shot, find: Finder | None = None) -> Overview:
     shot = replace(whole, camera=whole.camera.finer(job.factor).coarser(shrink))
     small = replace(
         job,
-        effort=replace(job.effort, samples=job.effort.samples // shrink**2),
+        budget=replace(job.budget, samples=job.budget.samples // shrink**2),
         size=shot.camera.size,
         factor=1,
     )
@@ -75,7 +75,7 @@ def survey(job: Job, whole: Shot, find: Finder | None = None) -> Overview:
     metering = tuple(value * shrink for value in astuple(meter_haze(surface, shot.camera.lens)))
     casting = replace(surface, digits=surface.digits[:0])
     return Overview(
-        metering, surface.color_position, shrink, effort_grid(surface.depths > 0), surface=casting
+        metering, surface.color_position, shrink, point_shares(surface.depths > 0), surface=casting
     )
 
 
@@ -98,14 +98,14 @@ def draw(job: Job, whole: Shot, find: Finder | None = None) -> Drawn:
 
 
 def surface_of(job: Job, shot: Shot) -> Surface:
-    if job.effort.sampler != "strata":
+    if job.budget.sampler != "strata":
         raise InputError("the plain sampler draws only a glow; add --style glow, or leave --sampler out")
     pixels = max(job.size[0] * job.size[1], _LEAST_PIXELS)
-    effort = job.tile_effort(
-        job.effort.samples or min(_SAMPLES_PER_PIXEL, 2 * job.backend.samples_per_pixel) * pixels
+    budget = job.tile_budget(
+        job.budget.samples or min(_SAMPLES_PER_PIXEL, 2 * job.backend.samples_per_pixel) * pixels
     )
     surface = job.backend.nearest_surface(
-        shot, replace(effort, flexible=not job.effort.samples), job.progress
+        shot, replace(budget, flexible=not job.budget.samples), job.progress
     )
     if not surface.depths.any() and not job.tile:
         warn("the view is empty: the attractor lies elsewhere, or behind the camera; move or widen the view")
@@ -132,8 +132,8 @@ def check(job: Job) -> Checked:
     shrink = min(_CHECK_SIDE / max(job.size), 1)
     shot = job.shot((max(round(job.size[0] * shrink), 1), max(round(job.size[1] * shrink), 1)))
     shot = replace(shot, camera=shot.camera.shifted(*GRID_SHIFT))
-    effort = Effort(_CHECK_SAMPLES_PER_PIXEL * max(*shot.camera.size, 32) ** 2, job.effort.seed)
-    ours, theirs = (backend.nearest_surface(shot, effort, ignore_progress) for backend in (job.backend, CPU))
+    budget = SampleBudget(_CHECK_SAMPLES_PER_PIXEL * max(*shot.camera.size, 32) ** 2, job.budget.seed)
+    ours, theirs = (backend.nearest_surface(shot, budget, ignore_progress) for backend in (job.backend, CPU))
     return compared(job, shot, ours, theirs, DEPTH_TOLERANCE)
 
 

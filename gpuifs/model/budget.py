@@ -30,7 +30,7 @@ def part_of(progress: Progress, done: int, count: int) -> Progress:
 
 
 @dataclass(frozen=True)
-class Effort:
+class SampleBudget:
     samples: int
     seed: tuple[int, ...] = (0,)
     """The user's seed, then whatever tells this run from others with that seed."""
@@ -43,7 +43,7 @@ class Effort:
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class Histogram:
     """What came of an effort."""
 
     density: NDArray[np.float32]
@@ -58,9 +58,9 @@ class Tally:
     """The share of the picture that depends on which pieces were drawn, where only a sample of them was."""
 
 
-def checked_effort(samples: Any, seed: Any, sampler: str, walkers: Any) -> Effort:
+def checked_budget(samples: Any, seed: Any, sampler: str, walkers: Any) -> SampleBudget:
     require_choice("sampler", sampler, SAMPLERS)
-    return Effort(
+    return SampleBudget(
         0 if samples is None else whole_number("samples", samples, 1, MAX_SAMPLES),
         (whole_number("seed", seed, 0, 2**64 - 1),),
         sampler,

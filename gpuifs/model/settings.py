@@ -6,7 +6,7 @@ from typing import Any
 
 from gpuifs.errors import InputError, quoted, require_choice
 from gpuifs.expressions.expression import is_sequence
-from gpuifs.model.budget import Effort, checked_effort, checked_size, whole_number
+from gpuifs.model.budget import SampleBudget, checked_budget, checked_size, whole_number
 
 MAX_SUPERSAMPLE = 4
 MIN_TILE, MAX_TILE = 16, 16384
@@ -30,11 +30,11 @@ class Settings:
     """In place of the picture's own, for a frame of an animation."""
 
     def __post_init__(self) -> None:
-        effort = self.effort
-        checked: dict[str, Any] = {"size": checked_size(self.size), "samples": effort.samples or None}
+        budget = self.budget
+        checked: dict[str, Any] = {"size": checked_size(self.size), "samples": budget.samples or None}
         checked |= {
-            "seed": effort.seed[0],
-            "walkers": effort.walkers,
+            "seed": budget.seed[0],
+            "walkers": budget.walkers,
             "bits": whole_number("bits", self.bits, 8, 16),
         }
         require_choice("backend", self.backend, ("auto", "gpu", "cpu"))
@@ -57,5 +57,5 @@ class Settings:
             object.__setattr__(self, key, value)
 
     @property
-    def effort(self) -> Effort:
-        return checked_effort(self.samples, self.seed, self.sampler, self.walkers)
+    def budget(self) -> SampleBudget:
+        return checked_budget(self.samples, self.seed, self.sampler, self.walkers)

@@ -11,7 +11,7 @@ from gpuifs.camera.camera import Shot
 from gpuifs.expressions.exact import Floats, Integers, Pixels
 from gpuifs.film.exposure import Tone
 from gpuifs.model import simplices as cells
-from gpuifs.model.budget import Effort, Progress, Tally, ignore_progress
+from gpuifs.model.budget import Histogram, Progress, SampleBudget, ignore_progress
 from gpuifs.reference import orbit
 from gpuifs.reference.descent import (
     Pieces,
@@ -43,16 +43,16 @@ class ReferenceGame:
         self._asked = 0
         self._sums: Floats = np.zeros((0, 0, 0))
 
-    def play(self, effort: Effort, progress: Progress = ignore_progress) -> Tally:
-        random = np.random.default_rng(effort.seed)
+    def play(self, budget: SampleBudget, progress: Progress = ignore_progress) -> Histogram:
+        random = np.random.default_rng(budget.seed)
         width, height = self._camera.grid
         sums = np.zeros((1 if self._colors is None else 4, height * width))
-        walkers = effort.walkers or int(np.clip(effort.samples // max(self._warm_up, 16), 256, _MAX_WALKERS))
+        walkers = budget.walkers or int(np.clip(budget.samples // max(self._warm_up, 16), 256, _MAX_WALKERS))
         steps = orbit.orbits(self._maps, self._start_box, walkers, self._warm_up, random)
-        if not effort.adds:
+        if not budget.adds:
             self._unit, self._asked = None, 0
         unit, pieces = self._unit, None
-        for done in range(0, effort.samples, walkers):
+        for done in range(0, budget.samples, walkers):
             points, picks = next(steps)
             if pieces is None or (pieces is not self._fixed_pieces and done % _POINTS_PER_DESCENT < walkers):
                 pieces = self._pieces(points, random)
@@ -60,7 +60,7 @@ class ReferenceGame:
             if len(pieces.kinds):
                 mass = float(np.logaddexp2.reduce(pieces.log2_weights))
                 unit = mass if unit is None else unit
-                count = min(walkers, effort.samples - done)
+                count = min(walkers, budget.samples - done)
                 through = orbit.pick(np.exp2(pieces.log2_weights - mass), count, random)
                 points = self._points_for(pieces.kinds[through], [axis[:count] for axis in points], random)
                 x, y, seen = pixels_of(orbit.apply(pieces.projections, through, points), self._camera)
@@ -70,14 +70,14 @@ class ReferenceGame:
                     firsts = np.where(digits[through] < 0, picks[:count], digits[through])[seen]
                     for channel, values in zip(sums[1:], self._colors[firsts].T, strict=True):
                         np.add.at(channel, pixels, values * 2 ** (mass - unit))
-            progress(done / effort.samples)
+            progress(done / budget.samples)
         rows = self._camera.band[1] - self._camera.band[0] if self._camera.band else 1
         added = self._camera.spread(np.moveaxis(sums.reshape(-1, height, width), 0, -1) / rows)
-        self._sums = self._sums + added if effort.adds else added
-        self._unit, self._asked = unit, self._asked + effort.samples
+        self._sums = self._sums + added if budget.adds else added
+        self._unit, self._asked = unit, self._asked + budget.samples
         density = self._sums[:, :, 0].astype(np.float32)
-        return Tally(
-            density, (unit or 0) - np.log2(self._asked), effort.samples, sums[0].sum() / effort.samples
+        return Histogram(
+            density, (unit or 0) - np.log2(self._asked), budget.samples, sums[0].sum() / budget.samples
         )
 
     def sums(self) -> Floats:

@@ -6,7 +6,7 @@ from gpuifs.attractor.kinds import Kind
 from gpuifs.camera.camera import Camera, Shot
 from gpuifs.expressions.exact import Floats, Integers
 from gpuifs.film.surface import Surface, covering, depth_scale, empty_surface
-from gpuifs.model.budget import Effort, Progress, ignore_progress
+from gpuifs.model.budget import Progress, SampleBudget, ignore_progress
 from gpuifs.reference import orbit
 from gpuifs.reference.descent import Split, descend, pixels_of, screen_boxes, whole_pieces
 
@@ -57,9 +57,9 @@ def _needs(projections: Floats, camera: Camera, dimension: float) -> Floats:
     return np.asarray(np.minimum(sizes, 4 * max(camera.size)) ** dimension / np.clip(beyond, 1, 1e100) ** 2)
 
 
-def nearest_surface(shot: Shot, effort: Effort, progress: Progress = ignore_progress) -> Surface:
+def nearest_surface(shot: Shot, budget: SampleBudget, progress: Progress = ignore_progress) -> Surface:
     shot, dimension = covering(shot)
-    camera, attractor, random = shot.camera, shot.attractor, np.random.default_rng(effort.seed)
+    camera, attractor, random = shot.camera, shot.attractor, np.random.default_rng(budget.seed)
     letters = attractor.unit_letters(shot.system)
     maps = orbit.Maps(letters[:, :-1].astype(float), attractor.probabilities, {}, None, None)
     pieces = whole_pieces(shot.roots.astype(float))
@@ -82,11 +82,11 @@ def nearest_surface(shot: Shot, effort: Effort, progress: Progress = ignore_prog
     )
 
     steps = orbit.orbits(maps, np.zeros((3, 2)), _WALKERS, orbit.steps_to_forget(maps), random)
-    for done, (points, picks) in zip(range(0, effort.samples, _WALKERS), steps, strict=False):
+    for done, (points, picks) in zip(range(0, budget.samples, _WALKERS), steps, strict=False):
         through = orbit.pick(needs / needs.sum(), _WALKERS, random)
         placed = orbit.apply(pieces.projections, through, points)
         x, y, seen = pixels_of(placed, camera)
         firsts = attractor.picked[np.where(digits[through] < 0, picks, digits[through])]
         buffer.add(x[seen], y[seen], placed[2][seen], firsts[seen])
-        progress(done / effort.samples)
-    return buffer.surface(closed=True, points=effort.samples)
+        progress(done / budget.samples)
+    return buffer.surface(closed=True, points=budget.samples)

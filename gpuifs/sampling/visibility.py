@@ -48,7 +48,7 @@ _FADING = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Sight:
+class Visibility:
     projections: Floats
     shares: Floats
     """Of the points; they sum to 1."""
@@ -71,11 +71,11 @@ class Sight:
         return pieces, jobs_of(counts[order], same, same, table_size, random), table_size
 
 
-Survey = Callable[[Sight, int, int], Integers]
+Survey = Callable[[Visibility, int, int], Integers]
 """Gives the labels that show, in a picture shrunk by a factor, with a number of points."""
 
 
-def find_sight(shot: Shot, dimension: float, samples: int, survey: Survey) -> Sight | None:
+def find_visibility(shot: Shot, dimension: float, samples: int, survey: Survey) -> Visibility | None:
     """None if nothing is in view."""
     assert shot.camera.lens
     frustum = Frustum(shot.camera.lens, shot.camera.grid)
@@ -107,7 +107,7 @@ def find_sight(shot: Shot, dimension: float, samples: int, survey: Survey) -> Si
         # Small enough for its points to hide what is behind them, and large enough to show every piece.
         opaque = (_OPAQUE * needs.sum() / max(points, 1)) ** (1 / max(dimension, 1))
         shrink = int(max(min(opaque, np.quantile(frontier.long, 0.25) / 5), _LEAST_SHRINK))
-        numbered = Sight(frontier.projections, needs / needs.sum(), np.arange(len(frontier)), scale)
+        numbered = Visibility(frontier.projections, needs / needs.sum(), np.arange(len(frontier)), scale)
         seen = np.isin(numbered.labels, survey(numbered, shrink, points))
         if not seen.any():
             break
@@ -125,7 +125,7 @@ def find_sight(shot: Shot, dimension: float, samples: int, survey: Survey) -> Si
     rest = all_needs[len(needs) :]
     rest *= min(1, _HIDDEN_SHARE * needs.sum() / (rest.sum() or 1))
     total = all_needs.sum()
-    return Sight(
+    return Visibility(
         projections,
         all_needs / total,
         frontier.lineage.digits(nodes, position),

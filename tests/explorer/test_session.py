@@ -21,11 +21,11 @@ SIZE = (160, 120)
 
 def until(session, condition):
     """Gives the pictures that came meanwhile."""
-    deadline, pictures, last = time.monotonic() + 120, [], session.feed.shown
+    deadline, pictures, last = time.monotonic() + 120, [], session.preview.shown
     while True:
         session.update()
-        if session.feed.shown is not last:
-            last = session.feed.shown
+        if session.preview.shown is not last:
+            last = session.preview.shown
             pictures.append(last[1])
         if condition():
             return pictures
@@ -34,7 +34,7 @@ def until(session, condition):
 
 
 def clean(session):
-    return until(session, lambda: session.feed.is_clean)
+    return until(session, lambda: session.preview.is_clean)
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +69,7 @@ def difference(picture, scene):
 def test_the_clean_picture_is_what_render_gives(session, scene):
     session.open(replace(opened("fern"), scene=scene))
     pictures = clean(session)
-    assert session.feed.problem is None
+    assert session.preview.problem is None
     assert difference(pictures[-1], scene) < 0.5
 
 
@@ -77,7 +77,7 @@ def test_the_clean_picture_is_what_render_gives(session, scene):
 def test_brightness_does_not_jump_as_the_picture_refines(session, name):
     session.size = (720, 540)
     session.open(opened(name))
-    pictures = until(session, lambda: session.pose and session.feed.shown[1].progress > 0.05)
+    pictures = until(session, lambda: session.pose and session.preview.shown[1].progress > 0.05)
     means = [picture.pixels.mean() for picture in pictures]
     assert len(means) > 1
     assert max(means) < 1.2 * min(means)
@@ -91,33 +91,33 @@ def test_a_change_of_look_keeps_the_samples(session):
 
 
 def test_divergence_keeps_the_last_good_picture_and_the_edit(session):
-    good = session.feed.shown
+    good = session.preview.shown
     session.edit(edits.with_transform(session.scene, 1, np.diag([1.5, 1.5, 1]), 10), hold_view=True)
     clean(session)
-    assert "map 2 does not shrink" in session.feed.problem
+    assert "map 2 does not shrink" in session.preview.problem
     assert session.listing.warning == "map 2 does not contract"
-    assert session.feed.shown is good
+    assert session.preview.shown is good
     assert session.document.is_edited
     session.document.undo()
     clean(session)
-    assert session.feed.problem is None
+    assert session.preview.problem is None
 
 
 def test_a_zoom_near_the_attractor_stays_on_it(session):
-    navigator, pixels = Navigator(session), session.feed.shown[1].pixels
+    navigator, pixels = Navigator(session), session.preview.shown[1].pixels
     row, column = np.argwhere(pixels[:, :, 1] > 120)[300]
     cursor = np.array([column, row]) + 0.5 - np.array(SIZE) / 2
-    session.feed.ask(tuple(cursor))
-    until(session, lambda: session.feed.answer)
+    session.preview.ask(tuple(cursor))
+    until(session, lambda: session.preview.answer)
     for _ in range(20):
         navigator.zoom(10, cursor)
     assert navigator.zoom_digits == pytest.approx(20, abs=0.05)
-    assert until(session, lambda: session.feed.shown[0].scene is session.scene)[-1].pixels.any()
+    assert until(session, lambda: session.preview.shown[0].scene is session.scene)[-1].pixels.any()
 
 
 def test_a_renderer_that_dies_is_started_again(session):
-    os.kill(session.feed.process, signal.SIGKILL)
-    until(session, lambda: session.feed.problem)
+    os.kill(session.preview.process, signal.SIGKILL)
+    until(session, lambda: session.preview.problem)
     session.edit(session.scene.with_look(gamma=2))
     assert difference(clean(session)[-1], session.scene) < 0.5
 
@@ -174,8 +174,8 @@ def test_a_zoom_on_formulas_stops_where_they_can_be_drawn(session):
     until(session, lambda: session.pose)
     for _ in range(40):
         Navigator(session).zoom(2, np.zeros(2))
-    until(session, lambda: session.feed.problem or session.feed.shown[0].scene is session.scene)
-    assert (session.feed.problem, 3 < Navigator(session).zoom_digits < 5) == (None, True)
+    until(session, lambda: session.preview.problem or session.preview.shown[0].scene is session.scene)
+    assert (session.preview.problem, 3 < Navigator(session).zoom_digits < 5) == (None, True)
 
 
 def test_a_collection_gets_thumbnails_and_a_bad_entry_its_reason(session):

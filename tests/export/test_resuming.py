@@ -11,7 +11,7 @@ import pytest
 
 import gpuifs
 from gpuifs import rendering
-from gpuifs.export import checkpoint as spool
+from gpuifs.export import checkpoint
 
 FERN, SIZE, OPTIONS = gpuifs.load("fern"), (192, 128), {"samples": 2e6, "tile": 32}
 COMMAND = [
@@ -91,7 +91,10 @@ def test_leftovers_of_another_job_are_not_mixed_in(right):
 
 
 def test_two_exports_do_not_share_a_file():
-    with spool.spool_for(Path("a.png"), str), pytest.raises(gpuifs.InputError, match="another export"):
+    with (
+        checkpoint.checkpoint_for(Path("a.png"), str),
+        pytest.raises(gpuifs.InputError, match="another export"),
+    ):
         gpuifs.render_file(FERN, "a.png", SIZE, **OPTIONS)
 
 

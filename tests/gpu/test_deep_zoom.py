@@ -10,7 +10,7 @@ import gpuifs
 from gpuifs import Affine, GpuifsWarning, InputError, Scene
 from gpuifs.camera.framing import frame
 from gpuifs.gpu.chaos.game import gpu_game
-from gpuifs.model.budget import Effort
+from gpuifs.model.budget import SampleBudget
 from gpuifs.sampling.pieces import frontier, planner
 from tests import oracles
 from tests.oracles import FERN, pascal, raw, scene_of, total_variation, turn
@@ -123,8 +123,8 @@ def window_measure():
 def chi_square_of_the_mean(seeds=200):
     """Per cell, of the mean of many small renders against a long orbit. About 1 if there is no bias."""
     with gpu_game(frame(scene_of(OVERLAPPING, **WINDOW), (4, 4)), None) as game:
-        tallies = [game.play(Effort(4096, (seed,))) for seed in range(seeds)]
-    runs = np.array([tally.density * 2.0**tally.log2_hit for tally in tallies], dtype=float)
+        tallies = [game.play(SampleBudget(4096, (seed,))) for seed in range(seeds)]
+    runs = np.array([histogram.density * 2.0**histogram.log2_hit for histogram in tallies], dtype=float)
     variance = runs.var(axis=0, ddof=1) / seeds + window_measure() / (8192 * 12000)
     return np.mean((runs.mean(axis=0) - window_measure()) ** 2 / variance)
 

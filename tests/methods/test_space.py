@@ -11,7 +11,7 @@ import gpuifs
 from gpuifs import Affine, GpuifsWarning, Scene
 from gpuifs.camera.framing import frame
 from gpuifs.methods.backends import CPU, GPU
-from gpuifs.model.budget import Effort
+from gpuifs.model.budget import SampleBudget
 from tests.oracles import FERN, histogram, on, raw, scene_of, total_variation
 
 MENGER, TETRAHEDRON = gpuifs.load("menger"), gpuifs.load("tetrahedron")
@@ -87,8 +87,8 @@ def test_nothing_shows_from_behind_the_camera():
 def test_an_orthographic_distance_cuts_away_what_is_behind_it():
     scene = CUBE.with_view(center=(0.5, 0.5, 0), width=1, distance=0.25, fov=0, **HEAD_ON)
     with GPU.game(frame(scene, (16, 16)), None) as game:
-        tally = game.play(Effort(1 << 20))
-    assert tally.density.sum() * 2**tally.log2_hit == pytest.approx(0.25, rel=1e-3)
+        histogram = game.play(SampleBudget(1 << 20))
+    assert histogram.density.sum() * 2**histogram.log2_hit == pytest.approx(0.25, rel=1e-3)
 
 
 def test_near_pieces_get_the_points_that_their_size_needs():
@@ -108,7 +108,7 @@ def test_near_pieces_get_the_points_that_their_size_needs():
 def depths_of(scene, size, samples=4e6, backend=GPU):
     """In the world's units, from the target."""
     shot = frame(scene, size)
-    depths = backend.nearest_surface(shot, Effort(int(samples)), lambda share: None).lens_depths()
+    depths = backend.nearest_surface(shot, SampleBudget(int(samples)), lambda share: None).lens_depths()
     scale = np.linalg.norm(shot.camera.pixel_from_world[0, :3].astype(float))
     return (depths[::-1] - shot.camera.lens.target_depth) / scale
 

@@ -13,7 +13,7 @@ _PATIENCE_SECONDS = 4.0
 """A worker that is this long over a picture that nobody wants any more is replaced."""
 
 
-class Feed:
+class PreviewClient:
     def __init__(self, wake: Callable[[], None]) -> None:
         self._wake = wake
         self._worker: Worker | None = Worker(serve_pictures, wake)

@@ -22,7 +22,7 @@ from gpuifs.expressions.exact import Exact, ExactArray, Pixels
 from gpuifs.film.exposure import map_colors
 from gpuifs.methods.backends import choose_backend
 from gpuifs.methods.job import Job
-from gpuifs.model.budget import Effort
+from gpuifs.model.budget import SampleBudget
 from gpuifs.model.scene import Scene, scope_of
 from gpuifs.sampling.picking import Pointed, piece_under
 
@@ -121,7 +121,7 @@ class _Live:
         job = Job(
             _opaque(request.scene),
             request.size,
-            Effort(0),
+            SampleBudget(0),
             factor,
             self._backend,
             lambda _: self._attend(0),

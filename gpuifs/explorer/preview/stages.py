@@ -15,7 +15,7 @@ from gpuifs.film.exposure import Exposure, meter
 from gpuifs.geometry.construction import level_extent
 from gpuifs.methods import chaos, solid
 from gpuifs.methods.job import Job
-from gpuifs.model.budget import Effort, ignore_progress
+from gpuifs.model.budget import SampleBudget, ignore_progress
 from gpuifs.model.scene import Scene
 from gpuifs.rendering import METHODS
 from gpuifs.sampling.aiming import unaimed_if_better
@@ -57,7 +57,7 @@ class Pace:
         samples = _DRAFT_DENSITY * int(pixels) * (4 if kind == "solid" else 1)
         walkers = 2048 if samples < 1 << 22 else None
         return replace(
-            job, size=size, factor=1, effort=Effort(samples, walkers=walkers), progress=ignore_progress
+            job, size=size, factor=1, budget=SampleBudget(samples, walkers=walkers), progress=ignore_progress
         )
 
     def learn(self, job: Job, kind: str, seconds: float) -> None:
@@ -83,10 +83,10 @@ def stages(job: Job, pace: Pace) -> Generator[Stage, None, None]:
         pace.learn(job, kind, time.perf_counter() - start)
     yield Stage(lambda _: picture, stage.shot, 0.0, stage.points, is_solid=stage.is_solid)
 
-    job = replace(job, hurry=False)
+    job = replace(job, quick=False)
     if draft.size != job.size and job.factor > 1 and kind != "levels":
         samples = _DRAFT_DENSITY * job.size[0] * job.size[1] * (3 if kind == "solid" else 1)
-        for stage in draw(replace(job, factor=1, effort=Effort(samples))):
+        for stage in draw(replace(job, factor=1, budget=SampleBudget(samples))):
             yield replace(stage, progress=0.05, lasting=False)
     yield from draw(job)
 
@@ -94,8 +94,8 @@ def stages(job: Job, pace: Pace) -> Generator[Stage, None, None]:
 def _glow(job: Job, finest: int) -> Iterator[Stage]:
     """Without a number of points, it goes on in ever longer passes. `finest` is the last stage's width."""
     shot = unaimed_if_better(job.shot(), job.factor)
-    total = job.effort.samples or chaos.default_samples(job, shot)
-    samples, done = job.effort.samples or total // 12, 0
+    total = job.budget.samples or chaos.default_samples(job, shot)
+    samples, done = job.budget.samples or total // 12, 0
     with job.backend.game(shot.finer(job.factor), chaos.plotted_colors(job, shot)) as game:
 
         def develop(exposure: Exposure, cover: Floats | None, scene: Scene) -> Pixels:
@@ -107,18 +107,18 @@ def _glow(job: Job, finest: int) -> Iterator[Stage]:
 
         while done < total:
             start = time.perf_counter()
-            tally = game.play(
-                replace(job.effort, samples=samples, seed=(0, done), adds=done > 0), job.progress
+            histogram = game.play(
+                replace(job.budget, samples=samples, seed=(0, done), adds=done > 0), job.progress
             )
             done += samples
-            if done >= total and not job.effort.samples:
-                chaos.explain(job, shot, tally)
+            if done >= total and not job.budget.samples:
+                chaos.explain(job, shot, histogram)
             samples = max(samples, int(samples * _PASS_SECONDS / (time.perf_counter() - start)), done // 2)
             samples = samples if total - done > 1.3 * samples else total - done
             coarseness = finest / shot.camera.size[0] / job.factor
-            cover = _cover(tally.density > 0, coarseness) if coarseness > _LENIENCE else None
-            developed = functools.partial(develop, meter(tally.density), cover)
-            yield Stage(developed, shot, done / total, tally.points, lasting=True)
+            cover = _cover(histogram.density > 0, coarseness) if coarseness > _LENIENCE else None
+            developed = functools.partial(develop, meter(histogram.density), cover)
+            yield Stage(developed, shot, done / total, histogram.points, lasting=True)
 
 
 def _cover(lit: NDArray[np.bool_], coarseness: float) -> Floats:

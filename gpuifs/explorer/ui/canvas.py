@@ -76,7 +76,7 @@ class Canvas:
             elif step.any():
                 self.navigator.pan(step)
         elif not io.mouse_wheel:
-            session.feed.ask((float(mouse[0]), float(mouse[1])))
+            session.preview.ask((float(mouse[0]), float(mouse[1])))
         if imgui.is_item_deactivated():
             if not self._holds_handle and np.array_equal(mouse, self._pressed_at):
                 session.selected = None
@@ -111,7 +111,7 @@ class Canvas:
         """A finer picture of the same thing fades in. Any other takes over at once."""
         if time.monotonic() - self._shown_since > _FADE_SECONDS:
             del self._shown[:-1]
-        picture = self._session.feed.shown and self._session.feed.shown[1]
+        picture = self._session.preview.shown and self._session.preview.shown[1]
         if not picture or (self._shown and picture is self._shown[-1][1]):
             return
         slot, old = self._shown[-1] if self._shown else (0, None)

@@ -105,7 +105,7 @@ class LookTab:
 
     @property
     def _style(self) -> str:
-        shown = self._session.feed.shown
+        shown = self._session.preview.shown
         return self._session.scene.look.style or ("solid" if shown and shown[1].is_solid else "glow")
 
     def _draw_colors(self) -> None:

@@ -22,12 +22,12 @@ _WELCOME = "Scroll to zoom, and drag to move.", "Drag a number to reshape it.", 
 
 
 def draw_readouts(session: Session, canvas: Canvas, place: Rectangle, frame_rate: float) -> None:
-    feed, picture = session.feed, session.feed.shown and session.feed.shown[1]
+    preview, picture = session.preview, session.preview.shown and session.preview.shown[1]
     state = (
         "No picture"
-        if feed.problem
+        if preview.problem
         else "Clean"
-        if feed.is_clean
+        if preview.is_clean
         else f"Refining {picture.progress:.0%}"
         if picture
         else "Starting"
@@ -38,7 +38,7 @@ def draw_readouts(session: Session, canvas: Canvas, place: Rectangle, frame_rate
     items: list[tuple[str, str, float, Color]] = [
         (state, "Work stops once the picture is clean", 92, theme.DIM),
         (
-            f"{frame_rate:.0f} fps" if frame_rate else "idle" * feed.is_clean,
+            f"{frame_rate:.0f} fps" if frame_rate else "idle" * preview.is_clean,
             "Frames a second, of the window",
             52,
             theme.DIM,
@@ -46,7 +46,7 @@ def draw_readouts(session: Session, canvas: Canvas, place: Rectangle, frame_rate
         (rate, "Of the last pass", 104, theme.DIM),
         (_zoom(canvas.navigator.zoom_digits), "From the view that holds the whole frame", 100, theme.TEXT),
     ]
-    if picture and picture.dimension and not feed.problem:
+    if picture and picture.dimension and not preview.problem:
         kind, value = picture.dimension
         items.append(
             (
@@ -79,7 +79,7 @@ def _zoom(digits: float | None) -> str:
 
 
 def _cursor(session: Session, canvas: Canvas) -> list[tuple[str, str]]:
-    pose, mouse, answer = session.pose, canvas.mouse, session.feed.answer
+    pose, mouse, answer = session.pose, canvas.mouse, session.preview.answer
     point = None if mouse is None else canvas.navigator.point_under(mouse)
     if pose is None or point is None or mouse is None:
         return []
@@ -97,14 +97,14 @@ def _elided(text: str, head: int, tail: int) -> str:
 
 
 def draw_messages(session: Session, place: Rectangle) -> None:
-    feed, notice = session.feed, session.notice
+    preview, notice = session.preview, session.notice
     lines: list[tuple[str, Color]] = (
         [(notice.text, theme.PROBLEM if notice.is_problem else theme.TEXT)] if notice else []
     )
-    if feed.problem:
-        lines.append((_sentence(feed.problem), theme.PROBLEM))
-    elif feed.shown and feed.is_clean:
-        lines += [(_sentence(note), theme.WARNING) for note in feed.shown[1].notes]
+    if preview.problem:
+        lines.append((_sentence(preview.problem), theme.PROBLEM))
+    elif preview.shown and preview.is_clean:
+        lines += [(_sentence(note), theme.WARNING) for note in preview.shown[1].notes]
     left, top, width, height = place
     if not session.document.can_undo and not session.document.can_redo:
         imgui.set_next_window_pos((left + theme.scaled(10), top + theme.scaled(10)))

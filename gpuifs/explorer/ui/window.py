@@ -132,7 +132,7 @@ class Loop:
         )
         has_news = session.size != (1, 1) and session.update()
         has_news |= session.gallery.update(
-            workbench.gallery.visible if session.feed.shown or session.feed.problem else []
+            workbench.gallery.visible if session.preview.shown or session.preview.problem else []
         )
         if has_news:
             self.stir()

@@ -17,7 +17,7 @@ from gpuifs.formats.files import atomic_write, check_writable
 _PALETTE_FRAMES = 12
 
 
-class Film(NamedTuple):
+class Movie(NamedTuple):
     frame: Callable[[int], bytes]
     order: Sequence[int]
     size: tuple[int, int]
@@ -32,25 +32,25 @@ class Film(NamedTuple):
         return list(np.diff(ends).astype(int).tolist())
 
 
-def _write_gif(file: BinaryIO, film: Film) -> None:
+def _write_gif(file: BinaryIO, movie: Movie) -> None:
     """One palette serves every frame, and none is dithered, or colours would shimmer."""
-    some = film._replace(order=film.order[:: max(len(film.order) // _PALETTE_FRAMES, 1)])
-    step = 1 + max(film.size) // 400
+    some = movie._replace(order=movie.order[:: max(len(movie.order) // _PALETTE_FRAMES, 1)])
+    step = 1 + max(movie.size) // 400
     palette = Image.fromarray(
         np.vstack([np.asarray(image)[::step, ::step] for image in some.images("RGB")])
     ).quantize()
-    frames = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in film.images("RGB"))
-    next(frames).save(file, "GIF", save_all=True, append_images=frames, duration=film.durations(10), loop=0)
+    frames = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in movie.images("RGB"))
+    next(frames).save(file, "GIF", save_all=True, append_images=frames, duration=movie.durations(10), loop=0)
 
 
-def _write_webp(file: BinaryIO, film: Film) -> None:
-    first, *rest = film.images("RGBA")
+def _write_webp(file: BinaryIO, movie: Movie) -> None:
+    first, *rest = movie.images("RGBA")
     first.save(
-        file, "WEBP", save_all=True, append_images=rest, duration=film.durations(1), loop=0, quality=92
+        file, "WEBP", save_all=True, append_images=rest, duration=movie.durations(1), loop=0, quality=92
     )
 
 
-def _write_mp4(file: BinaryIO, film: Film) -> None:
+def _write_mp4(file: BinaryIO, movie: Movie) -> None:
     options = ["-f", "mp4", "-crf", "16", "-movflags", "+faststart", "-vf", "scale=out_color_matrix=bt709"]
     options += ["-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "iec61966-2-1"]
     command = [
@@ -65,9 +65,9 @@ def _write_mp4(file: BinaryIO, film: Film) -> None:
     ]
     command += [
         "-s",
-        "{}x{}".format(*film.size),
+        "{}x{}".format(*movie.size),
         "-r",
-        str(film.fps),
+        str(movie.fps),
         "-i",
         "-",
         "-c:v",
@@ -84,7 +84,7 @@ def _write_mp4(file: BinaryIO, film: Film) -> None:
             ) as encoder,
         ):
             assert encoder.stdin
-            for image in film.images("RGB"):
+            for image in movie.images("RGB"):
                 encoder.stdin.write(image.tobytes())
         if encoder.wait():
             log.seek(0)
@@ -126,15 +126,15 @@ def numbered(path: Path, count: int) -> list[Path]:
     return [path.with_name(f"{path.stem}-{number:0{digits}}{path.suffix}") for number in range(count)]
 
 
-def write_movie(path: Path, film: Film, folder: Path) -> None:
+def write_movie(path: Path, movie: Movie, folder: Path) -> None:
     """`folder` holds the file until it is whole."""
     if path.suffix.lower() != _NUMBERED:
         with atomic_write(path, folder) as file:
-            _WRITERS[path.suffix.lower()](file, film)
+            _WRITERS[path.suffix.lower()](file, movie)
         return
-    paths = numbered(path, len(film.order))
-    for target, number in zip(paths, film.order, strict=True):
+    paths = numbered(path, len(movie.order))
+    for target, number in zip(paths, movie.order, strict=True):
         with atomic_write(target, folder) as file:
-            file.write(film.frame(number))
+            file.write(movie.frame(number))
     if (after := numbered(path, len(paths) + 1)[-1]).exists():
         warn(f"{after} and any after it are left from something else, and are no part of this animation")

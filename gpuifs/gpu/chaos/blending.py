@@ -50,7 +50,10 @@ class Blending:
     def play(self, team: Team, most: int, defines: Defines, **uniforms: Any) -> int:
         team = team._replace(size=min(team.size, most))
         self.wander(team, 1)
-        shader, uniforms = team.moves.bound("chaos/plain.vert", defines), uniforms | team.moves.uniforms
+        shader, uniforms = (
+            team.map_table.bound("chaos/plain.vert", defines),
+            uniforms | team.map_table.uniforms,
+        )
         with self._points(
             shader, [(team.pool, "4u", "walker_bits")], key=random_key(self.random), **uniforms
         ) as points:
@@ -96,8 +99,8 @@ class Blending:
     def _feed_back(
         self, team: Team, name: str, output: moderngl.Buffer, offset: int, **uniforms: Any
     ) -> None:
-        program = self._device.program(team.moves.bound(name, ()), None)
-        set_uniforms(program, {"key": random_key(self.random), **team.moves.uniforms, **uniforms})
+        program = self._device.program(team.map_table.bound(name, ()), None)
+        set_uniforms(program, {"key": random_key(self.random), **team.map_table.uniforms, **uniforms})
         with Resources(self._device) as resources:
             walkers = resources.vertex_array(program, [(team.pool, "4u", "walker_bits")])
             walkers.transform(output, moderngl.POINTS, team.size, first=team.first, buffer_offset=offset)

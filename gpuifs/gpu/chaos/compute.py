@@ -70,9 +70,9 @@ class Compute:
             2, offset=team.first * WALKER.itemsize, size=team.size * WALKER.itemsize
         )
         self._device.dispatch(
-            team.moves.bound(name, defines),
+            team.map_table.bound(name, defines),
             team.size // GROUP_SIZE,
             key=random_key(self.random),
-            **team.moves.uniforms,
+            **team.map_table.uniforms,
             **uniforms,
         )

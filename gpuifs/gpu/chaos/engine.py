@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.camera.camera import Box
-from gpuifs.gpu.chaos.map_table import Moves
+from gpuifs.gpu.chaos.map_table import MapTable
 from gpuifs.gpu.gl.device import Resources
 from gpuifs.gpu.gl.shaders import Defines
 
@@ -28,7 +28,7 @@ class Team(NamedTuple):
     pool: moderngl.Buffer
     first: int
     size: int
-    moves: Moves
+    map_table: MapTable
 
 
 def random_key(random: np.random.Generator) -> tuple[int, ...]:

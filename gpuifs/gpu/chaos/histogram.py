@@ -10,7 +10,7 @@ from gpuifs.gpu.gl.device import Device, Resources, read_floats
 from gpuifs.gpu.gl.shaders import Shader
 
 
-class Canvas:
+class HistogramTexture:
     """`sums` holds the density and, if there are `colors`, the linear colour times the density."""
 
     def __init__(self, device: Device, resources: Resources, camera: Camera, colors: Floats | None) -> None:

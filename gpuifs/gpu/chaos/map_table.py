@@ -30,7 +30,7 @@ def space_defines(shot: Shot) -> Defines:
     return (("IN_SPACE", 1), *[("CUT", 1)] * bool(np.isfinite(lens.nearest) and front.min() <= lens.nearest))
 
 
-class Moves:
+class MapTable:
     """Affine systems move in the attractor's unit frame, and formula maps in the user's coordinates."""
 
     def __init__(self, resources: Resources, shot: Shot, words: Words) -> None:

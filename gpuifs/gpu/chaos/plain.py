@@ -9,8 +9,8 @@ import numpy as np
 
 from gpuifs.attractor.words import Words
 from gpuifs.camera.camera import Shot, require_float32, require_float32_formulas
-from gpuifs.gpu.chaos.histogram import Canvas
-from gpuifs.gpu.chaos.map_table import Moves
+from gpuifs.gpu.chaos.histogram import HistogramTexture
+from gpuifs.gpu.chaos.map_table import MapTable
 from gpuifs.gpu.chaos.sampler import Played
 from gpuifs.gpu.chaos.walkers import Walkers
 from gpuifs.gpu.gl.device import Device, Resources
@@ -19,8 +19,8 @@ from gpuifs.sampling.packets import plane_columns, space_rows
 
 
 class Plain:
-    def __init__(self, device: Device, canvas: Canvas, shot: Shot, colored: bool) -> None:
-        self._device, self._canvas, self._shot, self._colored = device, canvas, shot, colored
+    def __init__(self, device: Device, histogram: HistogramTexture, shot: Shot, colored: bool) -> None:
+        self._device, self._histogram, self._shot, self._colored = device, histogram, shot, colored
         attractor = shot.attractor
         if shot.system.is_affine:
             letters = attractor.unit_letters(shot.system).astype(float)
@@ -44,14 +44,16 @@ class Plain:
         turns = itertools.product(range(len(colors)), self._roots)
         done = 0
         with Resources(self._device) as resources:
-            moves, engine = Moves(resources, self._shot, self._letters), self._canvas.engine
+            map_table, engine = MapTable(resources, self._shot, self._letters), self._histogram.engine
             defines = (("COLORED", 1),) * self._colored
             for (word, root), left in zip(turns, random.multinomial(samples, shares).tolist(), strict=True):
                 while left:
-                    team = next(walkers.take(walkers.count))._replace(moves=moves)
+                    team = next(walkers.take(walkers.count))._replace(map_table=map_table)
                     points = engine.play(team, left, defines, projection=tuple(root), last_word=word)
                     left, done = left - points, done + points
                     if not left or engine.is_full:
-                        self._canvas.fold((0, 0, *self._shot.camera.grid), 1.0, int(attractor.picked[word]))
+                        self._histogram.fold(
+                            (0, 0, *self._shot.camera.grid), 1.0, int(attractor.picked[word])
+                        )
                     progress(done / samples)
         return Played(0.0, samples)

@@ -19,7 +19,7 @@ def batch_bits(batch: int) -> int:
     return sum((sum(row & column == column for column in columns) & 1) << row for row in range(32))
 
 
-class Table:
+class PointTable:
     def __init__(self, engine: Engine, walkers: Walkers, shot: Shot) -> None:
         self._engine, self._walkers = engine, walkers
         self._sections = 3 if shot.system.condensation else 1

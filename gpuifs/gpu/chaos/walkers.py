@@ -7,19 +7,19 @@ import numpy as np
 from gpuifs.attractor.analysis import Attractor
 from gpuifs.camera.camera import Shot
 from gpuifs.gpu.chaos.engine import MAX_STEPS, STEPS_PER_DISPATCH, WALKER, Engine, Team
-from gpuifs.gpu.chaos.map_table import Moves
+from gpuifs.gpu.chaos.map_table import MapTable
 from gpuifs.gpu.gl.device import GROUP_SIZE, Device, Resources
-from gpuifs.model.budget import Effort
+from gpuifs.model.budget import SampleBudget
 
 MAX_TEAM = 1 << 17
 """Keeps a bound range far below the 16 MiB that OpenGL promises."""
 
 
-def walker_count(device: Device, attractor: Attractor, effort: Effort) -> int:
+def walker_count(device: Device, attractor: Attractor, budget: SampleBudget) -> int:
     """The user's number, or as many as the device can keep busy and the warm-up can afford."""
     most, affordable_steps = (1 << 14, 1 << 24) if device.is_software else (1 << 21, 1 << 30)
-    automatic = max(1024, min(most, affordable_steps // attractor.warm_up, effort.samples // 256))
-    return -(-(effort.walkers or automatic) // GROUP_SIZE) * GROUP_SIZE
+    automatic = max(1024, min(most, affordable_steps // attractor.warm_up, budget.samples // 256))
+    return -(-(budget.walkers or automatic) // GROUP_SIZE) * GROUP_SIZE
 
 
 class Walkers:
@@ -27,7 +27,7 @@ class Walkers:
 
     def __init__(self, engine: Engine, resources: Resources, shot: Shot, count: int) -> None:
         attractor = shot.attractor
-        self.count, self._moves, self._next = count, Moves(resources, shot, attractor.words), 0
+        self.count, self._map_table, self._next = count, MapTable(resources, shot, attractor.words), 0
         if shot.system.is_affine:
             self._pool, warm_up = resources.blank_buffer(count * WALKER.itemsize), attractor.warm_up
             self._pool.clear()
@@ -47,7 +47,9 @@ class Walkers:
         bytes, which meets any driver's alignment.
         """
         while total > 0:
-            team = Team(self._pool, self._next, min(total, MAX_TEAM, self.count - self._next), self._moves)
+            team = Team(
+                self._pool, self._next, min(total, MAX_TEAM, self.count - self._next), self._map_table
+            )
             self._next = (self._next + team.size) % self.count
             total -= team.size
             yield team

@@ -17,7 +17,7 @@ from gpuifs.expressions.exact import Floats
 from gpuifs.formats.files import atomic_write, check_writable
 from gpuifs.formats.images.pictures import Output
 from gpuifs.measures.aggregation.growth import grow
-from gpuifs.measures.aggregation.spheres import draw_beads
+from gpuifs.measures.aggregation.spheres import draw_spheres
 from gpuifs.measures.scaling import fit
 from gpuifs.methods.backends import choose_backend
 from gpuifs.model.budget import checked_size, whole_number
@@ -70,7 +70,7 @@ class Cluster:
         backend: str = "auto",
     ) -> Output:
         """A picture, coloured by arrival, that can be saved and shown like that of a scene."""
-        picture = draw_beads(
+        picture = draw_spheres(
             self.points, checked_picture(size), look or Look(), (azimuth, elevation), choose_backend(backend)
         )
         return Output(_no_raw, picture, None, None)

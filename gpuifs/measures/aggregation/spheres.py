@@ -19,7 +19,7 @@ _GAIN = 1.35
 _STAMPS_AT_ONCE = 1 << 20
 
 
-def draw_beads(
+def draw_spheres(
     points: Floats, size: tuple[int, int], look: Look, angles: tuple[float, float], backend: Backend
 ) -> Pixels:
     """The palette runs from the first to arrive to the last. Row 0 is at the top."""

@@ -14,7 +14,7 @@ from gpuifs.measures.boxes.flood import flooded
 from gpuifs.measures.boxes.grids import Mask
 from gpuifs.measures.boxes.subject import Subject
 from gpuifs.methods.backends import choose_backend
-from gpuifs.model.budget import Effort
+from gpuifs.model.budget import SampleBudget
 from gpuifs.model.method import Method
 from gpuifs.model.probabilities import map_names, similarity_ratios
 from gpuifs.model.scene import Scene, system_of
@@ -68,7 +68,7 @@ def _played(scene: Scene, backend: str) -> Subject:
         mask = _voxels(shot, side, points)
     else:
         with chosen.game(shot, None) as game:
-            density = game.play(Effort(points)).density
+            density = game.play(SampleBudget(points)).density
         mask = density[0] > 0 if space == 1 else density[::-1] > 0
     boxes_a_side = (points / _POINTS_A_BOX) ** (1 / np.clip(dimension, 0.1, space))
     choices = {"sampled": f"the whole attractor, on {' x '.join(map(str, mask.shape))} cells"}
