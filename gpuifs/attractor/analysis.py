@@ -57,6 +57,17 @@ class Attractor:
     def space(self) -> int:
         return int(self.cloud.shape[1])
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether a ball is known to hold the attractor, so that pieces which miss a view can be dropped."""
+        return self.radius < np.inf
+
+    def world_from_walk(self, system: System) -> ExactArray:
+        """The frame that walkers move in: the unit frame, unless formulas tie them to the user's own."""
+        if system.can_compose:
+            return self.world_from_unit
+        return exact.identity(self.space + 1)
+
     def unit_letters(self, system: System) -> ExactArray:
         """The picked maps in the unit frame, exactly."""
         return _conjugate(system.transforms[self.picked], self.world_from_unit)

@@ -25,9 +25,9 @@ def attractor_of(system: System, quick: bool = False) -> Attractor:
     )
     with _lock:
         attractor = _attractors.pop(key, None)
-    if attractor is None and quick and system.is_affine:
+    if attractor is None and quick and system.can_compose:
         return analyse(system, quick)
-    attractor = attractor or (analyse(system) if system.is_affine else analyse_formulas(system))
+    attractor = attractor or (analyse(system) if system.can_compose else analyse_formulas(system))
     with _lock:
         _attractors[key] = attractor
         if len(_attractors) > _KEPT:

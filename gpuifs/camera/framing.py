@@ -219,7 +219,7 @@ def follow(address: str | None, system: System, bits: int) -> tuple[ExactArray |
     """The map onto the piece to frame, and the point to centre on if the address repeats."""
     if address is None:
         return None, None
-    if not system.is_affine:
+    if not system.can_compose:
         raise InputError("an address needs affine maps; aim a view of formula maps with center and width")
     whole = exact.identity(system.space + 1)
     prefix, cycle = parse_address(address, len(system))

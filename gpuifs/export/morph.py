@@ -54,7 +54,7 @@ def morph(first: Scene, second: Scene) -> Callable[[float], Scene]:
 def _normalised(scene: Scene) -> tuple[Floats, Floats, Floats]:
     """The maps in a frame where the attractor's box is centred and 1 long; their chances; that frame."""
     system = system_of(scene)
-    if not system.is_affine or system.condensation or scene.copies:
+    if not system.can_compose or system.condensation or scene.copies:
         raise InputError(
             f"{quoted(scene.name)} has formulas, a condensation set or copies, and only plain affine "
             f"systems morph"

@@ -106,7 +106,7 @@ def _zoom_target(scene: Scene, pose: Pose) -> exact.ExactArray:
         follow(view.address, system, 960)[1]
         if cycle
         else typical_point(scene, piece)
-        if system.is_affine
+        if system.can_compose
         else None
     )
     return np.array(pose.center) if point is None else point

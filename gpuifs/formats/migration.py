@@ -28,7 +28,7 @@ def migrated_scene(scene: Scene, recipe_version: int) -> Scene:
 
 def _with_equal_probabilities(scene: Scene) -> Scene:
     system = system_of(scene)
-    if system.is_affine or scene.maps[0].probability is not None or not np.ptp(system.probabilities):
+    if system.can_compose or scene.maps[0].probability is not None or not np.ptp(system.probabilities):
         return scene
     # A spun map's probability is shared among its copies.
     maps = [replace(part, probability=part.spin or 1) for part in scene.maps]

@@ -49,7 +49,7 @@ class Construction:
 
 def level_of(scene: Scene, system: System) -> int:
     """The scene's level, or one with a few hundred pieces."""
-    if not system.is_affine:
+    if not system.can_compose:
         raise InputError(
             "levels need affine maps, since a formula bends the base; use --method chaos or escape"
         )

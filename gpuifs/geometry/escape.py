@@ -77,7 +77,7 @@ def escape_of(scene: Scene, shot: Shot) -> AffineEscape | FormulaEscape:
     if radius is not None and not 1e-50 < radius < 1e50:
         written = expression(method.radius, "radius")
         raise InputError(f"radius must be above 0 and below 1e50, not {quoted(written)}", written.place)
-    return (_affine if shot.system.is_affine else _formulas)(shot, iterations, radius)
+    return (_affine if shot.system.can_compose else _formulas)(shot, iterations, radius)
 
 
 def _affine(shot: Shot, iterations: int | None, radius: exact.Exact | None) -> AffineEscape:
@@ -123,7 +123,7 @@ def _require_shrinking(shot: Shot, bounded_only: bool) -> None:
     if not len(letters):
         raise InputError("escape time needs a map besides the condensation set")
     words = shrinking_words(letters, system.probabilities[system.moving], limit=512)
-    if np.isfinite(shot.attractor.radius) and (bounded_only or norms(words.transforms).max() < 1 - 1e-2):
+    if shot.attractor.is_bounded and (bounded_only or norms(words.transforms).max() < 1 - 1e-2):
         return
     stretches = norms(letters)
     blamed = map_names(
@@ -133,7 +133,7 @@ def _require_shrinking(shot: Shot, bounded_only: bool) -> None:
             if norm >= min(0.999, stretches.max())
         ]
     )
-    needed = "--iterations and --radius" if not np.isfinite(shot.attractor.radius) else "--iterations"
+    needed = "--iterations and --radius" if not shot.attractor.is_bounded else "--iterations"
     raise InputError(
         f"escape time does not apply: the pieces of {blamed} never shrink to a pixel, so a branch "
         "never ends; "

@@ -16,7 +16,7 @@ from gpuifs.methods.emptiness import explain_few_in_view, explain_few_lit
 from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, point_shares, tone_difference
 from gpuifs.model.budget import Histogram, SampleBudget
 from gpuifs.reference.statistics import RUNS, judge
-from gpuifs.sampling.aiming import unaimed_if_better
+from gpuifs.sampling.choice import can_aim, sampler_for, unaimed_if_better
 from gpuifs.sampling.pieces.planner import Planner
 
 _FEW_IN_VIEW = 0.01
@@ -47,7 +47,7 @@ def survey(job: Job) -> Overview:
         powers = np.clip((np.log2(astuple(meter(pooled(density, 4)))) - levels) / 2, 0, 2)
         levels += (2 - powers) * np.log2(finer)
     position = None
-    if job.scene.look.color == "map" and job.budget.sampler == "strata" and whole.system.is_affine:
+    if job.scene.look.color == "map" and sampler_for(whole, job.budget.sampler) == "strata":
         planner = Planner(shot, colored=True)
         planner.plan(np.random.default_rng(0))
         position = planner.color_position
@@ -55,14 +55,9 @@ def survey(job: Job) -> Overview:
         tuple((levels - 2 * np.log2(shrink) + histogram.log2_hit).tolist()),
         position,
         shrink,
-        point_shares(histogram.density**0.6) if _aims(job, whole) else None,
+        point_shares(histogram.density**0.6) if can_aim(whole, job.budget.sampler) else None,
         float(histogram.log2_hit + np.log2(samples / total)),
     )
-
-
-def _aims(job: Job, shot: Shot) -> bool:
-    """If points cannot be aimed at a tile, each tile plays the whole game, with the same seed."""
-    return job.budget.sampler == "strata" and bool(np.isfinite(shot.attractor.radius))
 
 
 def draw(job: Job) -> Drawn:
@@ -100,8 +95,8 @@ def default_samples(job: Job, shot: Shot) -> int:
     """A poster's pixels are too small to see one by one, so they get fewer."""
     pixels, per_pixel = max(job.size[0] * job.size[1], _LEAST_PIXELS), job.backend.samples_per_pixel
     # A formula's points cost several times what a piece's do.
-    per_pixel = per_pixel if shot.system.is_affine else min(per_pixel, 64)
-    if not _aims(job, shot):
+    per_pixel = per_pixel if shot.system.can_compose else min(per_pixel, 64)
+    if not can_aim(shot, job.budget.sampler):
         return per_pixel * min(pixels, 4 * _SCREEN_PIXELS)
     return per_pixel * max(min(pixels, _SCREEN_PIXELS), pixels // 5)
 
@@ -157,7 +152,7 @@ def _check_density(job: Job, shot: Shot) -> Checked:
         # A first run sets the unit and weighs the cells. It takes no part in the test.
         pilots = run(RUNS)
         unit = max((_log2_in_view(histogram) for histogram in pilots if histogram.density.any()), default=0.0)
-        absolute = shot.system.is_affine
+        absolute = not shot.system.can_lose_walkers
         expected = (_measure(pilots[0], unit, absolute) + _measure(pilots[1], unit, absolute)) / 2
         means = np.zeros((2, *expected.shape), dtype=np.float32)
         differences = np.empty((RUNS, *expected.shape), dtype=np.float32)

@@ -1,7 +1,5 @@
 """Tells the user why a picture is empty, or nearly so."""
 
-import numpy as np
-
 from gpuifs.camera.camera import Shot
 from gpuifs.errors import warn
 from gpuifs.methods.backends import CPU
@@ -33,11 +31,11 @@ def _why_points_miss(job: Job, shot: Shot, share_in_view: float) -> str:
     unused = sorted({digit + 1 for part in address for digit in part if not shot.system.probabilities[digit]})
     if unused:
         return f"the address uses {map_names(unused)}, which the game never picks"
-    if not shot.system.is_affine:
+    if not shot.system.can_compose:
         return "formula maps cannot aim at the view, and walkers that leave a domain plot nothing"
     if job.budget.sampler == "plain" or job.backend.name == CPU.name:
         return "the attractor lies elsewhere, or this sampler cannot aim at it as the GPU's default does"
-    if not np.isfinite(shot.attractor.radius):
+    if not shot.attractor.is_bounded:
         return "no ball is known to hold this attractor, so points cannot be aimed at the view"
     return "the attractor barely touches it" if share_in_view else "the attractor lies elsewhere"
 

@@ -50,10 +50,7 @@ def _is_fuzzy(shot: Shot) -> bool:
     """Whether points thin out toward the outside, so that no number of them finds a surface."""
     attractor = shot.attractor
     volume = np.abs(np.linalg.det(shot.system.matrices[attractor.picked]))
-    return (
-        not (attractor.is_framed_whole and np.isfinite(attractor.radius))
-        or volume[volume < 0.999].sum() > _OVERLAP
-    )
+    return not (attractor.is_framed_whole and attractor.is_bounded) or volume[volume < 0.999].sum() > _OVERLAP
 
 
 Finder = Callable[[Job, Shot], Surface]

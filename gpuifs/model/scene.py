@@ -14,7 +14,7 @@ from gpuifs.expressions.spelling import plain
 from gpuifs.expressions.syntax import NAME
 from gpuifs.model.look import Look
 from gpuifs.model.maps.affine import MAX_MAPS, Affine
-from gpuifs.model.maps.formula import Formula
+from gpuifs.model.maps.kinds import Map
 from gpuifs.model.maps.rows import map_from
 from gpuifs.model.method import METHOD_KEYS, Method
 from gpuifs.model.shapes import Shape
@@ -33,7 +33,7 @@ class Scene:
     for messages, and `read_as` says how a file was understood.
     """
 
-    maps: Sequence[Affine | Formula]
+    maps: Sequence[Map]
     _: KW_ONLY
     name: str = "untitled"
     description: str = ""
@@ -50,7 +50,7 @@ class Scene:
 
         def __init__(
             self,
-            maps: Sequence[Affine | Formula | Sequence[Any] | NDArray[Any]] | NDArray[Any],
+            maps: Sequence[Map | Sequence[Any] | NDArray[Any]] | NDArray[Any],
             *,
             name: str = ...,
             description: str = ...,
@@ -138,9 +138,7 @@ class Scene:
                     raise InputError(
                         f"{kind} {number} is {part.space}D, but an earlier map is {space}D", part.place
                     )
-        named: dict[str, Affine | Formula | Shape | None] = {
-            f"map {n}": part for n, part in enumerate(self.maps, 1)
-        }
+        named: dict[str, Map | Shape | None] = {f"map {n}": part for n, part in enumerate(self.maps, 1)}
         for name, other in (named | {"the condensation set": self.condensation}).items():
             if other and (other.probability is not None) != weighted:
                 has, lacks = ("map 1", name) if weighted else (name, "map 1")
@@ -155,7 +153,7 @@ def require_scene(value: object) -> None:
         raise InputError(f"expected a gpuifs.Scene, not {quoted(value)}; {way_out}")
 
 
-def _checked_maps(maps: Any) -> tuple[Affine | Formula, ...]:
+def _checked_maps(maps: Any) -> tuple[Map, ...]:
     if not is_sequence(maps):
         raise InputError("a scene's maps must be a list of gpuifs.Affine or gpuifs.Formula, or an array")
     if len(maps) > MAX_MAPS:
@@ -163,7 +161,7 @@ def _checked_maps(maps: Any) -> tuple[Affine | Formula, ...]:
     checked = []
     for number, part in enumerate(maps.tolist() if isinstance(maps, np.matrix) else maps, 1):
         with located(f"map {number}"):
-            checked.append(part if isinstance(part, Affine | Formula) else map_from(part))
+            checked.append(part if isinstance(part, Map) else map_from(part))
     return tuple(checked)
 
 

@@ -10,14 +10,13 @@ from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray, Floats, Integers
 from gpuifs.expressions.expression import Scope
 from gpuifs.model.figure import Figure
-from gpuifs.model.maps.affine import MAX_MAPS, Affine, spun
-from gpuifs.model.maps.formula import Formula, Routines
+from gpuifs.model.maps.affine import MAX_MAPS, Affine, bounded
+from gpuifs.model.maps.base import Routines
+from gpuifs.model.maps.kinds import Map
 from gpuifs.model.maps.stretches import mean_stretches
 from gpuifs.model.probabilities import condensed_probabilities, even_probabilities, given_probabilities
 from gpuifs.model.shapes import Shape
 
-MAX_COEFFICIENT = 1e50
-"""Keeps determinants and short products inside float64."""
 MAX_COPIES = 256
 FAR = 2.0**40
 """A walker beyond this has left for good, and restarts like one outside a formula's domain."""
@@ -54,8 +53,14 @@ class System:
         return self.transforms[:, :-1, :-1].astype(float)
 
     @property
-    def is_affine(self) -> bool:
+    def can_compose(self) -> bool:
+        """Whether each map is all in its matrix, so that words of maps multiply out into pieces."""
         return not any(self.formulas)
+
+    @property
+    def can_lose_walkers(self) -> bool:
+        """Whether a walker may leave a map's domain, and must then start again."""
+        return any(self.formulas)
 
     @property
     def moving(self) -> list[int]:
@@ -77,7 +82,7 @@ class System:
 
 
 def evaluate(
-    maps: Sequence[Affine | Formula],
+    maps: Sequence[Map],
     condensation: Shape | None,
     base: Shape | None,
     copies: Sequence[Affine],
@@ -89,12 +94,14 @@ def evaluate(
     rows: list[tuple[ExactArray, Routines | None, exact.Exact, str | None]] = []
     for part in parts:
         with located(part.place):
-            transforms = _transforms(part, scope, space)
-            formula = part._routines(scope) if isinstance(part, Formula) else None
+            if isinstance(part, Shape):
+                transforms, formula = [exact.identity(space + 1)], None
+            else:
+                transforms, formula = part._transforms(scope, space), part._routines(scope)
             weight = (
                 None
                 if part.probability is None
-                else _bounded(scope.array([part.probability]))[0] / len(transforms)
+                else bounded(scope.array([part.probability]))[0] / len(transforms)
             )
         rows += [(transform, formula, weight, part.color) for transform in transforms]
         if len(rows) > MAX_MAPS:
@@ -115,7 +122,7 @@ def evaluate(
     if weights[0] is not None:
         probabilities, notes = given_probabilities(np.array(weights, dtype=object))
         return replace(system, probabilities=probabilities, notes=tuple(notes))
-    if system.is_affine:
+    if system.can_compose:
         return replace(system, probabilities=_default_probabilities(system, system.matrices))
     return replace(system, probabilities=_measured_probabilities(system))
 
@@ -123,7 +130,7 @@ def evaluate(
 def _default_probabilities(system: System, matrices: Floats) -> Floats:
     """Give the probabilities that spread points evenly, if the maps stretch as these matrices do."""
     if system.condensation and system.restart is not None:
-        _bounded(system.condensation.points)
+        bounded(system.condensation.points)
         return condensed_probabilities(matrices, system.restart, system.condensation.dimension)
     return even_probabilities(matrices)
 
@@ -143,23 +150,11 @@ def _measured_probabilities(system: System) -> Floats:
     return np.asarray(rounded / rounded.sum())
 
 
-def _transforms(part: Affine | Formula | Shape, scope: Scope, space: int) -> list[ExactArray]:
-    if isinstance(part, Affine):
-        return spun(_bounded(part._transform(scope, space)), part.spin, part.spin_axis, scope)
-    return spun(exact.identity(space + 1), part.spin if isinstance(part, Formula) else None, None, scope)
-
-
 def _placements(copies: Sequence[Affine], scope: Scope, space: int) -> ExactArray:
     placements: list[ExactArray] = []
     for copy in (copy for copy in copies if copy.enabled is not False):
         with located(copy.place):
-            placements += _transforms(copy, scope, space)
+            placements += copy._transforms(scope, space)
             if len(placements) > MAX_COPIES:
                 raise InputError(f"the scene has more than {MAX_COPIES} copies, which is the limit")
     return np.array(placements or [exact.identity(space + 1)])
-
-
-def _bounded(values: ExactArray) -> ExactArray:
-    if abs(values).max() > MAX_COEFFICIENT:
-        raise InputError(f"a number here is beyond {MAX_COEFFICIENT:g}; use smaller units")
-    return values

@@ -92,7 +92,7 @@ class ReferenceGame:
         roots, view = self._roots.astype(float), max(self._camera.grid)
         pieces, by_chance = whole_pieces(roots), False
         size = screen_boxes(roots, 0.6, self._camera)[1] if self._camera.lens else np.abs(roots[:, :, :-1])
-        if np.isfinite(self._shot.attractor.radius) and size.max() > _PLAIN_ZOOM * view / 2:
+        if self._shot.attractor.is_bounded and size.max() > _PLAIN_ZOOM * view / 2:
             kinds = np.where(np.arange(len(self._exact_maps)) == self._maps.restart, Kind.SET, Kind.PART)
             splits = {Kind.PART: Split(self._exact_maps, self._maps.probabilities, kinds)}
             splits |= figure_splits(self._maps.condensation, Kind.SET, Kind.SET_CELL)

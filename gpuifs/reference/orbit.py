@@ -41,7 +41,7 @@ def walk_of(system: System, attractor: Attractor) -> Walk:
     """Make a system ready to be played."""
     picked = np.flatnonzero(system.probabilities > 0).tolist()
     # For affine maps any origin and unit would be right. These spend a float64's digits on the attractor.
-    frame = attractor.world_from_unit if system.is_affine else exact.identity(system.space + 1)
+    frame = attractor.world_from_walk(system)
     frame_from_world = exact.inverse(frame)
     exact_maps = frame_from_world @ system.transforms[picked] @ frame
     maps = Maps(
@@ -52,7 +52,7 @@ def walk_of(system: System, attractor: Attractor) -> Walk:
         system.condensation and system.condensation.moved(frame_from_world),
     )
     box = (frame_from_world @ attractor.world_from_unit)[:-1].astype(float)
-    if system.is_affine:
+    if not system.can_lose_walkers:
         half_side, warm_up = 0.0, steps_to_forget(maps)
     else:
         half_side, warm_up = box[0, 0], attractor.warm_up

@@ -63,7 +63,7 @@ def nearest_surface(shot: Shot, budget: SampleBudget, progress: Progress = ignor
     letters = attractor.unit_letters(shot.system)
     maps = orbit.Maps(letters[:, :-1].astype(float), attractor.probabilities, {}, None, None)
     pieces = whole_pieces(shot.roots.astype(float))
-    if np.isfinite(attractor.radius):
+    if attractor.is_bounded:
         # Equal weights keep near pieces, however light. But a rotation's pieces end only by their weight.
         shrinks = np.linalg.norm(maps.rows[:, :, :-1], ord=2, axis=(1, 2)).max() < 1
         shares = np.ones(len(letters)) if shrinks else maps.probabilities

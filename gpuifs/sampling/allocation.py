@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuifs.attractor.analysis import Attractor
 from gpuifs.attractor.kinds import Kind
 from gpuifs.camera.camera import Shot
 from gpuifs.expressions.exact import Floats, Integers
@@ -91,7 +92,7 @@ def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.rand
     layers = []
     for group in np.unique(groups).tolist():
         first, last = np.searchsorted(groups[jobs[:, 0]], [group, group + 1]).tolist()
-        box = _box(screen, projections[groups == group], shot.attractor.radius)
+        box = _box(screen, projections[groups == group], shot.attractor)
         share = float(layer_weights[group]) / FULL_WEIGHT
         layers.append(Layer(group // _BANDS, range(first, last), share, box))
     return Allocation(pieces, jobs, layers, table_size, int(counts.sum()), float(counts @ plan.in_view[kept]))
@@ -102,7 +103,7 @@ def _pieces_stay_large(plan: Plan, shot: Shot, screen: Screen) -> bool:
 
     They then lie on top of each other. Favouring some evens out nothing, and its unequal weights add noise.
     """
-    if shot.camera.lens and np.isfinite(shot.attractor.radius):
+    if shot.camera.lens and shot.attractor.is_bounded:
         # In perspective a piece near the eye is large on screen, however small it is.
         return False
     whole = screen.half_axes(shot.roots.astype(float))[0].max()
@@ -133,10 +134,10 @@ def _bands(hit_weights: Floats, counts: Integers) -> Integers:
     )
 
 
-def _box(screen: Screen, projections: Floats, radius: float) -> tuple[int, int, int, int]:
-    if not np.isfinite(radius):
+def _box(screen: Screen, projections: Floats, attractor: Attractor) -> tuple[int, int, int, int]:
+    if not attractor.is_bounded:
         return 0, 0, *screen.grid
-    low, high = screen.corners(projections, 1.001 * max(radius, 1))
+    low, high = screen.corners(projections, 1.001 * max(attractor.radius, 1))
     ends = [low.min(axis=0) - 2, high.max(axis=0) + 2]
     (left, bottom), (right, top) = np.clip(ends, 0, screen.grid).astype(int).tolist()
     return left, bottom, right, top

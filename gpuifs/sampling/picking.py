@@ -24,7 +24,7 @@ class Pointed(NamedTuple):
 def piece_under(shot: Shot, x: float, y: float) -> Pointed | None:
     """The closest one, or in 3D the foremost. None also where pieces cannot be bounded."""
     band, lens = shot.camera.band, shot.camera.lens
-    if not np.isfinite(shot.attractor.radius) or (band and not band[0] <= y < band[1]):
+    if not shot.attractor.is_bounded or (band and not band[0] <= y < band[1]):
         return None
     window = replace(shot.camera.shifted(_WINDOW / 2 - x, _WINDOW / 2 - y), size=(_WINDOW, _WINDOW))
     frontier = first_pieces(replace(shot, camera=window), measure_rules(shot), np.random.default_rng(0))

@@ -81,7 +81,7 @@ def find_visibility(shot: Shot, dimension: float, samples: int, survey: Survey) 
     frustum = Frustum(shot.camera.lens, shot.camera.grid)
     rules = measure_rules(shot)
     frontier = first_pieces(shot, rules, np.random.default_rng(0))
-    bounded = np.isfinite(shot.attractor.radius)
+    bounded = shot.attractor.is_bounded
     if bounded:
         _approach(frontier, frustum, shot.attractor.radius, rules.shrinks)
     if not len(frontier):

@@ -6,7 +6,7 @@ import pytest
 
 import gpuifs
 from gpuifs.camera.framing import frame
-from gpuifs.sampling.aiming import unaimed_if_better
+from gpuifs.sampling.choice import unaimed_if_better
 from tests.oracles import FERN, orbit, raw, scene_of, total_variation, turn
 
 SIDE, POINTS, LONG_ORBIT = 128, 1 << 22, 1 << 26
@@ -103,8 +103,8 @@ def test_pieces_are_given_up_only_where_they_do_not_help():
     def is_aimed(rows, zoom):
         x, y = next(orbit(rows, 1, walkers=1))
         shot = frame(scene_of(rows, center=(x[0], y[0]), zoom=zoom), (SIDE, SIDE))
-        assert np.isfinite(shot.attractor.radius)
-        return np.isfinite(unaimed_if_better(shot).attractor.radius)
+        assert shot.attractor.is_bounded
+        return unaimed_if_better(shot).attractor.is_bounded
 
     wandering = [
         [*turn(0.998, 100), 0.5, 0, 0.46],

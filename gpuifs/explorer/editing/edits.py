@@ -16,11 +16,10 @@ from gpuifs.expressions.exact import Floats
 from gpuifs.expressions.expression import Expression, whole_value
 from gpuifs.film.exposure import map_colors
 from gpuifs.model.maps.affine import MAX_MAPS, Affine
-from gpuifs.model.maps.formula import Formula
+from gpuifs.model.maps.kinds import Map
 from gpuifs.model.scene import Scene, scope_of, system_of
 from gpuifs.model.written import ROLE_KEYS
 
-Map = Affine | Formula
 KeyPath = Sequence[str | int]
 
 

@@ -239,7 +239,7 @@ def _box(shot: Shot) -> Box:
 def _dimension(shot: Shot) -> tuple[str, float] | None:
     system = shot.system
     matrices = system.matrices[[index for index in system.moving if system.probabilities[index] > 0]]
-    if not system.is_affine or not len(matrices):
+    if not system.can_compose or not len(matrices):
         return None
     similarity = similarity_dimension(matrices)
     value = affinity_dimension(matrices) if similarity is None else similarity
@@ -251,6 +251,6 @@ def _dimension(shot: Shot) -> tuple[str, float] | None:
 
 def _least_pixel(shot: Shot) -> Exact:
     """Without pieces, points are placed in float32."""
-    if np.isfinite(shot.attractor.radius):
+    if shot.attractor.is_bounded:
         return 0
     return 4 * abs(shot.attractor.world_from_unit[:-1]).sum(axis=1).max() / int(FLOAT32_SIZE)

@@ -18,7 +18,7 @@ from gpuifs.methods.job import Job
 from gpuifs.model.budget import SampleBudget, ignore_progress
 from gpuifs.model.scene import Scene
 from gpuifs.rendering import METHODS
-from gpuifs.sampling.aiming import unaimed_if_better
+from gpuifs.sampling.choice import unaimed_if_better
 
 _DRAFT_SECONDS, _PASS_SECONDS = 0.035, 0.5
 _SHRINKS = (1, 1.5, 2, 3, 4, 6)

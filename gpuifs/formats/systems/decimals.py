@@ -28,7 +28,7 @@ def decimals_of(
     """Warns of what `kind` of file loses. It `holds` some of the scene's other parts."""
     system = system_of(scene)
     with located(scene.place or scene.name):
-        if not system.is_affine:
+        if not system.can_compose:
             raise InputError(f"{kind} holds only affine maps, and this has formulas; write a .toml")
         if system.space > max(spaces):
             raise InputError(f"{kind} holds only plane systems, and this is 3D; write another format")

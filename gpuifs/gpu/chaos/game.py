@@ -16,6 +16,7 @@ from gpuifs.gpu.chaos.walkers import Walkers, walker_count
 from gpuifs.gpu.gl.device import Device, Resources, current_device
 from gpuifs.gpu.tone import tone_map
 from gpuifs.model.budget import Histogram, Progress, SampleBudget, ignore_progress
+from gpuifs.sampling.choice import sampler_for
 
 _SAMPLERS: dict[str, Callable[[Device, HistogramTexture, Shot, bool], Sampler]] = {
     "strata": Strata,
@@ -33,8 +34,7 @@ class GpuGame:
     def play(self, budget: SampleBudget, progress: Progress = ignore_progress) -> Histogram:
         """With new walkers. The tally's density is all that is on the canvas."""
         device, attractor, engine = self._device, self._shot.attractor, self._histogram.engine
-        # Formula maps have no pieces, so they play the plain game.
-        name = budget.sampler if self._shot.system.is_affine else "plain"
+        name = sampler_for(self._shot, budget.sampler)
         if name not in self._samplers:
             self._samplers[name] = _SAMPLERS[name](device, self._histogram, self._shot, self._colored)
         random = engine.random = np.random.default_rng(budget.seed)

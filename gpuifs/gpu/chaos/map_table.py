@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from gpuifs.attractor.words import Words
 from gpuifs.camera.camera import Shot
+from gpuifs.expressions import exact
 from gpuifs.expressions.exact import Floats
 from gpuifs.geometry.escape import plane_rows
 from gpuifs.gpu.formula_source import formula_source
@@ -78,7 +79,7 @@ def _cells(shot: Shot) -> NDArray[Any]:
     """Kept, since every pass needs them, and an intricate set's are slow to work out."""
     figure = shot.system.condensation
     assert figure
-    figure = figure.moved(shot.attractor.unit_from_world) if shot.system.is_affine else figure
+    figure = figure.moved(exact.inverse(shot.attractor.world_from_walk(shot.system)))
     return _table(cells.cell_maps(figure.corners).astype(float), figure.shares)
 
 

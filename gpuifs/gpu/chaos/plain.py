@@ -22,7 +22,7 @@ class Plain:
     def __init__(self, device: Device, histogram: HistogramTexture, shot: Shot, colored: bool) -> None:
         self._device, self._histogram, self._shot, self._colored = device, histogram, shot, colored
         attractor = shot.attractor
-        if shot.system.is_affine:
+        if shot.system.can_compose:
             letters = attractor.unit_letters(shot.system).astype(float)
             self._letters = Words(
                 [(index,) for index in range(len(letters))], letters, attractor.probabilities

@@ -28,7 +28,7 @@ class Walkers:
     def __init__(self, engine: Engine, resources: Resources, shot: Shot, count: int) -> None:
         attractor = shot.attractor
         self.count, self._map_table, self._next = count, MapTable(resources, shot, attractor.words), 0
-        if shot.system.is_affine:
+        if not shot.system.can_lose_walkers:
             self._pool, warm_up = resources.blank_buffer(count * WALKER.itemsize), attractor.warm_up
             self._pool.clear()
         else:

@@ -107,7 +107,7 @@ def flooded(system: System, attractor: Attractor) -> Subject:
         warn("the attractor has no end that could be found, so the part round its bulk is measured")
         box, extent = _Box.round(np.quantile(cloud, [0.001, 0.999], axis=1).T), "the bulk of the attractor"
     survey = np.hstack(list(_flood(maps, seeds, box, _SURVEY_SIDES[system.space])))
-    caps = None if system.is_affine else _caps(maps, survey, box)
+    caps = None if system.can_compose else _caps(maps, survey, box)
     side = _affordable_side(maps, seeds, box, caps)
 
     placings = _placings(system, walk_from_world)

@@ -47,7 +47,7 @@ def occupancy(scene: Scene, backend: str) -> Subject:
 def _suits_game(system: System) -> bool:
     """Whether the chaos game can be given probabilities that cover the set evenly, or has to do."""
     matrices = system.matrices[system.probabilities > 0]
-    if not system.is_affine or system.condensation or np.linalg.norm(matrices, 2, axis=(1, 2)).max() >= 1:
+    if not system.can_compose or system.condensation or np.linalg.norm(matrices, 2, axis=(1, 2)).max() >= 1:
         return False
     return similarity_ratios(matrices) is not None or len(matrices) > _MOST_MAPS_FLOODED
 

@@ -22,7 +22,7 @@ class Theory(NamedTuple):
 def theory_of(scene: Scene) -> Theory:
     """What the maps say of the attractor's dimension. Nothing, for formulas or with a condensation set."""
     system = system_of(scene)
-    if not system.is_affine or system.condensation:
+    if not system.can_compose or system.condensation:
         return Theory()
     used = system.probabilities > 0
     value = affinity_dimension(system.matrices[used])

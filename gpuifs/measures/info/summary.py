@@ -39,7 +39,7 @@ def info(scene: Scene) -> dict[str, Any]:
         warn(f"{scene.place or scene.name}: {note}")
     stretches = norms(system.transforms.astype(float))
     used = [index for index in system.moving if system.probabilities[index] > 0]
-    always = system.is_affine and stretches[used].max(initial=0) < 1 - 1e-12
+    always = system.can_compose and stretches[used].max(initial=0) < 1 - 1e-12
     try:
         with located(scene.place):
             attractor = attractor_of(system)
@@ -57,8 +57,8 @@ def info(scene: Scene) -> dict[str, Any]:
             and similarity_ratios(system.matrices[used]) is not None
             and are_separated(system, attractor)
         )
-        contracts = "always" if always else "on average" if system.is_affine else "unknown"
-    has_dimension = system.is_affine and bool(used)
+        contracts = "always" if always else "on average" if system.can_compose else "unknown"
+    has_dimension = system.can_compose and bool(used)
     is_graph = (
         has_dimension and not system.condensation and is_function_graph(system.transforms[used].astype(float))
     )
@@ -83,7 +83,7 @@ def info(scene: Scene) -> dict[str, Any]:
 
 def _levels(scene: Scene, system: System) -> list[dict[str, Any]] | None:
     shape = base_of(scene)
-    if shape is None or not system.is_affine:
+    if shape is None or not system.can_compose:
         return None
     return level_totals(
         system, shape._figure(scope_of(scene), system.space), min(level_of(scene, system), _MAX_LISTED)

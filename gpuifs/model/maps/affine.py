@@ -20,9 +20,12 @@ from gpuifs.expressions.expression import (
     vector,
     whole_value,
 )
-from gpuifs.model.written import ROLE_KEYS, Written, normalised_role
+from gpuifs.model.maps.base import MapKind
+from gpuifs.model.written import ROLE_KEYS, normalised_role
 
 MAX_MAPS = 4096
+MAX_COEFFICIENT = 1e50
+"""Keeps determinants and short products inside float64."""
 Vector: TypeAlias = Sequence[Number] | Floats
 
 _SPACE_OF_COEFFICIENTS = {2: 1, 6: 2, 12: 3}
@@ -32,7 +35,7 @@ _NAMED_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
 
 
 @dataclass(frozen=True, repr=False)
-class Affine(Written):
+class Affine(MapKind):
     """An affine map of the line, the plane or space, and its part in a system. Give one of:
 
     - `coefficients`: the matrix by rows and then the offset, which is a b c d e f in the plane.
@@ -119,6 +122,9 @@ class Affine(Written):
         """1, 2 or 3; None for a plain scaling, which fits any."""
         return next(iter(self._spaces().values()), None)
 
+    def _transforms(self, scope: Scope, space: int) -> list[ExactArray]:
+        return spun(bounded(self._transform(scope, space)), self.spin, self.spin_axis, scope)
+
     def _transform(self, scope: Scope, space: int) -> ExactArray:
         """The map's homogeneous matrix, before any spin."""
         if self.steps is not None:
@@ -183,6 +189,13 @@ class Affine(Written):
             elif isinstance(value, tuple):
                 spaces[key] = len(value)
         return spaces
+
+
+def bounded(values: ExactArray) -> ExactArray:
+    """Give the numbers back, unless one is too large to work with."""
+    if abs(values).max() > MAX_COEFFICIENT:
+        raise InputError(f"a number here is beyond {MAX_COEFFICIENT:g}; use smaller units")
+    return values
 
 
 def spun(

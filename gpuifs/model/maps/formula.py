@@ -1,29 +1,27 @@
 """Maps given by formulas."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from gpuifs.errors import InputError
+from gpuifs.expressions import exact
+from gpuifs.expressions.exact import ExactArray
 from gpuifs.expressions.expression import Number, Scope, expression, vector
-from gpuifs.expressions.routine import Routine, routine_of
-from gpuifs.model.maps.affine import Vector
-from gpuifs.model.written import ROLE_KEYS, Written, normalised_role
-
-
-class Routines(NamedTuple):
-    forward: Routine
-    inverse: Routine | None
-    place: str
-    inverse_place: str
+from gpuifs.expressions.routine import routine_of
+from gpuifs.model.maps.affine import Vector, spun
+from gpuifs.model.maps.base import MapKind, Routines
+from gpuifs.model.written import ROLE_KEYS, normalised_role
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Formula(Written):
+class Formula(MapKind):
     """A map as expressions: `x` alone in 1D, `x` and `y` in the plane, or `z` for complex x + iy.
 
     `inverse` undoes the map, in the same variables, and gives it an escape time. The other fields are those
     of `Affine`.
     """
+
+    _TELLING_KEYS = frozenset({"x", "y", "z", "inverse"})
 
     x: Number | None = None
     y: Number | None = None
@@ -54,6 +52,9 @@ class Formula(Written):
     @property
     def space(self) -> int:
         return 1 if self._variables == "x" else 2
+
+    def _transforms(self, scope: Scope, space: int) -> list[ExactArray]:
+        return spun(exact.identity(space + 1), self.spin, None, scope)
 
     def _routines(self, scope: Scope) -> Routines:
         forward: list[Any] = [getattr(self, key) for key in self._variables]

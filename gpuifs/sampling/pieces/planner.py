@@ -65,7 +65,7 @@ def first_pieces(shot: Shot, rules: Rules, random: np.random.Generator) -> Front
     if shot.attractor.is_point:
         roots[:, :, :-1] *= 0
     frontier = Frontier(roots, rules, shot.camera, random)
-    if not np.isfinite(shot.attractor.radius):
+    if not shot.attractor.is_bounded:
         reach = (
             np.abs(frontier.projections[:, :2, :-1]).max(axis=(1, 2)) if shot.camera.lens else frontier.long
         )
@@ -86,7 +86,7 @@ class Planner:
     def plan(self, random: np.random.Generator, budget: int = DEFAULT_BUDGET) -> Plan:
         """About `budget` pieces, or fewer."""
         frontier = first_pieces(self._shot, self._rules, random)
-        if bounded := np.isfinite(self._shot.attractor.radius):
+        if bounded := self._shot.attractor.is_bounded:
             self._approach(frontier, max(budget, DEFAULT_BUDGET) // 2)
         if bounded and self._keeps_faint:
             self._shed_bystanders(frontier)

@@ -23,7 +23,7 @@ from tests.formats.systems.samples import (
     ordered,
     table,
 )
-from tests.formats.test_reading import PIECES, read_everything
+from tests.formats.systems.test_reading import PIECES, read_everything
 
 
 def lines(pattern, between="\n"):

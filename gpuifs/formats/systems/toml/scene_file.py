@@ -16,7 +16,7 @@ from gpuifs.formats.systems.mending import mended
 from gpuifs.formats.systems.toml.key_lines import TomlLines
 from gpuifs.model.look import Look
 from gpuifs.model.maps.affine import MAX_MAPS, Affine
-from gpuifs.model.maps.formula import Formula
+from gpuifs.model.maps.kinds import MAP_KINDS, Map, kind_with_keys
 from gpuifs.model.method import Method
 from gpuifs.model.scene import Scene
 from gpuifs.model.shapes import KINDS, Shape
@@ -38,7 +38,6 @@ _TOP_KEYS = (
     "look",
 )
 _TEXT_KEYS = ("point_size", "style", "color", "palette", "background", "address", "shape", "name", "bitmap")
-_FORMULA_KEYS = {"x", "y", "z", "inverse"}
 _TOML_NUMBER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 _DOUBTFUL_LIST = re.compile(r"=[ \t]*+\[(?=[-0-9, ]*?[0-9],[0-9])(?=[-0-9, ]*?, )[-0-9, ]*+\]")
 _Built = TypeVar("_Built")
@@ -142,9 +141,9 @@ class _Reader:
             )
         return tables
 
-    def _map(self, table: Any, path: tuple[str | int, ...]) -> Affine | Formula:
-        is_formula = bool(_FORMULA_KEYS & self._table(table, path).keys())
-        return self._build(Formula, table, path) if is_formula else self._build(Affine, table, path)
+    def _map(self, table: Any, path: tuple[str | int, ...]) -> Map:
+        kind: Callable[..., Map] = kind_with_keys(self._table(table, path))
+        return self._build(kind, table, path)
 
     def _shape(self, table: Any, path: tuple[str | int, ...]) -> Shape:
         """A kind's name will do for a table. A picture's `file` is read now, from beside the scene."""
@@ -161,7 +160,7 @@ class _Reader:
 
     def _build(self, kind: Callable[..., _Built], table: Any, path: tuple[str | int, ...]) -> _Built:
         self._check_keys(self._table(table, path), _keys(kind), path)
-        fields: dict[str, Any] = {"place": self._place(*path)} if kind in (Affine, Formula, Shape) else {}
+        fields: dict[str, Any] = {"place": self._place(*path)} if kind in (*MAP_KINDS, Shape) else {}
         for key, value in table.items():
             if key == "steps" and isinstance(value, list):
                 fields[key] = [self._build(Affine, step, (*path, key, n)) for n, step in enumerate(value)]

@@ -1,4 +1,7 @@
-"""Decides whether cutting the measure into pieces helps to aim points at a view.
+"""Picks the chaos game's sampler, from what the system can do and from the view.
+
+The sampler "strata" plots through pieces, which need maps that compose. With a bound it also *aims*: it drops
+the pieces that miss the view. The sampler "plain" is the textbook game, and serves any system.
 
 Pieces help by shrinking until most of them miss the view. Under a near-isometry (a turn, mirror or glide
 that barely changes lengths) they stay about as large as the attractor, so hardly any can be dropped, and
@@ -26,12 +29,24 @@ _LOG2_MOST_KEPT = -1.0
 _MAX_ROUNDS = 200
 
 
+def sampler_for(shot: Shot, asked: str) -> str:
+    """Name the sampler that plays this shot: the one asked for, if the system allows it."""
+    if shot.system.can_compose:
+        return asked
+    return "plain"
+
+
+def can_aim(shot: Shot, asked: str) -> bool:
+    """Whether points can be spent on the view alone. If not, each tile plays the whole game."""
+    return sampler_for(shot, asked) == "strata" and shot.attractor.is_bounded
+
+
 def unaimed_if_better(shot: Shot, subpixels: int = 1) -> Shot:
     """Give the shot itself, or, if pieces do not help, the same with no bound to aim by.
 
     `subpixels` is how many lie along a pixel's side when the shot is drawn.
     """
-    if not np.isfinite(shot.attractor.radius) or _pieces_help(shot.finer(subpixels)):
+    if not shot.attractor.is_bounded or _pieces_help(shot.finer(subpixels)):
         return shot
     return replace(shot, attractor=replace(shot.attractor, radius=np.inf))
 
