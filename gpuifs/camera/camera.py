@@ -97,6 +97,8 @@ class Shot:
     camera: Camera
     color_position: int | None = None
     """Which digit of an address gives its colour, where a whole picture has decided that for its tiles."""
+    pieces_help: bool = True
+    """False once a trial has shown that the plain game draws this view better."""
 
     @property
     def roots(self) -> ExactArray:

@@ -16,7 +16,7 @@ from gpuifs.methods.emptiness import explain_few_in_view, explain_few_lit
 from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, point_shares, tone_difference
 from gpuifs.model.budget import Histogram, SampleBudget
 from gpuifs.reference.statistics import RUNS, judge
-from gpuifs.sampling.choice import can_aim, sampler_for, unaimed_if_better
+from gpuifs.sampling.choice import can_aim, sampler_for, without_useless_pieces
 from gpuifs.sampling.pieces.planner import Planner
 
 _FEW_IN_VIEW = 0.01
@@ -30,7 +30,7 @@ def survey(job: Job) -> Overview:
     whole = job.shot()
     if solid.is_solid(job.scene, whole):
         return solid.survey(job, whole)
-    whole = unaimed_if_better(whole, job.factor)
+    whole = without_useless_pieces(whole, job.factor)
     shrink, total = job.overview_shrink, job.budget.samples or default_samples(job, whole)
     shot = replace(whole, camera=whole.camera.finer(job.factor).coarser(shrink))
     samples = int(np.clip(total // 4, min(total, 1 << 22), _MOST_SURVEYED))
@@ -64,7 +64,7 @@ def draw(job: Job) -> Drawn:
     whole = job.shot()
     if solid.is_solid(job.scene, whole):
         return solid.draw(job, whole)
-    whole = unaimed_if_better(whole, job.factor)
+    whole = without_useless_pieces(whole, job.factor)
     reach, budget = (
         reach_of(job.point_size),
         job.tile_budget(job.budget.samples or default_samples(job, whole)),
@@ -94,8 +94,9 @@ def draw(job: Job) -> Drawn:
 def default_samples(job: Job, shot: Shot) -> int:
     """A poster's pixels are too small to see one by one, so they get fewer."""
     pixels, per_pixel = max(job.size[0] * job.size[1], _LEAST_PIXELS), job.backend.samples_per_pixel
-    # A formula's points cost several times what a piece's do.
-    per_pixel = per_pixel if shot.system.can_compose else min(per_pixel, 64)
+    if sampler_for(shot, "strata") == "plain":
+        # A point of the plain game costs several times what a piece's does.
+        per_pixel = min(per_pixel, 64)
     if not can_aim(shot, job.budget.sampler):
         return per_pixel * min(pixels, 4 * _SCREEN_PIXELS)
     return per_pixel * max(min(pixels, _SCREEN_PIXELS), pixels // 5)
@@ -127,7 +128,7 @@ def check(job: Job) -> Checked:
     """A solid's surface is checked as well as its density."""
     shot = job.shot()
     shifted = replace(shot, camera=shot.camera.shifted(*GRID_SHIFT))
-    density = _check_density(job, unaimed_if_better(shifted))
+    density = _check_density(job, without_useless_pieces(shifted))
     if job.budget.sampler != "strata" or not solid.is_solid(job.scene, shot):
         return density
     surface = solid.check(job)

@@ -12,6 +12,7 @@ from gpuifs.attractor.analysis import Attractor
 from gpuifs.attractor.kinds import Kind
 from gpuifs.camera.camera import Shot
 from gpuifs.expressions.exact import Floats, Integers
+from gpuifs.sampling.choice import has_near_isometry, pieces_stay_large
 from gpuifs.sampling.packets import (
     JOB_PIECES,
     JOB_POINTS,
@@ -31,8 +32,6 @@ FULL_WEIGHT = 3 << 30
 """What all hits of one layer add up to. The rest of a 32-bit counter's range is left for rounding up."""
 
 _BANDS, _BITS_PER_BAND = 5, 4
-# Of the attractor's size. Measured on random systems, this is where the two ways to share points draw level.
-_LARGE_PIECE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,15 +63,17 @@ class Allocation:
 def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.random.Generator) -> Allocation:
     """Share about `samples` points, at most MAX_BATCH, among the pieces of a plan that has some."""
     screen = screen_of(shot.camera)
-    if _pieces_stay_large(plan, shot, screen):
-        # Play the plain game through them: every point counts alike, and few of them are used twice.
-        shares, table_points = plan.weights, max(walkers, samples // JOB_PIECES)
-    else:
-        shares, table_points = _shares(plan, screen), walkers
+    shares = plan.weights if pieces_stay_large(plan, shot) else _shares(plan, screen)
     wanted = samples * shares
     # A piece that deserves less than a point gets one now and then.
     chances = np.minimum(wanted * (1 + 1e-9), 1)
     kept = systematic_sample(chances, random)
+    table_points = walkers
+    if has_near_isometry(shot):
+        # A turn of 120° comes back to where it began, so neighbouring addresses may give the same piece.
+        # Such twins must not share a run of the table, or they would plot each point twice.
+        kept = random.permutation(kept)
+        table_points = max(walkers, samples // JOB_PIECES)
     # The table has a section of points for the attractor, and two more for a condensation set and its cells.
     sections = np.maximum(plan.kinds - Kind.PART, 0)
     largest = MAX_TABLE // (2 if shot.system.condensation else 1)
@@ -96,19 +97,6 @@ def allocate(plan: Plan, shot: Shot, samples: int, walkers: int, random: np.rand
         share = float(layer_weights[group]) / FULL_WEIGHT
         layers.append(Layer(group // _BANDS, range(first, last), share, box))
     return Allocation(pieces, jobs, layers, table_size, int(counts.sum()), float(counts @ plan.in_view[kept]))
-
-
-def _pieces_stay_large(plan: Plan, shot: Shot, screen: Screen) -> bool:
-    """Whether the pieces are not much smaller than the attractor, as under a near-isometry.
-
-    They then lie on top of each other. Favouring some evens out nothing, and its unequal weights add noise.
-    """
-    if shot.camera.lens and shot.attractor.is_bounded:
-        # In perspective a piece near the eye is large on screen, however small it is.
-        return False
-    whole = screen.half_axes(shot.roots.astype(float))[0].max()
-    sizes = np.minimum(screen.half_axes(plan.projections)[0] / (whole or 1), 1)
-    return bool(plan.weights @ sizes**2 > _LARGE_PIECE**2)
 
 
 def _shares(plan: Plan, screen: Screen) -> Floats:

@@ -6,7 +6,8 @@ the pieces that miss the view. The sampler "plain" is the textbook game, and ser
 Pieces help by shrinking until most of them miss the view. Under a near-isometry (a turn, mirror or glide
 that barely changes lengths) they stay about as large as the attractor, so hardly any can be dropped, and
 thinning them at random only adds noise. If the view holds a fair share of the measure, it is then better to
-play the whole game, as a textbook does, and to lose the points that fall outside.
+play the whole game, as a textbook does, and to lose the points that fall outside. If such large pieces also
+coincide, as the powers of a mirror do, they only plot the same points again, and the plain game is played.
 """
 
 from dataclasses import replace
@@ -17,7 +18,7 @@ from gpuifs.attractor.words import norms
 from gpuifs.camera.camera import FLOAT32_SIZE, Shot
 from gpuifs.sampling.pieces.alphabet import measure_rules
 from gpuifs.sampling.pieces.frontier import Frontier
-from gpuifs.sampling.pieces.planner import DEFAULT_BUDGET, first_pieces
+from gpuifs.sampling.pieces.planner import DEFAULT_BUDGET, Plan, Planner, first_pieces
 from gpuifs.sampling.pieces.screen import screen_of, share_in_view
 
 # A map that stretches by less halves its pieces within the few dozen steps that one split covers.
@@ -27,11 +28,16 @@ _FAIR_SHARE = 0.01
 # Pieces that shed more than half of the measure are worth the noise of thinning.
 _LOG2_MOST_KEPT = -1.0
 _MAX_ROUNDS = 200
+# Of the attractor's size. Measured on random systems, this is where the two ways to share points draw level.
+_LARGE_PIECE = 0.5
+# Each point of the table serves 16 pieces, so from this chance that two coincide, noise rises by a fifth.
+_TWIN_CHANCE = 0.03
+_TRIAL_PIECES = 512
 
 
 def sampler_for(shot: Shot, asked: str) -> str:
     """Name the sampler that plays this shot: the one asked for, if the system allows it."""
-    if shot.system.can_compose:
+    if shot.system.can_compose and shot.pieces_help:
         return asked
     return "plain"
 
@@ -41,21 +47,62 @@ def can_aim(shot: Shot, asked: str) -> bool:
     return sampler_for(shot, asked) == "strata" and shot.attractor.is_bounded
 
 
-def unaimed_if_better(shot: Shot, subpixels: int = 1) -> Shot:
-    """Give the shot itself, or, if pieces do not help, the same with no bound to aim by.
+def without_useless_pieces(shot: Shot, subpixels: int = 1) -> Shot:
+    """Give the shot with its aiming, or its pieces altogether, switched off if they do not help this view.
 
     `subpixels` is how many lie along a pixel's side when the shot is drawn.
     """
-    if not shot.attractor.is_bounded or _pieces_help(shot.finer(subpixels)):
+    if not has_near_isometry(shot):
         return shot
-    return replace(shot, attractor=replace(shot.attractor, radius=np.inf))
+    if shot.attractor.is_bounded and not _aiming_helps(shot.finer(subpixels)):
+        shot = replace(shot, attractor=replace(shot.attractor, radius=np.inf))
+    if _pieces_repeat_points(shot.finer(subpixels)):
+        shot = replace(shot, pieces_help=False)
+    return shot
 
 
-def _pieces_help(shot: Shot) -> bool:
+def has_near_isometry(shot: Shot) -> bool:
+    """Whether the system has pieces, and one of its maps barely shrinks them, or not at all."""
+    if not shot.system.can_compose:
+        return False
+    picked = shot.attractor.picked
+    moving = picked[picked != shot.system.restart]
+    return bool(norms(shot.system.transforms[moving].astype(float)).max(initial=0) >= _NEAR_ISOMETRY)
+
+
+def pieces_stay_large(plan: Plan, shot: Shot) -> bool:
+    """Whether the pieces are not much smaller than the attractor, as under a near-isometry.
+
+    They then lie on top of each other. Favouring some evens out nothing, and its unequal weights add noise.
+    """
+    if shot.camera.lens and shot.attractor.is_bounded:
+        # In perspective a piece near the eye is large on screen, however small it is.
+        return False
+    screen = screen_of(shot.camera)
+    whole = screen.half_axes(shot.roots.astype(float))[0].max()
+    sizes = np.minimum(screen.half_axes(plan.projections)[0] / (whole or 1), 1)
+    return bool(plan.weights @ sizes**2 > _LARGE_PIECE**2)
+
+
+def _pieces_repeat_points(shot: Shot) -> bool:
+    """Whether the pieces stay large, and two of them often agree to within a pixel."""
+    whole = screen_of(shot.camera).half_axes(shot.roots.astype(float))[0].max()
+    if shot.attractor.is_bounded and whole > np.hypot(*shot.camera.grid):
+        # The view is aimed at, and its pieces are far smaller than the attractor.
+        return False
+    plan = Planner(shot).plan(np.random.default_rng(0), _TRIAL_PIECES)
+    if not len(plan) or not pieces_stay_large(plan, shot):
+        return False
+    heaviest = np.argsort(-plan.weights)[:_TRIAL_PIECES]
+    weights, entries = plan.weights[heaviest], plan.projections[heaviest].reshape(len(heaviest), -1)
+    are_twins = ~np.eye(len(weights), dtype=bool)
+    for entry in entries.T:
+        are_twins &= np.abs(entry[:, None] - entry) < 1
+    return bool(weights @ are_twins @ weights > _TWIN_CHANCE)
+
+
+def _aiming_helps(shot: Shot) -> bool:
     attractor = shot.attractor
-    moving = attractor.picked[attractor.picked != shot.system.restart]
-    if norms(shot.system.transforms[moving].astype(float)).max(initial=0) < _NEAR_ISOMETRY:
-        return True
     screen, roots = screen_of(shot.camera), shot.roots.astype(float)
     if screen.half_axes(roots)[0].max() > FLOAT32_SIZE / 4:
         return True

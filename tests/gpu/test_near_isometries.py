@@ -6,10 +6,12 @@ import pytest
 
 import gpuifs
 from gpuifs.camera.framing import frame
-from gpuifs.sampling.choice import unaimed_if_better
+from gpuifs.sampling.choice import without_useless_pieces
 from tests.oracles import FERN, orbit, raw, scene_of, total_variation, turn
 
 SIDE, POINTS, LONG_ORBIT = 128, 1 << 22, 1 << 26
+# The last two have pieces that coincide: two mirrors, and a turn of 120°.
+QUICK_SEEDS = (0, 1, 66, 112)
 GLIDE = [
     [0.766, 0.6428, 0.6428, -0.766, 0.5, 0.2, 0.45],
     [0.35, 0.3, -0.25, 0.3, -0.4, 0.7, 0.3],
@@ -72,9 +74,9 @@ def judge(rows, **view):
 
 
 @pytest.mark.only_on("compute")
-@pytest.mark.filterwarnings("ignore:this figure would be a line")
+@pytest.mark.filterwarnings("ignore:this figure would be a line", "ignore:.*gather on a few specks")
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 200))]
+    "seed", [pytest.param(seed, marks=[] if seed in QUICK_SEEDS else pytest.mark.slow) for seed in range(200)]
 )
 def test_a_random_system_is_framed_and_as_clean_as_the_plain_game(seed):
     ratio, truth = judge(random_rows(seed))
@@ -104,7 +106,7 @@ def test_pieces_are_given_up_only_where_they_do_not_help():
         x, y = next(orbit(rows, 1, walkers=1))
         shot = frame(scene_of(rows, center=(x[0], y[0]), zoom=zoom), (SIDE, SIDE))
         assert shot.attractor.is_bounded
-        return unaimed_if_better(shot).attractor.is_bounded
+        return without_useless_pieces(shot).attractor.is_bounded
 
     wandering = [
         [*turn(0.998, 100), 0.5, 0, 0.46],

@@ -18,7 +18,7 @@ from gpuifs.methods.job import Job
 from gpuifs.model.budget import SampleBudget, ignore_progress
 from gpuifs.model.scene import Scene
 from gpuifs.rendering import METHODS
-from gpuifs.sampling.choice import unaimed_if_better
+from gpuifs.sampling.choice import without_useless_pieces
 
 _DRAFT_SECONDS, _PASS_SECONDS = 0.035, 0.5
 _SHRINKS = (1, 1.5, 2, 3, 4, 6)
@@ -93,7 +93,7 @@ def stages(job: Job, pace: Pace) -> Generator[Stage, None, None]:
 
 def _glow(job: Job, finest: int) -> Iterator[Stage]:
     """Without a number of points, it goes on in ever longer passes. `finest` is the last stage's width."""
-    shot = unaimed_if_better(job.shot(), job.factor)
+    shot = without_useless_pieces(job.shot(), job.factor)
     total = job.budget.samples or chaos.default_samples(job, shot)
     samples, done = job.budget.samples or total // 12, 0
     with job.backend.game(shot.finer(job.factor), chaos.plotted_colors(job, shot)) as game:
