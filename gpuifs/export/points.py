@@ -15,7 +15,7 @@ from gpuifs.formats.files import atomic_write, check_room, check_writable
 from gpuifs.formats.point_cloud import POINT_WRITERS, PointCloud
 from gpuifs.model.budget import MAX_SAMPLES, Progress, ignore_progress, whole_number
 from gpuifs.model.scene import Scene, require_scene, system_of
-from gpuifs.reference import orbit
+from gpuifs.reference import game
 
 DEFAULT_POINTS = 100_000
 _MAX_POINTS_IN_MEMORY = 1 << 28
@@ -52,19 +52,19 @@ def _point_cloud(scene: Scene, count: int, seed: int, progress: Progress) -> Poi
     random = np.random.default_rng(whole_number("seed", seed, 0, 2**64 - 1))
     with located(scene.place):
         system = system_of(scene)
-        walk = orbit.walk_of(system, attractor_of(system))
+        walk = game.walk_of(system, attractor_of(system))
         colors = np.round(255 * srgb_from_linear(map_colors(system, scene.look))).astype(np.uint8)
     for note in system.notes:
         warn(f"{scene.place or scene.name}: {note}")
     placements = (system.copies @ walk.world_from_frame)[:, :-1].astype(float)
 
     def batches() -> Iterator[tuple[Floats, Integers]]:
-        steps = orbit.orbits(walk.maps, walk.start_box, _WALKERS, walk.warm_up, random)
+        steps = game.orbits(walk.maps, walk.start_box, _WALKERS, walk.warm_up, random)
         done = 0
         while done < count:
             walkers, picks = next(steps)
             copies = random.integers(len(placements), size=_WALKERS)
-            placed = np.column_stack(orbit.apply(placements, copies, walkers))
+            placed = np.column_stack(game.apply(placements, copies, walkers))
             # A walker that has left a formula's domain shows as NaN until it has settled again.
             kept = np.flatnonzero(np.isfinite(placed).all(axis=1))[: count - done]
             yield placed[kept], walk.picked[picks[kept]]

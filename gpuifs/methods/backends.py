@@ -31,7 +31,7 @@ from gpuifs.reference import escape as reference_escape
 from gpuifs.reference import levels as reference_levels
 from gpuifs.reference import lighting as reference_lighting
 from gpuifs.reference import solid as reference_solid
-from gpuifs.reference.game import reference_game
+from gpuifs.reference.histogram import reference_game
 from gpuifs.reference.tone import tone_map
 from gpuifs.sampling.levels import LevelDescent
 

@@ -7,7 +7,7 @@ from gpuifs.camera.camera import Camera, Shot
 from gpuifs.expressions.exact import Floats, Integers
 from gpuifs.film.surface import Surface, covering, depth_scale, empty_surface
 from gpuifs.model.budget import Progress, SampleBudget, ignore_progress
-from gpuifs.reference import orbit
+from gpuifs.reference import game
 from gpuifs.reference.descent import Split, descend, pixels_of, screen_boxes, whole_pieces
 
 _WALKERS, _MAX_PIECES = 1 << 14, 20_000
@@ -61,7 +61,7 @@ def nearest_surface(shot: Shot, budget: SampleBudget, progress: Progress = ignor
     shot, dimension = covering(shot)
     camera, attractor, random = shot.camera, shot.attractor, np.random.default_rng(budget.seed)
     letters = attractor.unit_letters(shot.system)
-    maps = orbit.Maps(letters[:, :-1].astype(float), attractor.probabilities, {}, None, None)
+    maps = game.Maps(letters[:, :-1].astype(float), attractor.probabilities, {}, None, None)
     pieces = whole_pieces(shot.roots.astype(float))
     if attractor.is_bounded:
         # Equal weights keep near pieces, however light. But a rotation's pieces end only by their weight.
@@ -81,10 +81,10 @@ def nearest_surface(shot: Shot, budget: SampleBudget, progress: Progress = ignor
         pixels_of(list(probes.swapaxes(0, 1)), camera)[2].sum(axis=1) > 0, shot.color_position
     )
 
-    steps = orbit.orbits(maps, np.zeros((3, 2)), _WALKERS, orbit.steps_to_forget(maps), random)
+    steps = game.orbits(maps, np.zeros((3, 2)), _WALKERS, game.steps_to_forget(maps), random)
     for done, (points, picks) in zip(range(0, budget.samples, _WALKERS), steps, strict=False):
-        through = orbit.pick(needs / needs.sum(), _WALKERS, random)
-        placed = orbit.apply(pieces.projections, through, points)
+        through = game.pick(needs / needs.sum(), _WALKERS, random)
+        placed = game.apply(pieces.projections, through, points)
         x, y, seen = pixels_of(placed, camera)
         firsts = attractor.picked[np.where(digits[through] < 0, picks, digits[through])]
         buffer.add(x[seen], y[seen], placed[2][seen], firsts[seen])

@@ -22,7 +22,7 @@ from gpuifs.measures.boxes.grids import Mask
 from gpuifs.measures.boxes.subject import Subject
 from gpuifs.model.probabilities import similarity_ratios
 from gpuifs.model.system import FAR, System
-from gpuifs.reference.orbit import uniform_points
+from gpuifs.reference.game import uniform_points
 
 _SURVEY_SIDES = {1: 1024, 2: 192, 3: 48}
 _MOST_SIDES = {1: 1 << 18, 2: 6144, 3: 512}

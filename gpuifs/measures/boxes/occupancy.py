@@ -20,7 +20,7 @@ from gpuifs.model.probabilities import map_names, similarity_ratios
 from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.system import System
 from gpuifs.model.view import View
-from gpuifs.reference import orbit
+from gpuifs.reference import game
 
 _SIDES = {1: 16384, 2: 3072, 3: 384}
 _POINTS, _POINTS_IN_NUMPY = 1 << 27, 1 << 24
@@ -83,8 +83,8 @@ def _voxels(shot: Shot, side: int, points: int) -> Mask:
     grid_from_world = exact.homogeneous(exact.identity(3), -low)[:-1] * scale
     placings = (grid_from_world @ system.copies @ attractor.world_from_unit).astype(float)
 
-    maps = orbit.Maps(attractor.words.transforms[:, :-1], attractor.words.probabilities, {}, None, None)
-    steps = orbit.orbits(maps, np.zeros((3, 2)), _WALKERS, attractor.warm_up, np.random.default_rng(0))
+    maps = game.Maps(attractor.words.transforms[:, :-1], attractor.words.probabilities, {}, None, None)
+    steps = game.orbits(maps, np.zeros((3, 2)), _WALKERS, attractor.warm_up, np.random.default_rng(0))
     mask = np.zeros((side,) * 3, dtype=bool)
     for step, (walkers, _) in zip(range(points // _WALKERS), steps, strict=False):
         rows = placings[step % len(placings)]
