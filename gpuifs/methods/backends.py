@@ -30,6 +30,7 @@ from gpuifs.reference import blocks as reference_blocks
 from gpuifs.reference import escape as reference_escape
 from gpuifs.reference import levels as reference_levels
 from gpuifs.reference import lighting as reference_lighting
+from gpuifs.reference import painting as reference_painting
 from gpuifs.reference import solid as reference_solid
 from gpuifs.reference.histogram import reference_game
 from gpuifs.reference.tone import tone_map
@@ -77,7 +78,7 @@ CPU = Backend(
     reference_game,
     reference_escape.escape_times,
     reference_levels.level_pieces,
-    reference_levels.paint,
+    reference_painting.paint,
     tone_map,
     reference_solid.nearest_surface,
     reference_blocks.level_surface,

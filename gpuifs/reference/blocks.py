@@ -5,7 +5,8 @@ import numpy as np
 from gpuifs.film.surface import Surface
 from gpuifs.geometry.blocks import base_triangles, blocks_of
 from gpuifs.geometry.construction import Construction
-from gpuifs.reference.levels import level_pieces, points_near
+from gpuifs.reference.levels import level_pieces
+from gpuifs.reference.painting import points_near
 from gpuifs.reference.solid import DepthBuffer
 
 
