@@ -9,13 +9,17 @@ _COLORS = ("#0c7043", "#2a55c0", "#cf8a24", "#a81d5b")
 
 
 def draw(report: dict[str, Any], path: Path) -> None:
+    """Plot each contender's error against its time, from the report's part on noise."""
     figure = new_chart(7.5, 4.6)
     axes = figure.subplots()
     noise = report["noise"]
     for method, color in zip(noise["methods"], _COLORS, strict=False):
         charged = method.get("charged_curve")
         label = f"{method['name']}: {method['seconds']:.1f} s"
-        axes.loglog(*_points(charged or method["curve"]), "--" if charged else "-", color=color, label=label)
+        if charged:
+            axes.loglog(*_points(charged), "--", color=color, label=label)
+        else:
+            axes.loglog(*_points(method["curve"]), "-", color=color, label=label)
         axes.loglog(*_points(method["curve"]), "o", color=color, markersize=4)
     axes.axhline(noise["target"], color="0.5", linewidth=0.8)
     axes.set_xlabel("seconds, start-up included")

@@ -12,11 +12,12 @@ _BARE = {"oversample": "1", "filter": "0", "estimator_radius": "0", "passes": "1
 
 
 def is_installed() -> bool:
+    """Whether flam3 is there to be compared with."""
     return shutil.which(PROGRAM) is not None
 
 
 def time_flam3(scene: Scene, side: int, samples: int) -> Timing:
-    """It takes its options from the environment and its genome from standard input."""
+    """Time flam3 on a scene. It takes its options from the environment, and its genome as input."""
     options = {"nthreads": str(core_count()), "out": "flame.png", "verbose": "0"}
     with collecting_warnings():
         flame = genome(scene, (side, side), {"quality": str(samples / side**2), **_BARE})

@@ -29,6 +29,8 @@ sys.exit(status)
 
 
 class Timing(NamedTuple):
+    """How long a process ran, and its peak memory where the system tells that."""
+
     seconds: float
     peak_bytes: int | None
 
@@ -36,7 +38,7 @@ class Timing(NamedTuple):
 def time_process(
     command: Sequence[str], environment: Mapping[str, str] | None = None, stdin: str = ""
 ) -> Timing:
-    """Runs in a folder of its own, which is then removed."""
+    """Time one run of a command, in a temporary folder of its own."""
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(
             [sys.executable, "-c", _STOPWATCH, *command],
@@ -52,18 +54,24 @@ def time_process(
     return Timing(*json.loads(done.stdout))
 
 
+def time_gpuifs_once(*arguments: str, environment: Mapping[str, str] | None = None) -> Timing:
+    """Time one run of a gpuifs command, start-up included."""
+    return time_process([sys.executable, "-m", "gpuifs", *arguments], environment)
+
+
 def time_gpuifs(*arguments: str) -> Timing:
-    """The median of a few runs."""
-    return sorted(time_process([sys.executable, "-m", "gpuifs", *arguments]) for _ in range(REPEATS))[
-        REPEATS // 2
-    ]
+    """Time a few runs of a gpuifs command, and give the median one."""
+    timings = sorted(time_gpuifs_once(*arguments) for _ in range(REPEATS))
+    return timings[REPEATS // 2]
 
 
 def time_render(side: int, samples: int, *options: str, preset: str = "fern") -> Timing:
+    """Time `gpuifs render` on a square picture of a preset."""
     return time_gpuifs("render", preset, "--size", f"{side}x{side}", "--samples", str(samples), *options)
 
 
 def median_seconds(work: Callable[[], object], repeats: int) -> float:
+    """Time some work in this process several times, and give the median."""
     seconds = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -73,4 +81,7 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
 
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Count the cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

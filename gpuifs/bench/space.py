@@ -1,10 +1,9 @@
-"""Points a second in 3D, beside the flat fern."""
+"""Measures points a second in 3D, beside the flat fern."""
 
-import sys
 from typing import Any
 
 import gpuifs
-from gpuifs.bench.processes import median_seconds, time_process
+from gpuifs.bench.processes import median_seconds, time_gpuifs_once
 from gpuifs.camera.framing import frame
 from gpuifs.gpu.chaos.game import gpu_game
 from gpuifs.gpu.solid import nearest_surface
@@ -14,6 +13,7 @@ PRESETS = ("fern-3d", "tetrahedron", "menger")
 
 
 def measure(side: int, samples: int) -> dict[str, Any]:
+    """Time each 3D preset as a glow and as a solid, and give its rate as a multiple of the fern's."""
     runs = [_run("fern", "glow", side, samples)]
     runs += [_run(preset, style, side, samples) for preset in PRESETS for style in ("glow", "solid")]
     for run in runs:
@@ -23,7 +23,7 @@ def measure(side: int, samples: int) -> dict[str, Any]:
 
 
 def _run(preset: str, style: str, side: int, samples: int) -> dict[str, Any]:
-    """Once each, since the slowest takes many times what the fern does."""
+    """Time the plotting alone, and then a whole process. Once each, since the slowest take long."""
     shot = frame(gpuifs.load(preset), (side, side)).finer(2)
 
     def plot(count: int) -> None:
@@ -33,10 +33,11 @@ def _run(preset: str, style: str, side: int, samples: int) -> dict[str, Any]:
             with gpu_game(shot, None) as game:
                 game.play(SampleBudget(count))
 
+    # The first call compiles the shaders.
     plot(1)
     rate = samples / median_seconds(lambda: plot(samples), 1)
     options = [f"--size={side}", f"--samples={samples}", f"--style={style}", "--backend=gpu"]
-    process = time_process([sys.executable, "-m", "gpuifs", "render", preset, *options])
+    process = time_gpuifs_once("render", preset, *options)
     return {
         "preset": preset,
         "style": style,

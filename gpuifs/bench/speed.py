@@ -1,11 +1,10 @@
-"""Points a second and memory, whole process against whole process."""
+"""Measures points a second and memory, whole process against whole process."""
 
-import sys
 from typing import Any
 
 import gpuifs
 from gpuifs.bench import flam3
-from gpuifs.bench.processes import median_seconds, time_gpuifs, time_process, time_render
+from gpuifs.bench.processes import median_seconds, time_gpuifs, time_gpuifs_once, time_render
 from gpuifs.camera.framing import frame
 from gpuifs.gpu.chaos.game import gpu_game
 from gpuifs.gpu.gl.device import current_device
@@ -13,6 +12,7 @@ from gpuifs.model.budget import SampleBudget
 
 
 def measure(side: int, samples: int) -> dict[str, Any]:
+    """Time gpuifs and flam3 on the fern, and then the plotting alone, the blending path and start-up."""
     timings = {
         f"gpuifs --color {color}": time_render(side, samples, "--backend", "gpu", "--color", color)
         for color in ("density", "map")
@@ -40,16 +40,16 @@ def measure(side: int, samples: int) -> dict[str, Any]:
 
 
 def _plotting_rate(side: int, samples: int) -> float:
-    """Planning, plotting and folding, with no start-up and no tone map."""
+    """Give the points a second of planning, plotting and folding, with no start-up and no tone map."""
     with gpu_game(frame(gpuifs.load("fern"), (2 * side, 2 * side)), None) as game:
         return samples / median_seconds(lambda: game.play(SampleBudget(samples)), 3)
 
 
 def _blending_rate(side: int, samples: int) -> float | None:
-    """Of a whole process on OpenGL 4.1, which only Mesa can be told to stop at."""
+    """Give the points a second of a whole process on OpenGL 4.1. Only Mesa can be told to stop at that."""
     with current_device() as device:
         if "Mesa" not in device.describe()["version"]:
             return None
-    command = [sys.executable, "-m", "gpuifs", "render", "fern", f"--size={side}", f"--samples={samples}"]
-    older = {"MESA_GL_VERSION_OVERRIDE": "4.1", "MESA_GLSL_VERSION_OVERRIDE": "410"}
-    return samples / time_process([*command, "--backend=gpu", "--color=density"], older).seconds
+    options = [f"--size={side}", f"--samples={samples}", "--backend=gpu", "--color=density"]
+    opengl_41 = {"MESA_GL_VERSION_OVERRIDE": "4.1", "MESA_GLSL_VERSION_OVERRIDE": "410"}
+    return samples / time_gpuifs_once("render", "fern", *options, environment=opengl_41).seconds

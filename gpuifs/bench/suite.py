@@ -9,10 +9,22 @@ from gpuifs.gpu.gl.device import current_device
 
 
 class Scale(NamedTuple):
+    """How large a run is: the side of its pictures, and the points that each part plots."""
+
     side: int
     speed_samples: int
     noise_samples: int
     zoom_samples: int
+
+    @property
+    def shrink(self) -> int:
+        """How many times shorter its lengths are than those of a full run."""
+        return FULL.side // self.side
+
+    @property
+    def screen(self) -> tuple[int, int]:
+        """A wide picture, which in a full run is 1920 × 1080."""
+        return self.side * 1920 // FULL.side, self.side * 1080 // FULL.side
 
 
 FULL = Scale(1024, 10**9, 1 << 28, 2 * 10**8)
@@ -20,6 +32,7 @@ QUICK = Scale(FULL.side // 4, *(samples // 16 for samples in FULL[1:]))
 
 
 def _noise(scale: Scale, report: dict[str, Any]) -> dict[str, Any]:
+    """Measure noise, with flam3's rate from the part on speed if that has run."""
     runs = report.get("speed", {}).get("runs", [])
     peer = next((1 / run["points_per_second"] for run in runs if run["name"] == "flam3"), None)
     return noise.measure(scale.side, scale.noise_samples, peer)
@@ -29,19 +42,18 @@ PARTS: dict[str, Callable[[Scale, dict[str, Any]], dict[str, Any]]] = {
     "speed": lambda scale, _: speed.measure(scale.side, scale.speed_samples),
     "noise": _noise,
     "zoom": lambda scale, _: zoom.measure(scale.side, scale.zoom_samples),
-    "constructions": lambda scale, _: constructions.measure(
-        (scale.side * 15 // 8, scale.side * 135 // 128), scale.zoom_samples // 8
-    ),
+    "constructions": lambda scale, _: constructions.measure(scale.screen, scale.zoom_samples // 8),
     "space": lambda scale, _: space.measure(scale.side, scale.speed_samples),
-    "exports": lambda scale, _: exports.measure(FULL.side // scale.side),
-    "measuring": lambda scale, _: measuring.measure(FULL.side // scale.side),
-    "reading": lambda scale, _: reading.measure(FULL.side // scale.side),
-    "window": lambda scale, _: window.measure(scale.side / 200, 10_000 * scale.side // FULL.side),
+    "exports": lambda scale, _: exports.measure(scale.shrink),
+    "measuring": lambda scale, _: measuring.measure(scale.shrink),
+    "reading": lambda scale, _: reading.measure(scale.shrink),
+    "window": lambda scale, _: window.measure(seconds=scale.side / 200, edit_count=10_000 // scale.shrink),
 }
-"""Each is given the report so far."""
+"""The parts by name. Each is given the scale and the report so far, and gives its own share of the report."""
 
 
 def run(scale: Scale, names: Sequence[str], announce: Callable[[str], None]) -> dict[str, Any]:
+    """Run the named parts in turn, with a call of `announce` before each, and give the report."""
     with current_device() as device:
         report = {
             "device": device.name,

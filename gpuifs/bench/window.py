@@ -1,4 +1,4 @@
-"""The explorer's own loop, in its real window, with a made-up mouse. It needs a display, or Xvfb."""
+"""Times the explorer's own loop, in its real window, with a made-up mouse. It needs a display or Xvfb."""
 
 import contextlib
 import math
@@ -18,11 +18,12 @@ from gpuifs.explorer.editing import edits
 from gpuifs.explorer.session import Session, opened
 
 _EDITS_PER_FRAME = 10
+_IDLE_SECONDS = 2
 
 
 @contextlib.contextmanager
 def virtual_display(size: str = "1280x720") -> Iterator[str]:
-    """Starts Xvfb, and gives the value for DISPLAY."""
+    """Run Xvfb, and give the value for DISPLAY."""
     command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", f"{size}x24"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:
@@ -33,6 +34,7 @@ def virtual_display(size: str = "1280x720") -> Iterator[str]:
 
 
 def measure(seconds: float, edit_count: int) -> dict[str, Any]:
+    """Perform each gesture for so many seconds, and watch the memory over `edit_count` edits."""
     from gpuifs.explorer.ui import window
 
     with contextlib.ExitStack() as stack:
@@ -56,15 +58,18 @@ def measure(seconds: float, edit_count: int) -> dict[str, Any]:
 
 
 class _Bench:
+    """Drives the window's loop as a user would. Each gesture takes a phase, and makes one small change."""
+
     def __init__(self, session: Session, loop: Any, wake: Callable[[], None]) -> None:
         self._session, self._loop, self._wake = session, loop, wake
 
     def _stir(self) -> None:
-        """As a move of the mouse does."""
+        """Wake the loop, as a move of the mouse does."""
         self._loop.stir()
         self._wake()
 
     def settle(self) -> None:
+        """Run the loop until the picture is clean and nothing is left to do."""
         while self._loop.turn() or not self._session.preview.is_clean or self._session.gallery.is_busy:
             pass
 
@@ -78,43 +83,52 @@ class _Bench:
 
     def drag(self, phase: float) -> None:
         session = self._session
-        transform, session.selected = edits.transform_of(session.scene, 2), 2
+        session.selected = 2
+        transform = edits.transform_of(session.scene, 2)
         transform[:2, 2] = math.sin(phase), 1.6 + math.cos(phase)
         session.edit(edits.with_transform(session.scene, 2, transform, 10), "handle", hold_view=True)
 
-    def perform(self, step: Callable[[float], None], seconds: float) -> dict[str, float]:
-        """First without a pause, and then one change at a time, each to a clean picture."""
-        preview, start, frames, pictures = self._session.preview, time.perf_counter(), 0, set()
+    def perform(self, gesture: Callable[[float], None], seconds: float) -> dict[str, float]:
+        """Time a gesture: its rates while it goes on without a pause, and then the wait after one change."""
+        preview = self._session.preview
+        frames = 0
+        pictures = set()
+        start = time.perf_counter()
         while (elapsed := time.perf_counter() - start) < seconds:
-            step(frames / 10)
+            gesture(frames / 10)
             self._stir()
             frames += self._loop.turn()
             pictures.add(preview.shown and preview.shown[1].serial)
-        waits = []
-        for phase in range(3):
-            self.settle()
-            start = time.perf_counter()
-            step(phase)
-            self._stir()
-            while not preview.shown or preview.shown[0].scene is not self._session.scene:
-                self._loop.turn()
-            waits.append(time.perf_counter() - start)
         return {
             "frames_per_second": frames / elapsed,
             "pictures_per_second": len(pictures) / elapsed,
-            "wait_seconds": statistics.median(waits),
+            "wait_seconds": statistics.median(self._wait_after(gesture, phase) for phase in range(3)),
         }
 
-    def idle_share(self) -> float:
-        """Of one core, by the window's process."""
+    def _wait_after(self, gesture: Callable[[float], None], phase: float) -> float:
+        """From a clean picture, make one change, and give the seconds until a picture of it shows."""
+        preview = self._session.preview
         self.settle()
-        start, used = time.perf_counter(), time.process_time()
-        while time.perf_counter() - start < 2:
+        start = time.perf_counter()
+        gesture(phase)
+        self._stir()
+        while not preview.shown or preview.shown[0].scene is not self._session.scene:
             self._loop.turn()
-        return (time.process_time() - used) / (time.perf_counter() - start)
+        return time.perf_counter() - start
+
+    def idle_share(self) -> float:
+        """Give the share of one core that the window's process uses while nothing happens."""
+        self.settle()
+        start = time.perf_counter()
+        used_before = time.process_time()
+        while time.perf_counter() - start < _IDLE_SECONDS:
+            self._loop.turn()
+        return (time.process_time() - used_before) / (time.perf_counter() - start)
 
     def memory(self, count: int) -> dict[str, Any] | None:
-        """Of the window and its renderer together, after a tenth of the edits and after all. Linux only."""
+        """Read the memory in use after a tenth of `count` edits, and after all. It needs Linux."""
+        if not Path("/proc/self/statm").exists():
+            return None
         readings = []
         for done in range(1, count + 1):
             self.drag(done / 50)
@@ -124,12 +138,10 @@ class _Bench:
                 self._loop.turn()
             if done in (count // 10, count):
                 self.settle()
-                files = [
-                    Path(f"/proc/{process}/statm") for process in (os.getpid(), self._session.preview.process)
-                ]
-                if not files[0].exists():
-                    return None
-                readings.append(
-                    sum(int(file.read_text().split()[1]) for file in files) * os.sysconf("SC_PAGESIZE")
-                )
+                readings.append(_resident_bytes(os.getpid()) + _resident_bytes(self._session.preview.process))
         return {"edits": count, "early_bytes": readings[0], "late_bytes": readings[1]}
+
+
+def _resident_bytes(process: int | None) -> int:
+    pages = int(Path(f"/proc/{process}/statm").read_text().split()[1])
+    return pages * os.sysconf("SC_PAGESIZE")

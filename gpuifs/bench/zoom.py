@@ -20,6 +20,7 @@ VIEWS: dict[str, tuple[str, dict[str, str]]] = {
 
 
 def measure(side: int, samples: int) -> dict[str, Any]:
+    """Time each view, and give its time as a multiple of the whole fern's."""
     views = [_view(name, side, samples) for name in VIEWS]
     for view in views:
         view["times_whole"] = view["seconds"] / views[0]["seconds"]
@@ -28,16 +29,23 @@ def measure(side: int, samples: int) -> dict[str, Any]:
 
 
 def _view(name: str, side: int, samples: int) -> dict[str, Any]:
+    """Time one view three ways: a render in this process, a whole process, and the planning alone."""
     preset, options = VIEWS[name]
-    view = {key: text.split(",") if key == "center" else text for key, text in options.items()}
+    view: dict[str, Any] = dict(options)
+    if "center" in view:
+        view["center"] = view["center"].split(",")
     scene = gpuifs.load(preset).with_view(**view).with_look(color="density")
-    shot, random = frame(scene, (side, side)), np.random.default_rng(0)
-    flags = [f"--{key}={text}" for key, text in {**options, "color": "density", "backend": "gpu"}.items()]
+    seconds = median_seconds(lambda: gpuifs.render(scene, (side, side), samples=samples, backend="gpu"), 5)
+
+    flags = [f"--{key}={text}" for key, text in options.items()]
+    process = time_render(side, samples, *flags, "--color=density", "--backend=gpu", preset=preset)
+
+    shot = frame(scene, (side, side))
+    random = np.random.default_rng(0)
+    planning = median_seconds(lambda: Planner(shot).plan(random), 9)
     return {
         "name": name,
-        "seconds": median_seconds(
-            lambda: gpuifs.render(scene, (side, side), samples=samples, backend="gpu"), 5
-        ),
-        "process_seconds": time_render(side, samples, *flags, preset=preset).seconds,
-        "planning_seconds": median_seconds(lambda: Planner(shot).plan(random), 9),
+        "seconds": seconds,
+        "process_seconds": process.seconds,
+        "planning_seconds": planning,
     }
