@@ -15,11 +15,14 @@ _LEAST_BEND = 0.02
 _COUNT_NOISE = 0.1
 """A count N is taken to make the slope uncertain by this much over √N."""
 _LEAST_DRIFT = 0.01
+"""A slope that gains less than this with each halving of the boxes counts as settled."""
 _STRAIGHT = 0.15
 """The most by which the slopes of a straight stretch's two halves differ."""
 
 
 class Fit(NamedTuple):
+    """A straight line through some points."""
+
     slope: float
     stderr: float | None
     """From the scatter about the line; None with only two points."""
@@ -31,7 +34,9 @@ def fit(x: Floats, y: Floats) -> Fit:
     spread = x - x.mean()
     slope = float(spread @ y / (spread @ spread))
     residuals = y - y.mean() - slope * spread
-    stderr = float(np.sqrt(residuals @ residuals / (len(x) - 2) / (spread @ spread))) if len(x) > 2 else None
+    stderr = None
+    if len(x) > 2:
+        stderr = float(np.sqrt(residuals @ residuals / (len(x) - 2) / (spread @ spread)))
     return Fit(slope, stderr, float(y.mean() - slope * x.mean()))
 
 
@@ -50,6 +55,7 @@ def bend(sizes: Sequence[float], counts: Sequence[float]) -> float:
 
 
 def is_straight(sizes: Sequence[float], counts: Sequence[float]) -> bool:
+    """Whether the counts follow one power law closely enough for its slope to be a dimension."""
     return bend(sizes, counts) <= _STRAIGHT
 
 

@@ -29,7 +29,7 @@ def draw_chart(
     *pictured, fit, slopes = figure.subplots(1, 2 if mask is None else 3)
     if mask is not None:
         pictured[0].imshow(_shown(mask), cmap="gray_r", vmin=0, interpolation="antialiased")
-        pictured[0].set_title("The figure" + ", seen through" * (mask.ndim == 3))
+        pictured[0].set_title("The figure, seen through" if mask.ndim == 3 else "The figure")
         pictured[0].set_axis_off()
 
     fit.loglog(sizes, np.exp(line.intercept) * sizes**-line.slope, color=_LINE, linewidth=1)
@@ -56,7 +56,7 @@ def draw_chart(
 
 
 def _shown(mask: Mask) -> np.ndarray:
-    """Reduced so that no thin part drops out."""
+    """Reduce a mask to a picture, in such a way that no thin part drops out."""
     if mask.ndim == 3:
         return np.asarray(np.sqrt(mask.sum(axis=2)).T[::-1])
     step = 1 + max(mask.shape) // _MOST_SHOWN

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpuifs.errors import InputError
 from gpuifs.measures import scaling
-from gpuifs.measures.boxes import grids as boxes
+from gpuifs.measures.boxes import grids
 from gpuifs.measures.boxes.grids import Mask
 from gpuifs.measures.boxes.strokes import THIN, centre_line, is_built_of_blocks, pen_growth, stroke_width
 from gpuifs.measures.boxes.subject import Subject
@@ -53,11 +53,13 @@ def counted(
     """Count the boxes on a figure. If `is_automatic`, the counts may be corrected for the pen's width."""
     if not subject.mask.any():
         raise InputError("nothing passes the threshold, so there is no figure to measure")
-    grids = whole_number("offsets", boxes.DEFAULT_OFFSETS if offsets is None else offsets, 1, _MOST_GRIDS)
-    figure = subject.mask[boxes.bounding_box(subject.mask)]
+    grid_count = whole_number(
+        "offsets", grids.DEFAULT_OFFSETS if offsets is None else offsets, 1, _MOST_GRIDS
+    )
+    figure = subject.mask[grids.bounding_box(subject.mask)]
     if max(figure.shape) < _LEAST_FIGURE:
         raise InputError(f"the figure is too small to measure: it is {max(figure.shape)} pixel(s) across")
-    crops = grids > 1 if crop is None else crop
+    crops = grid_count > 1 if crop is None else crop
     mask = figure if crops else subject.mask
     choices = subject.choices | {"cropped": f"to {' x '.join(map(str, mask.shape[::-1]))}" if crops else "no"}
 
@@ -67,17 +69,17 @@ def counted(
     if sizes is not None:
         sides = sorted({whole_number("a box's size", size, 1, max(mask.shape)) for size in sizes})
     elif is_broad or subject.is_sparse:
-        sides = boxes.default_sizes(figure.shape, wanted=scaling.LEAST_SPAN * 1.5 * least_size)
+        sides = grids.default_sizes(figure.shape, wanted=scaling.LEAST_SPAN * 1.5 * least_size)
     else:
-        sides = boxes.default_sizes(figure.shape)
+        sides = grids.default_sizes(figure.shape)
 
-    if grids == 1:
+    if grid_count == 1:
         choices["grids"] = "one, from the top left corner"
-        counts = boxes.anchored_counts(mask, sides)
+        counts = grids.anchored_counts(mask, sides)
         series = Series(list(sides), counts, [0.0] * len(sides), choices, mask, least_size)
     else:
         series, unjoined = _on_shifted_grids(
-            Series([], [], [], choices, mask, least_size), mask, sides, grids
+            Series([], [], [], choices, mask, least_size), mask, sides, grid_count
         )
         if is_automatic:
             series = _truest(series, unjoined, figure, width)
@@ -86,12 +88,15 @@ def counted(
     return series
 
 
-def _on_shifted_grids(blank: Series, mask: Mask, sides: list[int], grids: int) -> tuple[Series, Series]:
+def _on_shifted_grids(blank: Series, mask: Mask, sides: list[int], grid_count: int) -> tuple[Series, Series]:
     """The mean counts with the part-boxes at opposite edges joined, and without."""
-    by_size = boxes.shifted_counts(boxes.joined(mask), sides, grids)
+    by_size = grids.shifted_counts(grids.joined(mask), sides, grid_count)
     means = np.array([counts.mean(axis=0) for counts in by_size])
     spreads = np.array([counts.std(axis=0) for counts in by_size]) / means
-    notes = (f"the mean of {grids}, with part-boxes at opposite edges joined", f"the mean of {grids}")
+    notes = (
+        f"the mean of {grid_count}, with part-boxes at opposite edges joined",
+        f"the mean of {grid_count}",
+    )
     joined, unjoined = (
         replace(
             blank,

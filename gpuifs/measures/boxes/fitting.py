@@ -14,6 +14,8 @@ _MOST_SPACE = 3
 
 
 class Estimate(NamedTuple):
+    """A measured dimension, with its ± and the least and greatest box size that it was fitted over."""
+
     dimension: float
     error: float | None
     fitted: tuple[float, float]

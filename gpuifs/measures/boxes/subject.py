@@ -7,6 +7,8 @@ from gpuifs.measures.boxes.grids import Mask
 
 @dataclass(frozen=True, eq=False)
 class Subject:
+    """A figure on a grid of cells, ready for its boxes to be counted."""
+
     mask: Mask
     """True in the cells that the figure touches."""
     choices: dict[str, str]

@@ -12,6 +12,8 @@ from gpuifs.model.scene import Scene, system_of
 
 
 class Theory(NamedTuple):
+    """What a system's maps say of its dimension: its exact value or a bound, and why."""
+
     exact: float | None = None
     upper_bound: float | None = None
     why: str = ""

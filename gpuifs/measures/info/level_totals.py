@@ -1,4 +1,4 @@
-"""How many pieces each level has, and their total length, area or volume."""
+"""Counts the pieces of each level, and sums their length, area or volume. Overlaps count twice."""
 
 from typing import Any
 
@@ -9,51 +9,83 @@ from gpuifs.model.figure import Figure
 from gpuifs.model.probabilities import similarity_ratios
 from gpuifs.model.system import System
 
+_MEASURE_NAMES = {1: "length", 2: "area", 3: "volume"}
+# A simplex has this fraction, 1/n!, of the volume of the box that its edges span.
+_SIMPLICES_IN_A_BOX = {1: 1, 2: 2, 3: 6}
+# Segments are followed one by one only while they fit in memory, and their lengths in a float.
 _MAX_SEGMENTS = 1 << 20
-_MEASURES = (None, "length", "area", "volume")
+_MAX_SEGMENT_LENGTH = 1e100
+_MAX_TOTAL = 1e300
 
 
 def level_totals(system: System, base: Figure, last: int) -> list[dict[str, Any]]:
-    """Overlaps count twice. A condensation set's copies count too, and add a measure of the same kind."""
-    matrices, added = system.matrices[system.moving], system.condensation
-    kind = _kind(base)
-    own = _totals(matrices, base, last)
-    extra = _totals(matrices, added, last) if added and _kind(added) == kind else [0.0] * (last + 1)
+    """Give the `level`, the `count` of pieces and their total size, for each level from 0 to `last`.
+
+    Copies of a condensation set count too, and add to the total if their size is of the base's kind. A total
+    that cannot be worked out is None, and a base of points has none.
+    """
+    matrices = system.matrices[system.moving]
+    dimension = _dimension_of(base)
+    of_base = _totals(matrices, base, last)
+    of_condensation: list[float | None] = [0.0] * (last + 1)
+    if system.condensation and _dimension_of(system.condensation) == dimension:
+        of_condensation = _totals(matrices, system.condensation, last)
+
     rows = []
     for level in range(last + 1):
-        count = len(matrices) ** level + sum(len(matrices) ** n for n in range(level)) * bool(added)
-        parts = [own[level], *extra[:level]]
-        total = None if None in parts else sum(part or 0 for part in parts)
-        measure = {_MEASURES[kind]: total if total is None or total < 1e300 else None} if kind else {}
-        rows.append({"level": level, "count": count, **{str(key): value for key, value in measure.items()}})
+        # A level holds the base under words of its own length, and the condensation set under shorter ones.
+        count = len(matrices) ** level
+        if system.condensation:
+            count += sum(len(matrices) ** shorter for shorter in range(level))
+        row: dict[str, Any] = {"level": level, "count": count}
+        if dimension:
+            row[_MEASURE_NAMES[dimension]] = _sum_if_known([of_base[level], *of_condensation[:level]])
+        rows.append(row)
     return rows
 
 
-def _kind(figure: Figure) -> int:
+def _sum_if_known(parts: list[float | None]) -> float | None:
+    if None in parts:
+        return None
+    total = sum(part or 0 for part in parts)
+    return total if total < _MAX_TOTAL else None
+
+
+def _dimension_of(figure: Figure) -> int:
+    """A figure in space is a solid, though it is kept as its faces."""
     return 3 if figure.corners.shape[2] == 3 else figure.dimension
 
 
 def _totals(matrices: Floats, figure: Figure, last: int) -> list[float | None]:
-    corners, kind = figure.corners.astype(float), _kind(figure)
+    """Sum the sizes of a figure's images under all words of each length."""
+    corners = figure.corners.astype(float)
     edges = corners[:, 1:] - corners[:, :1]
-    if kind == corners.shape[2]:
-        # A solid is convex, so its faces and any point inside cut it into tetrahedra.
-        cells = corners - corners.mean(axis=(0, 1)) if kind == 3 else edges
-        size, factor = (
-            np.abs(np.linalg.det(cells)).sum() / (1, 1, 2, 6)[kind],
-            np.abs(np.linalg.det(matrices)).sum(),
-        )
-    elif (ratios := similarity_ratios(matrices)) is not None or not kind:
-        size, factor = np.linalg.norm(edges, axis=2).sum(), 0.0 if ratios is None else ratios.sum()
+    dimension = _dimension_of(figure)
+    if dimension == corners.shape[2]:
+        if dimension == 3:
+            # A solid is convex, so its faces and any point inside cut it into tetrahedra.
+            edges = corners - corners.mean(axis=(0, 1))
+        size = np.abs(np.linalg.det(edges)).sum() / _SIMPLICES_IN_A_BOX[dimension]
+        growth = np.abs(np.linalg.det(matrices)).sum()
+    elif dimension == 0:
+        return [0.0] * (last + 1)
+    elif (ratios := similarity_ratios(matrices)) is not None:
+        size = np.linalg.norm(edges, axis=2).sum()
+        growth = ratios.sum()
     else:
-        # How much a map stretches a line depends on its direction, so each is followed while they are few.
-        totals: list[float | None] = []
-        segments = edges[:, 0]
-        while len(totals) <= last and len(segments) <= _MAX_SEGMENTS and np.abs(segments).max() < 1e100:
-            totals.append(float(np.linalg.norm(segments, axis=1).sum()))
-            if len(segments) * len(matrices) > _MAX_SEGMENTS:
-                break
-            segments = (segments @ matrices.swapaxes(1, 2)).reshape(-1, segments.shape[1])
-        return totals + [None] * (last + 1 - len(totals))
+        return _followed_lengths(matrices, edges[:, 0], last)
     with np.errstate(over="ignore"):
-        return list((size * factor ** np.arange(last + 1.0)).tolist())
+        return list((size * growth ** np.arange(last + 1.0)).tolist())
+
+
+def _followed_lengths(matrices: Floats, segments: Floats, last: int) -> list[float | None]:
+    """Sum lengths segment by segment, since how much a map stretches one depends on its direction."""
+    totals: list[float | None] = []
+    while len(totals) <= last:
+        if len(segments) > _MAX_SEGMENTS or np.abs(segments).max() >= _MAX_SEGMENT_LENGTH:
+            break
+        totals.append(float(np.linalg.norm(segments, axis=1).sum()))
+        if len(segments) * len(matrices) > _MAX_SEGMENTS:
+            break
+        segments = (segments @ matrices.swapaxes(1, 2)).reshape(-1, segments.shape[1])
+    return totals + [None] * (last + 1 - len(totals))

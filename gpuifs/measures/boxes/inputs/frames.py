@@ -23,6 +23,8 @@ _PATCH = 1024
 
 
 class Rectangle(NamedTuple):
+    """A closed rectangle of ink in a picture."""
+
     panel: Window
     """What lies within its outer edge."""
     opening: Window | None

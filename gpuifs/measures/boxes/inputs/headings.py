@@ -13,6 +13,8 @@ UNSTATED_BASE = 0.0
 
 
 class Heading(NamedTuple):
+    """What a column's heading says that the column holds."""
+
     quantity: Quantity
     rank: int
     """Of two headings for the same quantity, the one of lower rank is the surer."""

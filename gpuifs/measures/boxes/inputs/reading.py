@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpuifs.errors import InputError, collecting_warnings, quoted
-from gpuifs.formats.images import arrays as measured
+from gpuifs.formats.images import arrays
 from gpuifs.formats.sources import entries
 from gpuifs.measures.boxes.inputs.figures import subject_of_array, subject_of_picture
 from gpuifs.measures.boxes.inputs.ply import read_ply
@@ -26,7 +26,7 @@ def is_system(source: str | os.PathLike[str]) -> bool:
     """Whether a name is that of a preset or of a file of maps, and not of something to measure as it is."""
     path = Path(source)
     if path.suffix.lower() not in _TABLE_SUFFIXES:
-        return path.suffix.lower() not in (".npy", ".ply") and not measured.is_picture(path)
+        return path.suffix.lower() not in (".npy", ".ply") and not arrays.is_picture(path)
     with collecting_warnings():
         with suppress(InputError, OSError):
             if path.stat().st_size > _SMALL_TABLE_BYTES or _is_plausible(read_table(path)):
@@ -55,8 +55,8 @@ def read_input(source: Any, background: str | float | None, threshold: float | N
     if path.suffix.lower() == ".ply":
         return _from_table(read_ply(path))
     if path.suffix.lower() == ".npy":
-        return _from_array(measured.read_array(path), background, threshold)
-    values, white = measured.read_picture(path)
+        return _from_array(arrays.read_array(path), background, threshold)
+    values, white = arrays.read_picture(path)
     return subject_of_picture(values, white, background, threshold)
 
 
@@ -79,5 +79,5 @@ def _from_array(source: Any, background: str | float | None, threshold: float | 
         if len(array) in (2, 3) and array.shape[1] >= LEAST_POINTS and array.dtype.kind == "f":
             return _from_table(bare_table(array.T.astype(float)))
     if array.ndim == 3 and array.shape[2] in (3, 4) and array.dtype != bool:
-        return subject_of_picture(*measured.colour_array(array), background, threshold)
+        return subject_of_picture(*arrays.colour_array(array), background, threshold)
     return subject_of_array(array, background, threshold)

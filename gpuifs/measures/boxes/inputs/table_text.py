@@ -26,6 +26,8 @@ _POWER = re.compile(r"(\d+)(?:\^|\*\*)[({]?([-+]?\d+)[)}]?")
 
 
 class Row(NamedTuple):
+    """One line of a table, cut into cells."""
+
     line: int
     """Counted from 1."""
     text: str
@@ -81,6 +83,7 @@ def _separator_of(lines: Sequence[str]) -> str:
 
 
 def count_numbers(cells: Sequence[str]) -> int:
+    """Count the cells that hold a number."""
     return sum(number_in(cell) is not None for cell in cells)
 
 

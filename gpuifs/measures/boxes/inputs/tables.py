@@ -39,6 +39,8 @@ _ADD_HEADER = "add a header such as size,count or 1/size,count, or x,y for point
 
 
 class Counts(NamedTuple):
+    """A table of box sizes, and how many boxes of each size the figure touched."""
+
     sizes: list[float]
     counts: list[float]
     reading: str
@@ -47,6 +49,8 @@ class Counts(NamedTuple):
 
 
 class Points(NamedTuple):
+    """A list of points, and how its columns were understood, in words."""
+
     coordinates: Floats
     """One row a point."""
     reading: str

@@ -28,11 +28,15 @@ _LEAST_CROSSINGS = 5
 
 
 class Background(NamedTuple):
+    """The colour that a picture's ground is taken to have, and the reason in words."""
+
     color: Floats
     why: str
 
 
 class Split(NamedTuple):
+    """A picture cut into figure and ground. `mask` is True on the figure."""
+
     mask: Mask
     background: Background
     threshold: float
