@@ -1,4 +1,4 @@
-"""The exact map between a scene's coordinates and a picture's pixels."""
+"""The camera, which is the exact map from a scene's coordinates to a picture's pixels, and the shot."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,26 +14,36 @@ from gpuifs.model.system import System
 
 FLOAT32_SIZE = 2.0**20
 """The GPU places the points of a piece of this many pixels to about a tenth of a pixel."""
+# Advice is rounded to two digits. Raised by this factor first, it is still enough if it is rounded down.
+_ADVICE_SLACK = 1.05
+
 Box = tuple[int, int, int, int]
-"""Left, bottom, right and top, in pixels."""
+"""A rectangle of pixels: left, bottom, right and top."""
+Extent = Callable[[ExactArray], tuple[ExactArray, ExactArray]]
+"""Measures a set: for rows that act on the world's (x, 1), it gives each one's least and greatest value."""
 
 
 @dataclass(frozen=True, eq=False)
 class Camera:
-    """Pixel (i, j) covers [i, i + 1) × [j, j + 1), counted from the bottom left."""
+    """The exact map from the world to a picture's pixels.
+
+    Pixel (i, j) covers [i, i + 1) × [j, j + 1), counted from the bottom left.
+    """
 
     pixel_from_world: ExactArray
-    """Two rows, acting on (x, 1). In 3D three, to the space in front of the lens."""
+    """Two rows that act on (x, 1). In 3D there are three, which lead to lens space, and `lens` goes on."""
     size: tuple[int, int]
+    """The picture's width and height, in pixels."""
     band: tuple[int, int] | None
     """For a 1D set, the range of rows that show it. Its points are counted in one row, and copied."""
     bits: int
     """The precision that keeps every point within a sliver of a pixel."""
     lens: Lens | None = None
+    """The projection of a 3D camera; None in 1D and 2D."""
     angles: tuple[float, float] = (0.0, 0.0)
-    """The azimuth and the elevation, given or chosen."""
+    """In 3D, the azimuth and the elevation in degrees, whether given or chosen."""
     whole: tuple[int, int] | None = None
-    """The size of the picture that this is a window on."""
+    """If this is a window on a larger picture, the size of that picture."""
     stretch: Exact = 1
     """How many times as long a unit of y is drawn as a unit of x."""
 
@@ -43,35 +53,55 @@ class Camera:
         return (self.size[0], 1) if self.band else self.size
 
     def spread(self, values: Floats) -> Floats:
-        """From the grid to the picture: a 1D set's one row is copied to each row of its band."""
+        """Turn an array on the grid into one on the picture: a 1D set's row is copied all over its band."""
         if self.band is None:
             return values
+        bottom, top = self.band
         picture = np.zeros((self.size[1], *values.shape[1:]), dtype=values.dtype)
-        picture[max(self.band[0], 0) : max(self.band[1], 0)] = values
+        picture[max(bottom, 0) : max(top, 0)] = values
         return picture
 
     def finer(self, factor: int) -> "Camera":
-        """The same view with each pixel cut into factor × factor."""
-        rows = self.pixel_from_world * (np.array([[factor], [1]], dtype=object) if self.band else factor)
-        band = self.band and (self.band[0] * factor, self.band[1] * factor)
-        size = (self.size[0] * factor, self.size[1] * factor)
+        """Give the same view with each pixel cut into factor × factor."""
+        width, height = self.size
+        band, lens = self.band, self.lens
+        if band:
+            band = (band[0] * factor, band[1] * factor)
+        if lens:
+            lens = lens.scaled(factor)
+        rows = self.pixel_from_world * self._row_factors(factor)
         return replace(
-            self, pixel_from_world=rows, size=size, band=band, lens=self.lens and self.lens.scaled(factor)
+            self, pixel_from_world=rows, size=(width * factor, height * factor), band=band, lens=lens
         )
 
     def coarser(self, factor: int) -> "Camera":
-        """The same view with factor × factor pixels as one. The last ones reach past the edge."""
-        rows = self.pixel_from_world / (np.array([[factor], [1]], dtype=object) if self.band else factor)
-        band = self.band and (self.band[0] // factor, -(-self.band[1] // factor))
-        size = (-(-self.size[0] // factor), -(-self.size[1] // factor))
-        return replace(
-            self, pixel_from_world=rows, size=size, band=band, lens=self.lens and self.lens.scaled(1 / factor)
-        )
+        """Give the same view with factor × factor pixels as one. The last ones may reach past the edge."""
+
+        def rounded_up(pixels: int) -> int:
+            return -(-pixels // factor)
+
+        width, height = self.size
+        band, lens = self.band, self.lens
+        if band:
+            band = (band[0] // factor, rounded_up(band[1]))
+        if lens:
+            lens = lens.scaled(1 / factor)
+        rows = self.pixel_from_world / self._row_factors(factor)
+        size = (rounded_up(width), rounded_up(height))
+        return replace(self, pixel_from_world=rows, size=size, band=band, lens=lens)
+
+    def _row_factors(self, factor: int) -> ExactArray | int:
+        """Give what scales the camera's rows with its pixels. A 1D set stays in its grid's one row."""
+        if self.band:
+            return np.array([[factor], [1]], dtype=object)
+        return factor
 
     def window(self, box: Box) -> "Camera":
-        """Onto a part of the picture, which may reach past its edge."""
+        """Give the camera for a part of the picture, which may reach past its edge."""
         left, bottom, right, top = box
-        band = self.band and (self.band[0] - bottom, self.band[1] - bottom)
+        band = self.band
+        if band:
+            band = (band[0] - bottom, band[1] - bottom)
         return replace(
             self.shifted(-left, -bottom),
             size=(right - left, top - bottom),
@@ -80,11 +110,13 @@ class Camera:
         )
 
     def shifted(self, right: float, up: float) -> "Camera":
-        """The picture moved by so many pixels."""
+        """Give the camera whose picture is moved by so many pixels. A 1D set moves only sideways."""
         if self.lens:
             return replace(self, lens=self.lens.shifted(right, up))
+        if self.band:
+            up = 0
         rows = self.pixel_from_world.copy()
-        rows[:, -1] += exact.rationals([right, 0 if self.band else up])
+        rows[:, -1] += exact.rationals([right, up])
         return replace(self, pixel_from_world=rows)
 
 
@@ -102,30 +134,40 @@ class Shot:
 
     @property
     def roots(self) -> ExactArray:
-        """For each copy of the attractor, the camera's rows, from its unit frame."""
+        """For each copy of the attractor, the matrix from its unit frame to pixels, or to lens space."""
         return np.asarray(self.camera.pixel_from_world @ self.system.copies @ self.attractor.world_from_unit)
 
     def finer(self, factor: int) -> "Shot":
+        """Give the same shot with each pixel cut into factor × factor."""
         return replace(self, camera=self.camera.finer(factor))
 
 
-Extent = Callable[[ExactArray], tuple[ExactArray, ExactArray]]
-"""Gives the least and greatest values, on a set, of each row of an affine map of the world."""
+def axis_scales(stretch: Exact, space: int) -> ExactArray:
+    """Give how long a unit along each axis of the world is drawn, beside one along x."""
+    return np.array([1, stretch, 1][:space], dtype=object)
 
 
 def require_float32(half_axes: Floats, reason: str) -> None:
-    """Refuse pieces so large that the GPU would misplace their points."""
+    """Refuse pieces so large, in pixels, that the GPU would misplace their points.
+
+    `reason` tells the user why they cannot be made smaller.
+    """
     excess = half_axes.max(initial=0) / FLOAT32_SIZE
     if excess > 1:
-        raise InputError(
-            f"this zoom is out of reach: {reason}; widen the view {excess * 1.05:.2g} times or more"
-        )
+        widening = excess * _ADVICE_SLACK
+        raise InputError(f"this zoom is out of reach: {reason}; widen the view {widening:.2g} times or more")
 
 
 def require_float32_formulas(shot: Shot) -> None:
-    """Formulas run in the user's own coordinates, so distance from the origin costs digits too."""
-    scales = abs((shot.camera.pixel_from_world @ shot.system.copies)[:, :, :-1]).max(axis=(0, 1))
-    frame = shot.attractor.world_from_unit[:-1]
-    half_sides = exact.rationals(np.abs(shot.attractor.hull).max(axis=0, initial=0)) * frame[0, 0]
-    reaches = abs(frame[:, -1]) + half_sides
-    require_float32((scales * reaches).astype(float), "formula maps are played in float32")
+    """Refuse a view of formula maps that float32 cannot resolve.
+
+    Formulas run in the user's own coordinates, so distance from the origin costs digits too.
+    """
+    # Along each axis of the world: how many pixels a unit takes, and how far from 0 the attractor reaches.
+    linear_parts = (shot.camera.pixel_from_world @ shot.system.copies)[:, :, :-1]
+    pixels_per_unit = abs(linear_parts).max(axis=(0, 1))
+    world_from_unit = shot.attractor.world_from_unit[:-1]
+    unit_half_sides = np.abs(shot.attractor.hull).max(axis=0, initial=0)
+    half_sides = exact.rationals(unit_half_sides) * world_from_unit[0, 0]
+    reaches = abs(world_from_unit[:, -1]) + half_sides
+    require_float32((pixels_per_unit * reaches).astype(float), "formula maps are played in float32")

@@ -1,15 +1,27 @@
-"""From a scene's view to a camera: what is left out is fitted to the attractor."""
+"""Makes a camera from a scene's view. What the view leaves out is fitted to the attractor.
+
+The *subject* is what is to be framed: every copy of the attractor, or the one piece that an address names.
+The camera is built in exact numbers, so that it holds at any zoom, in these steps:
+
+1. Find the *picture's axes*. They are the world's, with y stretched, and then turned; in 3D by an orbit.
+2. Along those axes, find the *middle* of the picture, and the *region*: the width and the height that it must
+   show. A side of 0 is one that was left out. If both are, the region is fitted round the subject.
+3. Take the largest *scale*, in pixels to a unit, at which the region fits the picture, and apply the zoom.
+4. Put these together: pixel = scale · (axes · x − middle) + the picture's centre.
+5. See how many bits that camera needs. If the scene was evaluated with fewer, start again with more.
+"""
 
 import functools
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpuifs.attractor.analysis import Attractor, is_line_like
 from gpuifs.attractor.cache import attractor_of
-from gpuifs.camera.camera import Camera, Extent, Shot
+from gpuifs.camera.camera import Camera, Extent, Shot, axis_scales
+from gpuifs.camera.lens import Lens
 from gpuifs.camera.orbit import Orbit
 from gpuifs.errors import InputError, located, quoted, warn
 from gpuifs.expressions import exact
@@ -21,17 +33,48 @@ from gpuifs.model.system import System
 from gpuifs.model.view import SPACE_KEYS, View
 
 MAX_ZOOM_DIGITS = 250
-"""A piece's size in pixels must fit a float64, with room to spare."""
+"""The deepest zoom, as a power of ten. A piece's size in pixels must fit a float64, with room to spare."""
 MARGIN = 1.1
+"""A fitted region is this many times as large as its subject."""
 BAND_SHARE = 0.28
-"""Of the picture's height, for a 1D set."""
+"""The share of the picture's height that the band of a 1D set takes."""
+
+# A camera asks for this many bits below the pixel, to absorb the rounding of long products of maps.
 _SPARE_BITS = 96
+# A scene is evaluated again with this many more than that, so that the next camera seldom asks for more.
+_RETRY_BITS = 8
+# The maps of an address are multiplied with this many more again.
+_ADDRESS_BITS = 32
+# A fitted stretch is rounded to this many digits, so that the user can be told its exact value.
 _STRETCH_DIGITS = 3
+# The cycle of an address must shrink by more than rounding could explain, and its entries must fit floats.
+_NOT_SHRINKING = 1 - 1e-12
+_LARGEST_CYCLE_ENTRY = 1e100
 
 
-def extent_of_copies(extent: Extent, system: System, projection: ExactArray) -> tuple[ExactArray, ExactArray]:
-    lows, highs = zip(*(extent(projection @ copy) for copy in system.copies), strict=True)
-    return np.min(lows, axis=0), np.max(highs, axis=0)
+@dataclass(frozen=True, eq=False)
+class _Subject:
+    """What a view frames."""
+
+    system: System
+    attractor: Attractor
+    extent: Extent
+    """Measures one copy of what is drawn. That is the attractor, unless a method draws something else."""
+    piece: ExactArray | None
+    """The map onto the piece to frame, or None to frame every copy."""
+
+    def reach(self, directions: ExactArray) -> tuple[ExactArray, ExactArray]:
+        """Give the subject's least and greatest value along each of some directions of the world."""
+        if self.piece is not None:
+            return self.extent(directions @ self.piece[:-1])
+        rows = directions @ exact.identity(self.system.space + 1)[:-1]
+        return extent_of_copies(self.extent, self.system, rows)
+
+    @property
+    def is_point(self) -> bool:
+        """Whether all that is drawn is one copy of an attractor that is a single point."""
+        draws_attractor = self.extent == self.attractor.extent
+        return self.attractor.is_point and draws_attractor and len(self.system.copies) == 1
 
 
 def frame(
@@ -40,19 +83,232 @@ def frame(
     subject: Callable[[System, Attractor], Extent] | None = None,
     quick: bool = False,
 ) -> Shot:
-    """`subject` gives what the default view must hold, if not the attractor. See `analyse` for `quick`."""
+    """Evaluate a scene, and aim a camera at it for a picture of this width and height.
+
+    `subject` gives what the default view must hold, if that is not the attractor. With `quick` the attractor
+    is analysed less thoroughly, so the picture is as right, but framed and aimed less well.
+    """
     with located(scene.place):
         bits = DEFAULT_BITS
         system = _drawn_system(scene, bits)
         attractor = attractor_of(system, quick)
-        extent = subject(system, attractor) if subject and scene.view.address is None else attractor.extent
+        extent: Extent = attractor.extent
+        if subject and scene.view.address is None:
+            extent = subject(system, attractor)
         # The zoom decides the precision, and an address's zoom is known only after evaluating it.
-        while (
-            camera := _aim(scene.view, scope_of(scene, bits), system, attractor, extent, size)
-        ).bits > bits:
-            bits = camera.bits + 8
+        while True:
+            camera = _aim(scene.view, scope_of(scene, bits), system, attractor, extent, size)
+            if camera.bits <= bits:
+                return Shot(system, attractor, camera)
+            bits = camera.bits + _RETRY_BITS
             system = _drawn_system(scene, bits)
-        return Shot(system, attractor, camera)
+
+
+def _drawn_system(scene: Scene, bits: int) -> System:
+    """Evaluate a scene's system, with a probability above 0 for every map that its method draws."""
+    system = system_of(scene, bits)
+    if scene.method.name == "chaos" or system.probabilities.all():
+        return system
+    # Only the chaos game goes by probabilities. For the other methods every map counts.
+    return replace(system, probabilities=(system.probabilities + 1 / len(system)) / 2)
+
+
+def _aim(
+    view: View, scope: Scope, system: System, attractor: Attractor, extent: Extent, size: tuple[int, int]
+) -> Camera:
+    """Make the camera for a view, at the precision of `scope`."""
+    space = system.space
+    piece, center = follow(view.address, system, scope.bits)
+    if view.center is not None:
+        center = _given_center(view, scope, space)
+    subject = _Subject(system, attractor, extent, piece)
+
+    orbit = Orbit(view, scope, spread_of(system, attractor, piece)) if space == 3 else None
+    stretch = _stretch(view, scope, subject, size)
+    turn = orbit.turn if orbit else _flat_turn(view, scope, space)
+    axes = turn * axis_scales(stretch, space)
+
+    region = _given_region(view, scope, space, stretch)
+    if orbit:
+        region = orbit.settle(region)
+    middle, region = _middle_and_region(subject, axes, center, region, orbit)
+
+    scale = min(pixels / length for pixels, length in zip(size, region, strict=False) if length)
+    # The lens comes before the zoom, which flies closer and leaves the field of view alone.
+    lens = orbit.lens(size, scale, max(region)) if orbit else None
+    scale *= positive_value(view.zoom, "zoom", scope)
+
+    pixel_from_world = _pixel_from_world(axes, middle, scale, size, lens)
+    _require_zoom_within_limit(pixel_from_world, subject, size)
+    return Camera(
+        pixel_from_world=pixel_from_world,
+        size=size,
+        band=_band(size) if space == 1 else None,
+        bits=_bits_needed(subject, middle, scale),
+        lens=lens,
+        angles=orbit.angles if orbit else (0.0, 0.0),
+        stretch=stretch,
+    )
+
+
+def _given_center(view: View, scope: Scope, space: int) -> ExactArray:
+    """Evaluate the view's centre. That of a 1D set may also be written as X,0."""
+    written = np.atleast_1d(np.array(view.center, dtype=object))
+    center = scope.array(written)
+    is_on_x_axis = space == 1 and len(center) == 2 and center[1] == 0
+    if len(center) != space and not is_on_x_axis:
+        form = ",".join("XYZ"[:space])
+        raise InputError(
+            f"the centre of a {space}D system is {form}, not {len(center)} number(s)", written[0].place
+        )
+    return center[:space]
+
+
+def _flat_turn(view: View, scope: Scope, space: int) -> ExactArray:
+    """Give the rotation of a 1D or 2D picture, and refuse the keys that only a 3D camera has."""
+    for key in SPACE_KEYS:
+        written = getattr(view, key)
+        if written:
+            raise InputError(
+                f"{key} is for a 3D camera, but this system is {space}D; leave it out", written.place
+            )
+    turn = scope.rotation(scope.value(view.rotate))
+    if space == 1 and turn[0, 1] != 0:
+        place = expression(view.rotate, "rotate").place
+        raise InputError("a 1D set is drawn as a level band, so rotate must be 0 or 180", place)
+    return turn[:space, :space]
+
+
+def _given_sides(view: View, scope: Scope) -> tuple[Exact, Exact]:
+    """Evaluate the view's width and height, in the world's units. One that is left out is 0."""
+    return positive_value(view.width, "width", scope), positive_value(view.height, "height", scope)
+
+
+def _given_region(view: View, scope: Scope, space: int, stretch: Exact) -> list[Exact]:
+    """Give the region that the view asks for, along the picture's axes. A 1D set has only a width."""
+    width, height = _given_sides(view, scope)
+    if space == 1:
+        return [width]
+    if space == 2 and height:
+        height *= stretch
+    return [width, height]
+
+
+def _middle_and_region(
+    subject: _Subject, axes: ExactArray, center: ExactArray | None, region: list[Exact], orbit: Orbit | None
+) -> tuple[ExactArray, list[Exact]]:
+    """Give the picture's middle and its region, along its axes. Either is fitted if the view gives none."""
+    if any(region) and center is not None:
+        return axes @ center, region
+    if any(region):
+        low, high = subject.reach(axes)
+        return (low + high) / 2, region
+    middle, region = _fitted(subject, axes, orbit)
+    if center is not None:
+        middle = axes @ center
+    return middle, region
+
+
+def _fitted(subject: _Subject, axes: ExactArray, orbit: Orbit | None) -> tuple[ExactArray, list[Exact]]:
+    """Give the middle and the region that hold the subject with a margin, along the picture's axes."""
+    low, high = subject.reach(axes)
+    middle = (low + high) / 2
+    region = list((high - low)[:2] * exact.rationals(MARGIN))
+    if not any(region) or subject.is_point:
+        # A point has no size of its own to frame, so show the unit frame.
+        side = 2 * abs(subject.attractor.world_from_unit[:-1, :-1]).max()
+        return middle, [side] * len(region)
+    if orbit:
+        return orbit.fitted(lambda directions: subject.reach(directions @ axes), middle, region, MARGIN)
+    return middle, region
+
+
+def _pixel_from_world(
+    axes: ExactArray, middle: ExactArray, scale: Exact, size: tuple[int, int], lens: Lens | None
+) -> ExactArray:
+    """Build the camera's rows, which take the middle to the picture's centre, or in 3D to the target."""
+    space = len(axes)
+    if lens:
+        center = [0.0, 0.0, lens.target_depth]
+    elif space == 2:
+        center = [size[0] / 2, size[1] / 2]
+    else:
+        # A 1D set is counted in a grid of one row.
+        center = [size[0] / 2, 0.5]
+    rows = exact.rationals(np.zeros((len(center), space + 1)))
+    rows[:, -1] = exact.rationals(center)
+    rows[:space, :-1] = axes * scale
+    rows[:space, -1] -= middle * scale
+    return rows
+
+
+def _require_zoom_within_limit(
+    pixel_from_world: ExactArray, subject: _Subject, size: tuple[int, int]
+) -> None:
+    """Refuse a camera through which the attractor is too large, or too far off, for float64."""
+    roots = pixel_from_world @ subject.system.copies @ subject.attractor.world_from_unit
+    log2_zoom = exact.log2(abs(roots).max()) - math.log2(max(size))
+    zoom_digits = log2_zoom * math.log10(2)
+    if zoom_digits > MAX_ZOOM_DIGITS + 0.5:
+        raise InputError(
+            f"the view is 1e{zoom_digits:.0f} times smaller than the attractor, or than its distance "
+            f"from it; the limit is 1e{MAX_ZOOM_DIGITS}, so widen the view"
+        )
+
+
+def _bits_needed(subject: _Subject, middle: ExactArray, scale: Exact) -> int:
+    """Give the precision at which the largest coordinate in play is still right to a sliver of a pixel."""
+    world_from_units = subject.system.copies[:, :-1] @ subject.attractor.world_from_unit
+    largest_in_pixels = max(abs(world_from_units).max(), abs(middle).max()) * scale
+    return _SPARE_BITS + max(0, math.ceil(exact.log2(largest_in_pixels)))
+
+
+def _band(size: tuple[int, int]) -> tuple[int, int]:
+    """Give the range of rows in which a 1D set is drawn, across the middle of the picture."""
+    height = size[1]
+    # Rounding leans down, so that even a picture of two rows has a band.
+    margin = round(height * (1 - BAND_SHARE) / 2 - 0.25)
+    return margin, height - margin
+
+
+def _stretch(view: View, scope: Scope, subject: _Subject, size: tuple[int, int]) -> Exact:
+    """Decide how many times as long a unit of y is drawn as a unit of x.
+
+    The view may give a number, or "fit". If it says nothing, a figure is drawn to scale unless it would be a
+    line and the view gives no size.
+    """
+    width, height = _given_sides(view, scope)
+    if view.stretch is None:
+        if width or height or not _would_be_a_line(subject):
+            return 1
+    elif subject.system.space != 2:
+        raise InputError(
+            f"stretch is for a system in the plane, but this one is {subject.system.space}D; leave it out",
+            expression(view.stretch, "stretch").place,
+        )
+    elif str(view.stretch).lower() != "fit":
+        return positive_value(view.stretch, "stretch", scope)
+
+    # Fit: make the view's region, or else the subject, as wide and as high as the picture.
+    if not (width and height):
+        low, high = subject.reach(exact.identity(2))
+        width, height = high - low
+    if not (width and height):
+        return 1
+    return exact.to_digits(width / size[0] * size[1] / height, _STRETCH_DIGITS)
+
+
+def _would_be_a_line(subject: _Subject) -> bool:
+    """Whether all that is drawn, and not only the piece to frame, would look like a line at true scale."""
+    if not _attractor_is_line_like(subject.system, subject.attractor):
+        return False
+    # A level's base may give the figure a width that its attractor lacks.
+    low, high = extent_of_copies(subject.extent, subject.system, exact.identity(3)[:-1])
+    return is_line_like(high - low)
+
+
+def _attractor_is_line_like(system: System, attractor: Attractor) -> bool:
+    return is_line_like(np.ptp(spread_of(system, attractor), axis=0))
 
 
 def is_stretched_by_default(scene: Scene) -> bool:
@@ -61,7 +317,7 @@ def is_stretched_by_default(scene: Scene) -> bool:
     if scene.space != 2 or any((view.stretch, view.width, view.height)):
         return False
     system = _drawn_system(scene, DEFAULT_BITS)
-    return _looks_like_a_line(system, attractor_of(system))
+    return _attractor_is_line_like(system, attractor_of(system))
 
 
 def warn_if_stretched_by_default(view: View, camera: Camera) -> None:
@@ -73,171 +329,62 @@ def warn_if_stretched_by_default(view: View, camera: Camera) -> None:
         )
 
 
-def _looks_like_a_line(system: System, attractor: Attractor) -> bool:
-    return is_line_like(np.ptp(spread_of(system, attractor), axis=0))
-
-
-def _drawn_system(scene: Scene, bits: int) -> System:
-    system = system_of(scene, bits)
-    if scene.method.name == "chaos" or system.probabilities.all():
-        return system
-    # Only the chaos game goes by probabilities. For the other methods every map counts.
-    return replace(system, probabilities=(system.probabilities + 1 / len(system)) / 2)
-
-
-def _aim(
-    view: View, scope: Scope, system: System, attractor: Attractor, extent: Extent, size: tuple[int, int]
-) -> Camera:
-    space = system.space
-    piece, point = follow(view.address, system, scope.bits)
-    point = point if view.center is None else _center(view, scope, space)
-    orbit = Orbit(view, scope, spread_of(system, attractor, piece)) if space == 3 else None
-    stretch = _stretch(view, scope, system, attractor, extent, piece, size)
-    turn = orbit.turn if orbit else _turn(view, scope, space)
-    turn = turn * np.array([1, stretch, 1][:space], dtype=object)
-
-    def reach(directions: ExactArray) -> tuple[ExactArray, ExactArray]:
-        """Of what is to be framed, along rows that act on the picture's axes."""
-        if piece is None:
-            return extent_of_copies(extent, system, directions @ turn @ exact.identity(space + 1)[:-1])
-        return extent(directions @ turn @ piece[:-1])
-
-    # The region, along the picture's axes.
-    region = [positive_value(getattr(view, key), key, scope) for key in ("width", "height")][:space]
-    if space == 2 and region[1]:
-        region[1] *= stretch
-    region = orbit.settle(region) if orbit else region
-    if point is None or not any(region):
-        low, high = reach(exact.identity(space))
-        middle = (low + high) / 2
-        if not any(region):
-            region = list((high - low)[:2] * exact.rationals(MARGIN))
-            if not any(region) or (
-                attractor.is_point and extent == attractor.extent and len(system.copies) == 1
-            ):
-                # A point has no size of its own to frame.
-                region = [2 * abs(attractor.world_from_unit[:-1, :-1]).max()] * len(region)
-            elif orbit:
-                middle, region = orbit.fitted(reach, middle, region, MARGIN)
-    middle = middle if point is None else turn @ point
-    scale = min(pixels / length for pixels, length in zip(size, region, strict=False) if length)
-    lens = orbit.lens(size, scale, max(region)) if orbit else None
-    scale *= positive_value(view.zoom, "zoom", scope)
-
-    rows = exact.rationals(np.zeros((max(space, 2), space + 1)))
-    if lens:
-        rows[2, -1] = exact.rationals(lens.target_depth).item()
-    else:
-        rows[:, -1] = exact.rationals([size[0] / 2, size[1] / 2 if space == 2 else 0.5])
-    rows[:space, :-1] = turn * scale
-    rows[:space, -1] -= middle * scale
-
-    zoom_digits = (
-        exact.log2(abs(rows @ system.copies @ attractor.world_from_unit).max()) - math.log2(max(size))
-    ) * math.log10(2)
-    if zoom_digits > MAX_ZOOM_DIGITS + 0.5:
-        raise InputError(
-            f"the view is 1e{zoom_digits:.0f} times smaller than the attractor, or than its distance "
-            f"from it; the limit is 1e{MAX_ZOOM_DIGITS}, so widen the view"
-        )
-    largest = max(abs(system.copies[:, :-1] @ attractor.world_from_unit).max(), abs(middle).max()) * scale
-    band_margin = round(size[1] * (1 - BAND_SHARE) / 2 - 0.25)
-    band = (band_margin, size[1] - band_margin) if space == 1 else None
-    bits = _SPARE_BITS + max(0, math.ceil(exact.log2(largest)))
-    angles = (float(orbit.azimuth % 360), float(orbit.elevation % 360)) if orbit else (0.0, 0.0)
-    return Camera(rows, size, band, bits, lens, angles, stretch=stretch)
-
-
-def _stretch(
-    view: View,
-    scope: Scope,
-    system: System,
-    attractor: Attractor,
-    extent: Extent,
-    piece: ExactArray | None,
-    size: tuple[int, int],
-) -> Exact:
-    """How many times as long a unit of y is drawn as a unit of x: as the view says, or fitted."""
-    width, height = (positive_value(getattr(view, key), key, scope) for key in ("width", "height"))
-    if view.stretch is None:
-        if width or height or not _looks_like_a_line(system, attractor):
-            return 1
-    elif system.space != 2:
-        raise InputError(
-            f"stretch is for a system in the plane, but this one is {system.space}D; leave it out",
-            expression(view.stretch, "stretch").place,
-        )
-    elif str(view.stretch).lower() != "fit":
-        return positive_value(view.stretch, "stretch", scope)
-
-    if not (width and height):
-        low, high = extent_of_copies(extent, system, exact.identity(3)[:-1])
-        # A level's base may give the figure a width that its attractor lacks.
-        if view.stretch is None and not is_line_like(high - low):
-            return 1
-        if piece is not None:
-            low, high = extent(piece[:-1])
-        width, height = high - low
-    if not (width and height):
-        return 1
-    return exact.to_digits(width / size[0] * size[1] / height, _STRETCH_DIGITS)
-
-
-def _center(view: View, scope: Scope, space: int) -> ExactArray:
-    written = np.atleast_1d(np.array(view.center, dtype=object))
-    given = scope.array(written)
-    if len(given) != space and not (space == 1 and len(given) == 2 and given[1] == 0):
-        form = ",".join("XYZ"[:space])
-        raise InputError(
-            f"the centre of a {space}D system is {form}, not {len(given)} number(s)", written[0].place
-        )
-    return given[:space]
+def extent_of_copies(extent: Extent, system: System, projection: ExactArray) -> tuple[ExactArray, ExactArray]:
+    """Give the least and the greatest value of each row of `projection`, over all the copies of a set."""
+    extents = [extent(projection @ copy) for copy in system.copies]
+    lows, highs = zip(*extents, strict=True)
+    return np.min(lows, axis=0), np.max(highs, axis=0)
 
 
 def spread_of(system: System, attractor: Attractor, piece: ExactArray | None = None) -> Floats:
-    """Some points of what is framed, at any scale and about any origin."""
-    placed = (system.copies if piece is None else piece[None])[:, :-1] @ attractor.world_from_unit
-    placed[:, :, -1] -= placed[0, :, -1].copy()
-    rows = (placed / (abs(placed).max() or 1)).astype(float)
+    """Give points that outline all the copies of the attractor, or its image under the map `piece`.
+
+    Only their shape means anything. They are moved and scaled, so that floats hold even a very deep piece.
+    """
+    placements = system.copies if piece is None else piece[None]
+    world_from_unit = placements[:, :-1] @ attractor.world_from_unit
+    first_origin = world_from_unit[0, :, -1].copy()
+    world_from_unit[:, :, -1] -= first_origin
+    largest_entry = abs(world_from_unit).max() or 1
+    rows = (world_from_unit / largest_entry).astype(float)
     return np.concatenate(attractor.hull @ rows[:, :, :-1].swapaxes(1, 2) + rows[:, None, :, -1])
 
 
-def _turn(view: View, scope: Scope, space: int) -> ExactArray:
-    for key in SPACE_KEYS:
-        if written := getattr(view, key):
-            raise InputError(
-                f"{key} is for a 3D camera, but this system is {space}D; leave it out", written.place
-            )
-    turn = scope.rotation(scope.value(view.rotate))
-    if space == 1 and turn[0, 1] != 0:
-        place = expression(view.rotate, "rotate").place
-        raise InputError("a 1D set is drawn as a level band, so rotate must be 0 or 180", place)
-    return turn[:space, :space]
-
-
 def follow(address: str | None, system: System, bits: int) -> tuple[ExactArray | None, ExactArray | None]:
-    """The map onto the piece to frame, and the point to centre on if the address repeats."""
+    """Find what an address names in the world, as a pair (piece, point) of which at most one is not None.
+
+    A finite address names a piece, which is given as the map onto it. One that ends in a cycle names a point.
+    """
     if address is None:
         return None, None
     if not system.can_compose:
         raise InputError("an address needs affine maps; aim a view of formula maps with center and width")
-    whole = exact.identity(system.space + 1)
     prefix, cycle = parse_address(address, len(system))
-    letters = exact.rounded(system.transforms, bits + 32)
-    with exact.precision(bits + 32):
-        piece, loop = (
-            exact.rationals(functools.reduce(np.matmul, letters[list(part)], whole))
-            for part in (prefix, cycle)
-        )
-    piece = system.copies[0] @ piece
+    piece = system.copies[0] @ _composed(prefix, system, bits + _ADDRESS_BITS)
     if not cycle:
         return piece, None
-    fixed = exact.fixed_point(loop)
-    shrinks = (
-        abs(loop).max() < 1e100 and np.abs(np.linalg.eigvals(loop[:-1, :-1].astype(float))).max() < 1 - 1e-12
-    )
-    if fixed is None or not shrinks:
+
+    # Repeating the cycle for ever leads to its fixed point, if it shrinks.
+    cycle_map = _composed(cycle, system, bits + _ADDRESS_BITS)
+    fixed_point = exact.fixed_point(cycle_map)
+    if fixed_point is None or not _powers_shrink(cycle_map):
         raise InputError(
             f"the repeating part of the address {quoted(address)} does not shrink, so it names no point"
         )
-    return None, piece[:-1, :-1] @ fixed + piece[:-1, -1]
+    return None, piece[:-1, :-1] @ fixed_point + piece[:-1, -1]
+
+
+def _composed(word: Sequence[int], system: System, bits: int) -> ExactArray:
+    """Multiply out the maps of a word, rounding each product to so many bits."""
+    letters = exact.rounded(system.transforms, bits)
+    with exact.precision(bits):
+        product = functools.reduce(np.matmul, letters[list(word)], exact.identity(system.space + 1))
+        return exact.rationals(product)
+
+
+def _powers_shrink(transform: ExactArray) -> bool:
+    """Whether repeating an affine map shrinks everything, which is so if its spectral radius is below 1."""
+    if abs(transform).max() >= _LARGEST_CYCLE_ENTRY:
+        return False
+    eigenvalues = np.linalg.eigvals(transform[:-1, :-1].astype(float))
+    return bool(np.abs(eigenvalues).max() < _NOT_SHRINKING)
