@@ -11,12 +11,17 @@ from gpuifs.geometry.construction import Construction
 from gpuifs.sampling.levels import LevelDescent
 
 MAX_BLOCKS = 1 << 22
+"""A level with more blocks in view is refused. Blocks are never merged, so nothing else bounds the time."""
 
 
 def level_blocks(construction: Construction) -> Iterator[Blocks]:
-    """In lots of bounded size."""
-    lens, count = construction.shot.camera.lens, 0
+    """Yield the blocks that may be in view, in lots of bounded size.
+
+    Raises InputError if there are too many, or if one is too large for float32 to place its edges.
+    """
+    lens = construction.shot.camera.lens
     assert lens
+    count = 0
     for pieces in LevelDescent(construction).pieces():
         count += len(pieces.digits)
         if count > MAX_BLOCKS:
@@ -24,8 +29,9 @@ def level_blocks(construction: Construction) -> Iterator[Blocks]:
                 f"level {construction.level} has more than {MAX_BLOCKS:,} blocks in view; lower the level, "
                 "or draw the limit with --method chaos --style solid"
             )
-        sizes = np.maximum(lens.pixel_size(pieces.projections[:, 2, 3]), 1)
-        require_float32(
-            np.abs(pieces.projections[:, :2, :3]).max(axis=(1, 2)) / sizes, "blocks are drawn in float32"
-        )
+        # A block behind the target looks smaller than it is in lens space, and so does its rounding.
+        sizes = np.abs(pieces.projections[:, :2, :3]).max(axis=(1, 2))
+        center_depths = pieces.projections[:, 2, 3]
+        pixel_sizes = np.maximum(lens.pixel_size(center_depths), 1)
+        require_float32(sizes / pixel_sizes, "blocks are drawn in float32")
         yield blocks_of(construction, pieces.projections, pieces.digits)

@@ -16,9 +16,10 @@ import numpy as np
 
 from gpuifs.attractor.words import norms
 from gpuifs.camera.camera import FLOAT32_SIZE, Shot
+from gpuifs.expressions.exact import Floats
 from gpuifs.sampling.pieces.alphabet import measure_rules
 from gpuifs.sampling.pieces.frontier import Frontier
-from gpuifs.sampling.pieces.planner import DEFAULT_BUDGET, Plan, Planner, first_pieces
+from gpuifs.sampling.pieces.planner import DEFAULT_PIECES, Plan, Planner, first_pieces
 from gpuifs.sampling.pieces.screen import screen_of, share_in_view
 
 # A map that stretches by less halves its pieces within the few dozen steps that one split covers.
@@ -27,11 +28,18 @@ _NEAR_ISOMETRY = 0.97
 _FAIR_SHARE = 0.01
 # Pieces that shed more than half of the measure are worth the noise of thinning.
 _LOG2_MOST_KEPT = -1.0
-_MAX_ROUNDS = 200
-# Of the attractor's size. Measured on random systems, this is where the two ways to share points draw level.
+# A root larger than this many pixels is too near the limit of float32 to be played whole.
+_LARGEST_UNAIMED = FLOAT32_SIZE / 4
+# A trial of aiming gives up after this many splits. Each takes the pieces that weigh within this many powers
+# of two of the heaviest.
+_MAX_TRIAL_STEPS = 200
+_HEAVY_BITS = 2
+# A piece is large from this share of the attractor's size. Measured on random systems, this is where sharing
+# the points by weight alone draws level with favouring thinly spread pieces.
 _LARGE_PIECE = 0.5
 # Each point of the table serves 16 pieces, so from this chance that two coincide, noise rises by a fifth.
 _TWIN_CHANCE = 0.03
+# The search for pieces that coincide compares every pair of this many.
 _TRIAL_PIECES = 512
 
 
@@ -66,8 +74,9 @@ def has_near_isometry(shot: Shot) -> bool:
     if not shot.system.can_compose:
         return False
     picked = shot.attractor.picked
-    moving = picked[picked != shot.system.restart]
-    return bool(norms(shot.system.transforms[moving].astype(float)).max(initial=0) >= _NEAR_ISOMETRY)
+    without_restart = picked[picked != shot.system.restart]
+    stretches = norms(shot.system.transforms[without_restart].astype(float))
+    return bool(stretches.max(initial=0) >= _NEAR_ISOMETRY)
 
 
 def pieces_stay_large(plan: Plan, shot: Shot) -> bool:
@@ -78,51 +87,65 @@ def pieces_stay_large(plan: Plan, shot: Shot) -> bool:
     if shot.camera.lens and shot.attractor.is_bounded:
         # In perspective a piece near the eye is large on screen, however small it is.
         return False
-    screen = screen_of(shot.camera)
-    whole = screen.half_axes(shot.roots.astype(float))[0].max()
-    sizes = np.minimum(screen.half_axes(plan.projections)[0] / (whole or 1), 1)
-    return bool(plan.weights @ sizes**2 > _LARGE_PIECE**2)
+    long_axes, _ = screen_of(shot.camera).half_axes(plan.projections)
+    attractor_size = _attractor_size(shot) or 1
+    relative_sizes = np.minimum(long_axes / attractor_size, 1)
+    mean_square = plan.weights @ relative_sizes**2
+    return bool(mean_square > _LARGE_PIECE**2)
+
+
+def _attractor_size(shot: Shot) -> float:
+    """Give the long half axis of the attractor's largest copy, in pixels."""
+    long_axes, _ = screen_of(shot.camera).half_axes(shot.roots.astype(float))
+    return float(long_axes.max())
 
 
 def _pieces_repeat_points(shot: Shot) -> bool:
     """Whether the pieces stay large, and two of them often agree to within a pixel."""
-    whole = screen_of(shot.camera).half_axes(shot.roots.astype(float))[0].max()
-    if shot.attractor.is_bounded and whole > np.hypot(*shot.camera.grid):
+    if shot.attractor.is_bounded and _attractor_size(shot) > np.hypot(*shot.camera.grid):
         # The view is aimed at, and its pieces are far smaller than the attractor.
         return False
     plan = Planner(shot).plan(np.random.default_rng(0), _TRIAL_PIECES)
     if not len(plan) or not pieces_stay_large(plan, shot):
         return False
     heaviest = np.argsort(-plan.weights)[:_TRIAL_PIECES]
-    weights, entries = plan.weights[heaviest], plan.projections[heaviest].reshape(len(heaviest), -1)
+    return _twin_chance(plan.projections[heaviest], plan.weights[heaviest]) > _TWIN_CHANCE
+
+
+def _twin_chance(projections: Floats, weights: Floats) -> float:
+    """Give the chance that two pieces, drawn by weight, are different ones that agree to within a pixel."""
     are_twins = ~np.eye(len(weights), dtype=bool)
-    for entry in entries.T:
-        are_twins &= np.abs(entry[:, None] - entry) < 1
-    return bool(weights @ are_twins @ weights > _TWIN_CHANCE)
+    # Compare one entry of the matrices at a time, for all pairs.
+    for entries in projections.reshape(len(weights), -1).T:
+        are_twins &= np.abs(entries[:, None] - entries) < 1
+    return float(weights @ are_twins @ weights)
 
 
 def _aiming_helps(shot: Shot) -> bool:
-    attractor = shot.attractor
-    screen, roots = screen_of(shot.camera), shot.roots.astype(float)
-    if screen.half_axes(roots)[0].max() > FLOAT32_SIZE / 4:
+    """Whether dropping the pieces that miss the view does better than playing the whole game."""
+    if _attractor_size(shot) > _LARGEST_UNAIMED:
         return True
-    if share_in_view(screen, roots, attractor.cloud).mean() < _FAIR_SHARE:
+    in_view = share_in_view(screen_of(shot.camera), shot.roots.astype(float), shot.attractor.cloud)
+    if in_view.mean() < _FAIR_SHARE:
         return True
+    # Try it. Aiming helps if it needs no thinning, or if it sheds much of the measure before it does.
     frontier = first_pieces(shot, measure_rules(shot), np.random.default_rng(0))
     if _split_to_view_size(frontier):
         return True
-    return bool(np.logaddexp2.reduce(frontier.log2_weights) < _LOG2_MOST_KEPT)
+    log2_kept = np.logaddexp2.reduce(frontier.log2_weights)
+    return bool(log2_kept < _LOG2_MOST_KEPT)
 
 
 def _split_to_view_size(frontier: Frontier) -> bool:
-    """Split the heaviest oversized pieces, with no thinning. Tell whether none is left within the budget."""
-    for _ in range(_MAX_ROUNDS):
+    """Split the heaviest oversized pieces until thinning would begin. Tell whether none is left oversized."""
+    for _ in range(_MAX_TRIAL_STEPS):
         oversized = np.flatnonzero(frontier.is_oversized)
         if not len(oversized):
             return True
-        weights = frontier.log2_weights
-        heavy = oversized[weights[oversized] >= weights[oversized].max() - 2]
-        chosen = frontier.best(heavy, weights, DEFAULT_BUDGET // 2 - len(frontier))
+        log2_weights = frontier.log2_weights[oversized]
+        heavy = oversized[log2_weights >= log2_weights.max() - _HEAVY_BITS]
+        room = DEFAULT_PIECES // 2 - len(frontier)
+        chosen = frontier.best(heavy, frontier.log2_weights, room)
         if not len(chosen):
             return False
         frontier.split(chosen)

@@ -1,4 +1,16 @@
-"""Finds the pieces of a level that are in view, stopping at those below a pixel."""
+"""Finds the pieces of a level that are in view.
+
+Level n is the images of a base shape under all words of n letters. There may be far too many to list, so the
+descent drops the pieces that miss the view, and stops at those that are smaller than a pixel. A piece is
+*finished* when it is that small, or has become a copy of a figure that float32 can place. Here a piece's
+weight is no measure: it counts how many coinciding pieces it stands for.
+
+1. Approach. Split while the pieces are about as large as the view, or few. They keep their addresses, from
+   which their colours are read.
+2. Finish. Split on without addresses, and hand over the pieces in lots as they are finished. Where
+   overlapping maps make a crowd, *merge* the pieces that nearly coincide. If they are still too many for one
+   split, finish each half of the picture in turn.
+"""
 
 import copy
 from collections.abc import Iterator
@@ -7,159 +19,228 @@ import numpy as np
 
 from gpuifs.attractor.kinds import Kind
 from gpuifs.errors import InputError, warn
-from gpuifs.expressions.exact import Integers
+from gpuifs.expressions.exact import Floats, Integers
 from gpuifs.geometry.construction import Construction
 from gpuifs.geometry.marks import Pieces
 from gpuifs.sampling.pieces.frontier import Frontier
+from gpuifs.sampling.pieces.planner import MAX_STEPS
 from gpuifs.sampling.pieces.rules import Rules, figure_alphabets, map_alphabet
 from gpuifs.sampling.pieces.screen import share_in_view
 
 NAMED_PIECES = 1 << 14
 """Up to this many pieces keep their addresses."""
+
+# The approach splits every piece that is larger than this share of the view's radius, however many there are.
+_APPROACH_SIZE = 1 / 4
 # A figure larger than this many pixels is cut into cells, for float32 to place its edges.
 _LARGEST_FIGURE = 2.0**15
-_CROWD = 1 << 16
+# One split makes at most this many children, which bounds its memory.
 _MAX_CHILDREN = 1 << 19
-_MAX_STEPS = 20_000
+# This many points of a piece tell whether it is really in view.
+_PROBES = 24
+# A piece stands for at most 2^60 others, which a float32 can still add up.
+_LOG2_MOST_COINCIDING = 60
+
+# The numbers for merging are rules of thumb. It is tried when there are more pieces than this.
+_CROWD = 1 << 16
+# It is done if it leaves less than this share. Pieces that tile the plane rarely coincide, and are all kept.
+_MOST_LEFT_BY_MERGING = 0.6
+# Centres are compared to within a *grain*, of at least this many pixels, and shapes to within so many grains.
+_FINEST_GRAIN = 0.5
+_SHAPE_GRAINS = 8
+# Merging with a grain of more pixels than this can be seen, so the user is told.
+_VISIBLE_GRAIN = 2
 
 
 class LevelDescent:
+    """The descent to one level's pieces. Making it runs the approach, and `pieces` finishes it.
+
+    With `most`, no pieces are merged, and a level with more than that many in view is refused.
+    """
+
     def __init__(self, construction: Construction, most: int | None = None) -> None:
-        """With `most`, every piece is kept, and more than that many are refused."""
-        self._construction, self._most = construction, most
-        shot, system = construction.shot, construction.shot.system
-        letters = map_alphabet(
-            shot.attractor.unit_letters(system), [*range(len(system))], np.ones(len(system)), system.restart
-        )
-        figures = figure_alphabets(construction.condensation, Kind.SET, Kind.SET_CELL)
-        # A solid is drawn whole, however large.
-        self._is_flat = system.space < 3
-        figures |= figure_alphabets(construction.base, Kind.BASE, Kind.BASE_CELL) if self._is_flat else {}
-        self._rules = Rules(
-            {Kind.WHOLE: letters, Kind.PART: letters, **figures}, construction.radius, shot.camera.bits
-        )
-        # A weight here counts coinciding pieces, so a split leaves it as it is.
-        self._rules.log2_probabilities[:] = 0
+        self._construction = construction
+        self._max_pieces = most
+        shot = construction.shot
+        self._is_flat = shot.system.space < 3
+        self._rules = _level_rules(construction, self._is_flat)
         self._frontier = Frontier(shot.roots, self._rules, shot.camera, np.random.default_rng(0))
+        # Each root stands for one piece.
         self._frontier.log2_weights[:] = 0
-        self._coarsest_merge = 0.0
+        self._coarsest_grain = 0.0
         self._approach()
 
     def named_pieces(self) -> tuple[Pieces, list[tuple[int, ...]]] | None:
-        """All the pieces with their addresses, if they are few."""
+        """Give all the pieces with their addresses, or None if there are too many to keep those."""
         frontier = self._frontier
-        if len(self._unfinished(frontier)) or frontier.lineage is None:
+        unfinished = self._settle(frontier)
+        if len(unfinished) or frontier.lineage is None:
             return None
-        return self._pieces(frontier, self._digits()), frontier.lineage.spell(frontier.nodes)
+        return _as_pieces(frontier, self._color_digits()), frontier.lineage.spell(frontier.nodes)
 
     def pieces(self) -> Iterator[Pieces]:
-        """In lots of bounded size."""
+        """Yield the finished pieces in lots of bounded size. Warns at the end if leaving some out shows."""
         frontier = copy.copy(self._frontier)
-        frontier.nodes, frontier.lineage = self._digits(), None
+        # Without a lineage, children inherit their parent's entry in `nodes`, so it can carry the colour.
+        frontier.nodes = self._color_digits()
+        frontier.lineage = None
         yield from self._finish(frontier)
-        if self._frontier.resampled or self._coarsest_merge > 2:
+        if self._frontier.resampled or self._coarsest_grain > _VISIBLE_GRAIN:
             warn(
                 "so many pieces overlap here that some were left out, and edges may be off; lower "
                 "the level to see them all"
             )
 
-    def _approach(self) -> None:
-        """Descend while the pieces are larger than the view, or few."""
+    def color_position(self) -> int:
+        """Tell which digit of an address gives its colour: the shot's, or the first that varies in view."""
+        frontier, shot = self._frontier, self._construction.shot
+        if shot.color_position is not None:
+            return shot.color_position
+        if not len(frontier) or frontier.lineage is None:
+            return 0
+        is_seen = share_in_view(frontier.screen, frontier.projections, shot.attractor.cloud[:_PROBES]) > 0
+        # A piece that is larger than the view may cover it though all its probes miss.
+        is_seen |= frontier.long_axes > frontier.view_radius
+        seen = frontier.nodes[is_seen] if is_seen.any() else frontier.nodes
+        return frontier.lineage.first_difference(seen)
+
+    def _color_digits(self) -> Integers:
+        """Give the map whose colour each piece of the approach takes."""
         frontier = self._frontier
-        for _ in range(_MAX_STEPS):
-            chosen = self._unfinished(frontier)
-            large = chosen[frontier.long[chosen] > frontier.view_radius / 4]
-            children = self._rules.counts[frontier.kinds[chosen]].sum()
+        if not len(frontier) or frontier.lineage is None:
+            return frontier.nodes
+        digits = frontier.lineage.digits(frontier.nodes, self.color_position())
+        # Level 0 has no address. Where it is the condensation set, it takes that set's colour.
+        level_0_digit = self._construction.shot.system.restart or 0
+        return np.where(frontier.depths > 0, digits, level_0_digit)
+
+    def _approach(self) -> None:
+        """Descend while the pieces are about as large as the view, or few."""
+        frontier = self._frontier
+        for _ in range(MAX_STEPS):
+            unfinished = self._settle(frontier)
+            large = unfinished[frontier.long_axes[unfinished] > frontier.view_radius * _APPROACH_SIZE]
+            count_after_split = (
+                len(frontier) - len(unfinished) + self._child_count(frontier.kinds[unfinished])
+            )
             if len(large):
-                frontier.split(frontier.largest(large), budget=NAMED_PIECES)
-            elif len(chosen) and len(frontier) + children - len(chosen) <= NAMED_PIECES:
-                frontier.split(chosen)
+                frontier.split(frontier.largest(large), max_pieces=NAMED_PIECES)
+            elif len(unfinished) and count_after_split <= NAMED_PIECES:
+                frontier.split(unfinished)
             else:
                 return
-        raise InputError(f"this view takes more than {_MAX_STEPS:,} steps to reach; widen it")
+        raise InputError(f"this view takes more than {MAX_STEPS:,} steps to reach; widen it")
 
     def _finish(self, frontier: Frontier) -> Iterator[Pieces]:
+        """Split a frontier to the end, and yield its pieces as they are finished."""
         while len(frontier):
-            chosen = self._unfinished(frontier)
-            if len(chosen) < len(frontier):
-                yield self._pieces(frontier, frontier.nodes).take(np.delete(np.arange(len(frontier)), chosen))
-                frontier.keep(chosen)
-            if self._most and self._rules.counts[frontier.kinds].sum() > self._most:
-                raise InputError(
-                    f"this level has more than {self._most:,} pieces in view, too many for an SVG; "
-                    "lower the level, zoom in, or write a .png"
-                )
-            if len(frontier) > _CROWD and self._is_flat and not self._most:
+            unfinished = self._settle(frontier)
+            if len(unfinished) < len(frontier):
+                finished = np.delete(np.arange(len(frontier)), unfinished)
+                yield _as_pieces(frontier, digits=frontier.nodes).take(finished)
+                frontier.keep(unfinished)
+            if self._max_pieces:
+                self._refuse_more_than(self._max_pieces, frontier)
+            elif self._is_flat and len(frontier) > _CROWD:
                 self._merge(frontier)
-            if self._rules.counts[frontier.kinds].sum() > _MAX_CHILDREN:
-                # Halves of the picture in turn, which keeps coinciding pieces together.
-                centers = frontier.projections[:, :, -1]
-                for half in np.array_split(np.argsort(centers[:, np.ptp(centers, axis=0).argmax()]), 2):
-                    part = copy.copy(frontier)
-                    part.keep(half)
-                    yield from self._finish(part)
+            if self._child_count(frontier.kinds) > _MAX_CHILDREN:
+                for half in _halves(frontier):
+                    yield from self._finish(half)
                 return
             if len(frontier):
                 frontier.split(np.arange(len(frontier)))
 
-    def _unfinished(self, frontier: Frontier) -> Integers:
-        """Turn pieces at the last level into copies of the base, and find those that must be split."""
+    def _settle(self, frontier: Frontier) -> Integers:
+        """Turn the pieces at the last level into copies of the base, and give those that are unfinished."""
         construction = self._construction
-        last = (frontier.kinds <= Kind.PART) & (frontier.depths >= construction.level)
-        frontier.kinds = np.where(last, Kind.BASE, frontier.kinds)
-        if construction.base is None and last.any():
-            frontier.keep(np.flatnonzero(~last))
-        limits = np.where(
-            frontier.kinds <= Kind.PART,
-            construction.stop_size,
-            _LARGEST_FIGURE / self._rules.radii[frontier.kinds] if self._is_flat else np.inf,
-        )
-        return np.flatnonzero(frontier.long >= limits)
+        is_at_last_level = (frontier.kinds <= Kind.PART) & (frontier.depths >= construction.level)
+        frontier.kinds = np.where(is_at_last_level, Kind.BASE, frontier.kinds)
+        if construction.base is None and is_at_last_level.any():
+            frontier.keep(np.flatnonzero(~is_at_last_level))
+
+        # A solid figure is drawn whole, however large.
+        figure_limits = _LARGEST_FIGURE / self._rules.radii[frontier.kinds] if self._is_flat else np.inf
+        is_figure = frontier.kinds > Kind.PART
+        limits = np.where(is_figure, figure_limits, construction.stop_size)
+        return np.flatnonzero(frontier.long_axes >= limits)
+
+    def _child_count(self, kinds: Integers) -> int:
+        """Count the children that pieces of these kinds have, in view or not."""
+        return int(self._rules.child_counts[kinds].sum())
+
+    def _refuse_more_than(self, max_pieces: int, frontier: Frontier) -> None:
+        if self._child_count(frontier.kinds) > max_pieces:
+            raise InputError(
+                f"this level has more than {max_pieces:,} pieces in view, too many for an SVG; "
+                "lower the level, zoom in, or write a .png"
+            )
 
     def _merge(self, frontier: Frontier) -> None:
-        """Overlapping maps multiply the pieces without end. Let one stand for those that nearly coincide."""
-        grain = np.exp2(np.floor(np.log2(np.maximum(np.minimum(frontier.short, frontier.long / 2), 0.5))))
-        places = frontier.projections[:, :, -1] / grain[:, None]
-        shapes = frontier.projections[:, :, :-1].reshape(len(frontier), -1) / (8 * grain[:, None])
-        columns = np.column_stack(
-            [np.floor(places), np.round(shapes), np.log2(grain), frontier.kinds]
-        ).astype(np.int64)
-        keys = columns @ np.random.default_rng(0).integers(1 << 62, size=columns.shape[1])
-        _, firsts, owners = np.unique(keys, return_index=True, return_inverse=True)
-        # Pieces that tile the plane rarely share a key, and then they are all worth keeping.
-        if len(firsts) < 0.6 * len(frontier):
-            bulk = (
-                np.exp2(frontier.log2_weights)
-                * frontier.long
-                * (frontier.short if frontier.short.any() else 1)
-                + 1e-300
-            )
-            self._coarsest_merge = max(
-                self._coarsest_merge, float(grain[np.bincount(owners)[owners] > 1].max())
-            )
-            frontier.keep(firsts)
-            frontier.log2_weights = frontier.log2_weights + np.log2(np.bincount(owners, bulk) / bulk[firsts])
+        """Let one piece stand for those that nearly coincide, since overlapping maps multiply them."""
+        grains = _grains(frontier)
+        keys = _coincidence_keys(frontier, grains)
+        _, leaders, groups = np.unique(keys, return_index=True, return_inverse=True)
+        if len(leaders) >= _MOST_LEFT_BY_MERGING * len(frontier):
+            return
+        is_merged = np.bincount(groups)[groups] > 1
+        self._coarsest_grain = max(self._coarsest_grain, float(grains[is_merged].max()))
 
-    def color_position(self) -> int:
-        frontier, given = self._frontier, self._construction.shot.color_position
-        if given is not None or not len(frontier) or frontier.lineage is None:
-            return given or 0
-        seen = (
-            share_in_view(frontier.screen, frontier.projections, self._construction.shot.attractor.cloud[:24])
-            > 0
-        )
-        seen |= frontier.long > frontier.view_radius
-        return frontier.lineage.first_difference(frontier.nodes[seen] if seen.any() else frontier.nodes)
+        # Each group's first piece takes on the area of them all, or their length if none has an area.
+        areas = np.exp2(frontier.log2_weights) * frontier.long_axes
+        if frontier.short_axes.any():
+            areas *= frontier.short_axes
+        areas += 1e-300
+        frontier.keep(leaders)
+        frontier.log2_weights = frontier.log2_weights + np.log2(np.bincount(groups, areas) / areas[leaders])
 
-    def _digits(self) -> Integers:
-        frontier, position = self._frontier, self.color_position()
-        if not len(frontier) or frontier.lineage is None:
-            return frontier.nodes
-        # Level 0 has no address. Where it is the condensation set, it takes that set's colour.
-        unnamed = self._construction.shot.system.restart or 0
-        return np.where(frontier.depths > 0, frontier.lineage.digits(frontier.nodes, position), unnamed)
 
-    @staticmethod
-    def _pieces(frontier: Frontier, digits: Integers) -> Pieces:
-        counts = np.exp2(np.minimum(frontier.log2_weights, 60))
-        return Pieces(frontier.projections, frontier.kinds, frontier.depths, digits, counts)
+def _level_rules(construction: Construction, is_flat: bool) -> Rules:
+    """Make the rules that split by single maps, and cut large flat figures into cells."""
+    shot = construction.shot
+    system = shot.system
+    indices = list(range(len(system)))
+    letters = map_alphabet(shot.attractor.unit_letters(system), indices, np.ones(len(system)), system.restart)
+    alphabets = {Kind.WHOLE: letters, Kind.PART: letters}
+    alphabets |= figure_alphabets(construction.condensation, Kind.SET, Kind.SET_CELL)
+    if is_flat:
+        alphabets |= figure_alphabets(construction.base, Kind.BASE, Kind.BASE_CELL)
+    rules = Rules(alphabets, construction.radius, shot.camera.bits)
+    # A weight here counts coinciding pieces, so a split leaves it as it is.
+    rules.log2_probabilities[:] = 0
+    return rules
+
+
+def _as_pieces(frontier: Frontier, digits: Integers) -> Pieces:
+    return Pieces(
+        projections=frontier.projections,
+        kinds=frontier.kinds,
+        depths=frontier.depths,
+        digits=digits,
+        counts=np.exp2(np.minimum(frontier.log2_weights, _LOG2_MOST_COINCIDING)),
+    )
+
+
+def _halves(frontier: Frontier) -> Iterator[Frontier]:
+    """Cut a frontier in two across its longest extent, which keeps coinciding pieces together."""
+    centers = frontier.projections[:, :, -1]
+    longest_axis = np.ptp(centers, axis=0).argmax()
+    for indices in np.array_split(np.argsort(centers[:, longest_axis]), 2):
+        half = copy.copy(frontier)
+        half.keep(indices)
+        yield half
+
+
+def _grains(frontier: Frontier) -> Floats:
+    """Give each piece's grain: a power of two of pixels, small enough that moving by it changes little."""
+    thickness = np.minimum(frontier.short_axes, frontier.long_axes / 2)
+    return np.asarray(np.exp2(np.floor(np.log2(np.maximum(thickness, _FINEST_GRAIN)))))
+
+
+def _coincidence_keys(frontier: Frontier, grains: Floats) -> Integers:
+    """Give a number for each piece, which is the same for those of one kind, grain, place and shape."""
+    places = frontier.projections[:, :, -1] / grains[:, None]
+    shapes = frontier.projections[:, :, :-1].reshape(len(frontier), -1) / (_SHAPE_GRAINS * grains[:, None])
+    features = np.column_stack([np.floor(places), np.round(shapes), np.log2(grains), frontier.kinds])
+    # Hash each row to one integer, which sorts much faster. The sum is meant to wrap round.
+    multipliers = np.random.default_rng(0).integers(1 << 62, size=features.shape[1])
+    return np.asarray(features.astype(np.int64) @ multipliers)

@@ -135,7 +135,7 @@ def test_the_mean_of_many_seeds_converges_and_a_planted_bias_shows(monkeypatch):
     assert not planner.Planner(shot).plan(np.random.default_rng(0)).resampled
     assert chi_square_of_the_mean() < 3
 
-    monkeypatch.setattr(planner, "DEFAULT_BUDGET", 16)
+    monkeypatch.setattr(planner, "DEFAULT_PIECES", 16)
     assert planner.Planner(shot).plan(np.random.default_rng(0), 64).resampled
     assert chi_square_of_the_mean() < 3
 

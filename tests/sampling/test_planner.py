@@ -5,7 +5,7 @@ import gpuifs
 from gpuifs import Affine, InputError, Scene
 from gpuifs.camera.framing import frame
 from gpuifs.sampling import allocation
-from gpuifs.sampling.packets import JOB_POINTS, MAX_BATCH
+from gpuifs.sampling.packets import MAX_BATCH, PACKET_POINTS
 from gpuifs.sampling.pieces import planner
 from gpuifs.sampling.pieces.planner import Planner
 from gpuifs.sampling.pieces.resampling import survival_chances, systematic_sample
@@ -42,10 +42,10 @@ def test_the_mass_of_a_deep_view_is_known():
     ],
     ids=["singular", "thin", "overlapping"],
 )
-def test_pieces_stay_within_the_budget(scene):
+def test_a_plan_has_no_more_pieces_than_asked_for(scene):
     first, second = plan(scene), plan(scene, seed=1)
     assert first.resampled
-    assert 0 < len(first) <= planner.DEFAULT_BUDGET + 2
+    assert 0 < len(first) <= planner.DEFAULT_PIECES + 2
     assert first.log2_mass != second.log2_mass
     assert first.log2_mass == pytest.approx(second.log2_mass, abs=2)
 
@@ -85,13 +85,16 @@ def test_survivors_have_their_chances():
 @pytest.mark.parametrize("samples", [10**5, 5 * 10**7, MAX_BATCH])
 def test_an_allocation_keeps_the_weight_and_cannot_wrap_a_counter(samples):
     shot, random = frame(FERN, (512, 512)), np.random.default_rng(0)
-    shares = allocation.allocate(Planner(shot, colored=True).plan(random), shot, samples, 1024, random)
-    assert samples <= shares.points < 1.03 * samples
+    allocated = allocation.allocate(Planner(shot, colored=True).plan(random), shot, samples, 1024, random)
+    assert samples <= allocated.points < 1.03 * samples
     by_map = []
-    for layer in shares.layers:
+    for layer in allocated.layers:
         hits = np.concatenate(
-            [shares.pieces[first : first + count, -1] for first, count, *_ in shares.jobs[layer.jobs]]
+            [
+                allocated.pieces[first : first + count, -1]
+                for first, count, *_ in allocated.packets[layer.packets]
+            ]
         )
-        assert np.ceil(hits.astype(float)).sum() * JOB_POINTS < 2**32
-        by_map.append(hits.sum(dtype=float) * JOB_POINTS * layer.share_per_count)
+        assert np.ceil(hits.astype(float)).sum() * PACKET_POINTS < 2**32
+        by_map.append(hits.sum(dtype=float) * PACKET_POINTS * layer.share_per_count)
     assert by_map == pytest.approx([0.01, 0.85, 0.07, 0.07], abs=1e-4)

@@ -1,11 +1,15 @@
-"""The words by which the planner splits a piece, with equal maps merged and symmetries summed out.
+"""Chooses the words by which the planner splits a piece of the invariant measure.
 
-A rotation or a mirror never makes a piece smaller, so splitting by it would go on for ever. But if such
-maps form a finite group, any run of them is one element g of the group. The system is then the same as the
-one of all g∘f, over the other maps f, and that one contracts.
+Any alphabet gives the same measure, but the system's own maps may get nowhere. Three steps improve on them:
+
+1. Sum out symmetries. A rotation or a mirror never makes a piece smaller, so splitting by it would go on for
+   ever. But if such maps form a finite group, any *run* of them is one element g of the group. The system is
+   then the same as the one of all g∘f, over the other maps f, and that one contracts.
+2. Merge equal maps, since each copy would double the pieces at every level.
+3. Compose the maps into words that shrink well, so that one split covers many steps of a slow map.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,82 +17,142 @@ from gpuifs.attractor.kinds import Kind
 from gpuifs.attractor.words import constant_at, shrinking_words
 from gpuifs.camera.camera import Shot
 from gpuifs.expressions import exact
-from gpuifs.sampling.pieces.rules import Alphabet, Rules, figure_alphabets, map_alphabet
+from gpuifs.expressions.exact import ExactArray, Floats, Integers
+from gpuifs.sampling.pieces.rules import Alphabet, Rules, figure_alphabets, finite_log2, map_alphabet
 
+# Limits on the group's order, and on that times the other maps. They bound the cost of the search and of
+# each later split.
 _MAX_GROUP = 256
 _MAX_LETTERS = 4096
+# A map whose determinant is this near to ±1 may be a symmetry.
+_AREA_TOLERANCE = 1e-9
+# Two products are first compared in floats, and count as different if an entry differs by more than this.
+_DISTINCT_ENTRIES = 1e-4
+# If they do not, they must agree in all but this many of the last bits, which rounding may have spoilt.
+_SPOILT_BITS = 48
+# A product with so large an entry is taken to show that the powers grow without end.
+_RUNAWAY_ENTRY = 1e6
+
+
+class _Group(NamedTuple):
+    """A finite group that some of the maps generate. Element 0 is the identity."""
+
+    elements: list[ExactArray]
+    addresses: list[tuple[int, ...]]
+    """A shortest run of maps that makes each element."""
+    steps: Floats
+    """At [g, h], the probability that the next map is a generator that turns element g into element h."""
 
 
 def measure_rules(shot: Shot) -> Rules:
-    """The maps themselves make the first split, and words that shrink well make all later ones."""
+    """Make the rules for splitting a shot's invariant measure.
+
+    The maps themselves make the first split, and words that shrink well make all later ones.
+    """
     attractor, system, bits = shot.attractor, shot.system, shot.camera.bits
     with exact.precision(bits):
         letters = exact.rounded(attractor.unit_letters(system), bits)
-        first = map_alphabet(letters, attractor.picked.tolist(), attractor.probabilities, system.restart)
-        base = _merged(_without_symmetries(first, bits) or first)
-        ending = constant_at(base.precise.astype(float), base.kinds == Kind.SET)
-        words = shrinking_words(ending, 2.0**base.log2_probabilities, attractor.word_limit)
-        later = Alphabet(
-            [sum((base.addresses[letter] for letter in word), ()) for word in words.addresses],
-            words.compose(base.precise),
-            np.array([base.log2_probabilities[list(word)].sum() for word in words.addresses]),
-            base.kinds[[word[-1] for word in words.addresses]],
-        )
-    condensation = system.condensation and system.condensation.moved(attractor.unit_from_world)
-    cells = figure_alphabets(condensation, Kind.SET, Kind.SET_CELL)
-    return Rules({Kind.WHOLE: first, Kind.PART: later, **cells}, attractor.radius, bits)
+        maps = map_alphabet(letters, attractor.picked.tolist(), attractor.probabilities, system.restart)
+        distinct = _with_equal_maps_merged(_without_symmetries(maps, bits))
+        words = _shrinking_alphabet(distinct, attractor.word_limit)
+    alphabets = {Kind.WHOLE: maps, Kind.PART: words}
+    if system.condensation:
+        condensation = system.condensation.moved(attractor.unit_from_world)
+        alphabets |= figure_alphabets(condensation, Kind.SET, Kind.SET_CELL)
+    return Rules(alphabets, attractor.radius, bits)
 
 
-def _merged(alphabet: Alphabet) -> Alphabet:
-    """Equal maps as one, since each copy would double the pieces at every level."""
-    firsts: dict[tuple[Any, ...], int] = {}
-    pairs = zip(alphabet.kinds, alphabet.precise, strict=True)
-    owners = [firsts.setdefault((kind, *matrix.flat), index) for index, (kind, matrix) in enumerate(pairs)]
-    kept = list(firsts.values())
-    logs = np.log2(np.bincount(owners, 2.0**alphabet.log2_probabilities)[kept] + 1e-300)
+def _shrinking_alphabet(letters: Alphabet, word_limit: int) -> Alphabet:
+    """Compose letters into a complete set of words that shrink well, of about `word_limit` at most."""
+    # Nothing follows the restart. As a constant map it has shrunk all the way, so it ends its word.
+    transforms = constant_at(letters.precise.astype(float), letters.kinds == Kind.SET)
+    words = shrinking_words(transforms, 2.0**letters.log2_probabilities, word_limit)
+    addresses = [sum((letters.addresses[letter] for letter in word), ()) for word in words.addresses]
+    log2_probabilities = [letters.log2_probabilities[list(word)].sum() for word in words.addresses]
+    last_letters = [word[-1] for word in words.addresses]
     return Alphabet(
-        [alphabet.addresses[index] for index in kept], alphabet.precise[kept], logs, alphabet.kinds[kept]
+        addresses=addresses,
+        precise=words.compose(letters.precise),
+        log2_probabilities=np.array(log2_probabilities),
+        kinds=letters.kinds[last_letters],
     )
 
 
-def _without_symmetries(letters: Alphabet, bits: int) -> Alphabet | None:
-    """None unless the maps that keep areas generate a small finite group, to the precision in use."""
-    determinants = np.linalg.det(letters.precise.astype(float))
-    keeps_area = (np.abs(np.abs(determinants) - 1) < 1e-9) & (letters.kinds != Kind.SET)
-    generators, others = np.flatnonzero(keeps_area), np.flatnonzero(~keeps_area)
-    if not len(generators) or not len(others):
-        return None
-    probabilities = 2.0**letters.log2_probabilities
-    limit = min(_MAX_GROUP, _MAX_LETTERS // len(others))
-    tolerance = exact.rationals(2).item() ** (48 - bits)
+def _with_equal_maps_merged(letters: Alphabet) -> Alphabet:
+    """Keep the first of each set of equal maps, and give it the probability of them all."""
+    first_with_key: dict[tuple[Any, ...], int] = {}
+    first_equals = []
+    for index, matrix in enumerate(letters.precise):
+        key = (letters.kinds[index], *matrix.flat)
+        first_equals.append(first_with_key.setdefault(key, index))
+    kept = list(first_with_key.values())
+    probabilities = np.bincount(first_equals, 2.0**letters.log2_probabilities)[kept]
+    return Alphabet(
+        addresses=[letters.addresses[index] for index in kept],
+        precise=letters.precise[kept],
+        log2_probabilities=np.log2(probabilities + 1e-300),
+        kinds=letters.kinds[kept],
+    )
 
-    # Search the group breadth first. steps[g, h] is the chance that one more map turns g into h.
-    group, floats = [exact.identity(letters.precise.shape[-1])], [np.eye(letters.precise.shape[-1])]
-    spellings: list[tuple[int, ...]] = [()]
-    steps = np.zeros((limit, limit))
-    for index, element in enumerate(group):
+
+def _without_symmetries(letters: Alphabet, bits: int) -> Alphabet:
+    """Replace the maps by all g∘f, if those that keep areas generate a small finite group of elements g."""
+    determinants = np.linalg.det(letters.precise.astype(float))
+    keeps_area = (np.abs(np.abs(determinants) - 1) < _AREA_TOLERANCE) & (letters.kinds != Kind.SET)
+    generators = np.flatnonzero(keeps_area)
+    others = np.flatnonzero(~keeps_area)
+    if not len(generators) or not len(others):
+        return letters
+    group = _finite_group(letters, generators, min(_MAX_GROUP, _MAX_LETTERS // len(others)), bits)
+    if group is None:
+        return letters
+
+    # The probability that a run comes to g, summed over all lengths, is a geometric series of matrices.
+    order = len(group.elements)
+    identity = np.eye(order)
+    run_probabilities = np.linalg.solve(identity - group.steps.T, identity[0])
+    # The run is ended by one of the other maps.
+    probabilities = 2.0**letters.log2_probabilities
+    shares = np.outer(run_probabilities, probabilities[others]).ravel()
+    return Alphabet(
+        addresses=[run + letters.addresses[other] for run in group.addresses for other in others],
+        precise=np.array([run @ letters.precise[other] for run in group.elements for other in others]),
+        log2_probabilities=finite_log2(shares / shares.sum()),
+        kinds=np.tile(letters.kinds[others], order),
+    )
+
+
+def _finite_group(letters: Alphabet, generators: Integers, max_order: int, bits: int) -> _Group | None:
+    """Find the group that some letters generate, by a breadth-first search.
+
+    Give None if it has more than `max_order` elements, or does not close to the precision in use.
+    """
+    probabilities = 2.0**letters.log2_probabilities
+    tolerance = exact.rationals(2).item() ** (_SPOILT_BITS - bits)
+    side = letters.precise.shape[-1]
+    elements = [exact.identity(side)]
+    rough_elements = [np.eye(side)]
+    addresses: list[tuple[int, ...]] = [()]
+    steps = np.zeros((max_order, max_order))
+
+    # The list is its own queue: the loop goes on to the elements that it appends.
+    for index, element in enumerate(elements):
         for generator in generators:
             product = element @ letters.precise[generator]
-            distances = np.abs(np.array(floats) - product.astype(float)).max(axis=(1, 2))
+            distances = np.abs(np.array(rough_elements) - product.astype(float)).max(axis=(1, 2))
             target = int(distances.argmin())
-            if distances[target] > 1e-4:
-                if len(group) == limit or abs(product).max() > 1e6:
+            is_new = distances[target] > _DISTINCT_ENTRIES
+            if is_new:
+                if len(elements) == max_order or abs(product).max() > _RUNAWAY_ENTRY:
                     return None
-                target = len(group)
-                group.append(product)
-                floats.append(product.astype(float))
-                spellings.append(spellings[index] + letters.addresses[generator])
-            elif abs(product - group[target]).max() > tolerance:
+                target = len(elements)
+                elements.append(product)
+                rough_elements.append(product.astype(float))
+                addresses.append(addresses[index] + letters.addresses[generator])
+            elif abs(product - elements[target]).max() > tolerance:
+                # It nearly closes, as a turn written with 0.866 does. A deep zoom would show the difference.
                 return None
             steps[index, target] += probabilities[generator]
 
-    # The chance that a run comes to g, summed over all lengths: a geometric series of matrices.
-    order = len(group)
-    runs = np.linalg.solve(np.eye(order) - steps[:order, :order].T, np.eye(order)[0])
-    shares = np.outer(runs, probabilities[others]).ravel()
-    return Alphabet(
-        [spelling + letters.addresses[other] for spelling in spellings for other in others],
-        np.array([element @ letters.precise[other] for element in group for other in others]),
-        np.log2(np.maximum(shares / shares.sum(), 1e-300)),
-        np.tile(letters.kinds[others], order),
-    )
+    order = len(elements)
+    return _Group(elements, addresses, steps[:order, :order])

@@ -1,4 +1,8 @@
-"""What the planner asks of a camera, whatever the dimension. Arrays hold one projection a piece."""
+"""What a descent asks about pieces as a camera sees them, whatever the dimension.
+
+A piece is given by its *projection*: the camera's rows times the piece's word. It acts on (z, 1), with z in
+the attractor's unit frame. Every method here takes an array of projections, and answers for each.
+"""
 
 from typing import Protocol
 
@@ -9,33 +13,45 @@ from gpuifs.expressions.exact import Floats
 from gpuifs.sampling.pieces.footprint import Rectangle
 from gpuifs.sampling.pieces.frustum import Frustum
 
+# In pixels. A line along the left or bottom edge belongs to the picture, even if rounding puts it outside.
+_EDGE_TOLERANCE = 2.0**-16
+
 
 class Screen(Protocol):
+    """Measures pieces in a camera's pixels. It is a `Rectangle` in 1D and 2D, and a `Frustum` in 3D."""
+
     grid: tuple[int, int]
+    """The width and height of the array in which points are counted."""
 
     def half_axes(self, projections: Floats) -> tuple[Floats, Floats]:
-        """The long and the short one, in pixels, of the image of the unit ball."""
+        """Give the long and the short half axis, in pixels, of each piece's image of the unit ball."""
 
     def child_gaps(self, parents: Floats, words: Floats, error: Floats | float = 0) -> Floats:
-        """For each parent and word, a radius up to which the child's ball is surely out of view."""
+        """Give, for each parent and word, a radius up to which the child's ball is surely out of view.
+
+        The radius is in the unit frame. `error` is how many pixels off the parents may be already.
+        """
 
     def pixels(self, projections: Floats, points: Floats) -> tuple[Floats, Floats]:
-        """The x and y of each point through each piece."""
+        """Give the x and the y at which points of the unit frame fall, with a row for each piece."""
 
     def corners(self, projections: Floats, radius: float) -> tuple[Floats, Floats]:
-        """The bottom left and top right of a box round the image of a ball."""
+        """Give the bottom left and the top right of a box round each piece's image of a ball about 0."""
 
     def log2_emphasis(self, projections: Floats, log2_weights: Floats) -> Floats:
-        """How much more of the effort each piece deserves than its weight says."""
+        """Give log2 of how many times more points each piece deserves than its weight says."""
 
 
 def screen_of(camera: Camera) -> Screen:
-    return Frustum(camera.lens, camera.grid) if camera.lens else Rectangle(camera.grid)
+    """Make the screen that suits a camera's dimension."""
+    if camera.lens:
+        return Frustum(camera.lens, camera.grid)
+    return Rectangle(camera.grid)
 
 
 def share_in_view(screen: Screen, projections: Floats, probes: Floats) -> Floats:
-    """A rough estimate, from a few points of the attractor."""
-    (x, y), (width, height) = screen.pixels(projections, probes), screen.grid
-    # A line along the left or bottom edge belongs to the picture, whatever rounding says.
-    edge = -(2.0**-16)
-    return np.asarray(((x >= edge) & (x < width) & (y >= edge) & (y < height)).mean(axis=1))
+    """Estimate the share of each piece that is in view, from `probes`: a few points of the attractor."""
+    x, y = screen.pixels(projections, probes)
+    width, height = screen.grid
+    is_inside = (x >= -_EDGE_TOLERANCE) & (x < width) & (y >= -_EDGE_TOLERANCE) & (y < height)
+    return np.asarray(is_inside.mean(axis=1))
