@@ -7,7 +7,7 @@ import numpy as np
 from gpuifs.camera.camera import Shot
 from gpuifs.expressions.exact import Integers
 from gpuifs.film.surface import Surface, covering, empty_surface
-from gpuifs.gpu.chaos.engines import engine_for
+from gpuifs.gpu.chaos.engine_choice import engine_for
 from gpuifs.gpu.chaos.map_table import space_defines
 from gpuifs.gpu.chaos.point_table import PointTable
 from gpuifs.gpu.chaos.walkers import Walkers, walker_count

@@ -1,9 +1,9 @@
 #version 430
 // The chaos game as textbooks give it: pick a map, move, plot.
 
-#include "../include/pool_buffer.glsl"
-#include "../include/counts.glsl"
-#include "../include/plain.glsl"
+#include "include/pool_buffer.glsl"
+#include "include/counts.glsl"
+#include "include/plain.glsl"
 
 uniform uvec2 key;
 uniform uint point_count;

@@ -1,9 +1,9 @@
 #version 330 core
 // Plots each walker where it stands.
 
-#include "../include/pool_vertices.glsl"
-#include "../include/hit.glsl"
-#include "../include/plain.glsl"
+#include "include/pool_vertices.glsl"
+#include "include/hit.glsl"
+#include "include/plain.glsl"
 
 uniform uvec2 key;
 

@@ -8,7 +8,7 @@
 //
 // A pixel adds up its hits. With SOLID defined, it keeps the nearest one instead.
 
-#include "../include/counts.glsl"
+#include "include/counts.glsl"
 #ifdef SOLID
 #include "../include/depth_key.glsl"
 #endif

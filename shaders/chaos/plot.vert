@@ -1,7 +1,7 @@
 #version 330 core
 // Plots the table's points through pieces. An instance is a stretch of the table through one piece.
 
-#include "../include/hit.glsl"
+#include "include/hit.glsl"
 #ifdef SOLID
 #include "../include/depth_key.glsl"
 #endif

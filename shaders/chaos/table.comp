@@ -1,8 +1,8 @@
 #version 430
 // Moves walkers on, and fills a stretch of the stratified table from them.
 
-#include "../include/pool_buffer.glsl"
-#include "../include/strata.glsl"
+#include "include/pool_buffer.glsl"
+#include "include/strata.glsl"
 
 layout(binding = 1) uniform restrict writeonly image2D table;
 

@@ -1,8 +1,8 @@
 #version 330 core
 // One entry of the stratified table for each walker, by transform feedback.
 
-#include "../include/pool_vertices.glsl"
-#include "../include/strata.glsl"
+#include "include/pool_vertices.glsl"
+#include "include/strata.glsl"
 
 uniform uvec2 key;
 uniform int entry_from_vertex;

@@ -1,7 +1,7 @@
 #version 430
 // Moves walkers without plotting them.
 
-#include "../include/pool_buffer.glsl"
+#include "include/pool_buffer.glsl"
 
 uniform uvec2 key;
 uniform uint steps;

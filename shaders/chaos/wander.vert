@@ -1,7 +1,7 @@
 #version 330 core
 // Moves walkers without plotting them, by transform feedback.
 
-#include "../include/pool_vertices.glsl"
+#include "include/pool_vertices.glsl"
 
 uniform uvec2 key;
 uniform uint steps;

@@ -5,7 +5,7 @@
 // is pruned with all its descendants, and the search ends as soon as one branch reaches the cap. The slowest
 // map comes last and reuses its parent's place on the stack, so a long run of it costs no memory.
 
-#include "../include/escape.glsl"
+#include "escape.glsl"
 
 uniform sampler2D maps;    // two texels each: the matrix by columns; the offset and the determinant
 uniform sampler2D starts;  // three texels each, as read in main

@@ -2,7 +2,7 @@
 // Escape time for formula maps: a depth-first search of the branches of inverse maps that stay in a disc.
 // Maps with the same inverse are one branch, so for a Julia set this is the usual plain loop.
 
-#include "../include/escape.glsl"
+#include "escape.glsl"
 #include "../include/formula.glsl"
 
 uniform mat3x2 world_from_pixel;

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from gpuifs.camera.camera import Box, Camera
 from gpuifs.expressions.exact import Floats
-from gpuifs.gpu.chaos.engines import engine_for
+from gpuifs.gpu.chaos.engine_choice import engine_for
 from gpuifs.gpu.gl.device import Device, Resources, read_floats
 from gpuifs.gpu.gl.shaders import Shader
 

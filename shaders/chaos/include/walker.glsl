@@ -94,7 +94,7 @@ vec2 apply_matrix(Word word, vec2 point) {
 #endif
 
 #ifdef FORMULAS
-#include "formula.glsl"
+#include "../../include/formula.glsl"
 uniform vec3 start_box;  // its centre and half its side
 
 // A walker that leaves a formula's domain starts afresh, and is too young to plot until it has settled.
