@@ -1,6 +1,8 @@
 #version 330 core
-// One triangle that covers the viewport.
+// Makes one triangle that covers the viewport, so that a fragment shader runs once for each pixel.
 
 void main() {
-    gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0);
+    float x = gl_VertexID == 1 ? 3.0 : -1.0;
+    float y = gl_VertexID == 2 ? 3.0 : -1.0;
+    gl_Position = vec4(x, y, 0.0, 1.0);
 }

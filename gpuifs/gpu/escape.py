@@ -1,4 +1,12 @@
-"""Runs an escape-time search tile by tile: briefly everywhere, then at length where it did not end."""
+"""Finds escape times. The searches themselves are the shaders in `shaders/escape`.
+
+Most subpixels need few steps, and some need very many. So a search runs in two *sweeps*, tile by tile:
+
+1. Every wanted subpixel is searched briefly. One that runs out of steps gives -1 minus its time so far.
+2. The small tiles that hold such subpixels are searched again, at length.
+
+Whatever is still unfinished keeps its time so far, and the user is warned.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -21,165 +29,226 @@ from gpuifs.geometry.escape import (
     start_times,
 )
 from gpuifs.gpu.formula_source import formula_source
-from gpuifs.gpu.gl.device import Device, Resources, current_device, read_floats
-from gpuifs.gpu.gl.shaders import Shader
+from gpuifs.gpu.gl.device import Device, Resources, bind_textures, current_device, read_floats
+from gpuifs.gpu.gl.shaders import Shader, define
 from gpuifs.model.budget import Progress
 from gpuifs.sampling.escape_starts import find_starts
 from gpuifs.sampling.pieces import footprint
 
-# A tile's side and the steps that each of its pixels may take. Their product bounds one draw, which must end
-# before a watchdog does, and the steps stay under the 65,535 loop turns that llvmpipe allows.
-FIRST_TILE, FIRST_BUDGET = 256, 512
-SECOND_TILE, SECOND_BUDGET = 32, 24_000
-# What the second sweep may cost, on hardware and on a software renderer: some seconds either way.
-_SECOND_STEPS, _SECOND_STEPS_IN_SOFTWARE = 1 << 34, 1 << 29
+# For each sweep, a tile's side and the steps that each of its subpixels may take. Together they bound one
+# draw, which must end before a watchdog does. The steps stay under the 65,535 turns that llvmpipe allows.
+FIRST_TILE = 256
+FIRST_BUDGET = 512
+SECOND_TILE = 32
+SECOND_BUDGET = 24_000
+# What the second sweep may cost in all, on hardware and on a software renderer: some seconds either way.
+_SECOND_STEPS = 1 << 34
+_SECOND_STEPS_IN_SOFTWARE = 1 << 29
+# The shares of the progress bar that the sweeps get.
+_FIRST_SHARE = 0.8
+_SECOND_SHARE = 0.2
+
+# The texels in a row of a table. Every driver allows this width.
 _TABLE_WIDTH = 1024
-_MAX_STACK, _MAX_BRANCHES = 128, 32
+# The texture unit of the mask of wanted pixels. The tables of an affine search take units 0 and 1.
+_WANTED_UNIT = 2
+# A search's stack and its inverse maps take up each thread's memory and the uniforms, so both are bounded.
+_MIN_STACK = 16
+_MAX_STACK = 128
+_MAX_BRANCHES = 32
+# `affine.frag` keeps up to this many maps in local variables.
+_FEW_MAPS = 4
+# These keep a start within float32, if it is a mere point or far from the view.
+_LEAST_START_SIZE = 1e-6
+_MAX_START_DISTANCE = 1e9
 
 Search = Callable[[moderngl.Framebuffer, Box, int], None]
-"""Draws one box of subpixels, with a budget."""
+"""Draws the times of one box of subpixels into a target, giving each a budget of steps."""
 
 
 def escape_times(
     escape: AffineEscape | FormulaEscape, factor: int, wanted: NDArray[np.bool_], progress: Progress
 ) -> Floats:
-    """At the centre of each subpixel of the wanted pixels of the camera's grid, with row 0 at the bottom."""
+    """Find the escape time at the centre of each subpixel, with row 0 at the bottom.
+
+    A pixel is `factor` subpixels wide. `wanted` marks the pixels of the camera's grid that are searched.
+    """
     camera = escape.shot.camera
     grid = camera.finer(factor).grid
-    shared = {
-        "wanted": 2,
-        "cap": escape.cap,
-        "pixel_from_fragment": (1 / factor, 1 if camera.band else 1 / factor),
-    }
+    # A 1D set has one row, however fine the subpixels are.
+    row_height = 1 if camera.band else 1 / factor
+    uniforms = {"wanted": _WANTED_UNIT, "cap": escape.cap, "pixel_from_fragment": (1 / factor, row_height)}
     with current_device() as device, Resources(device) as resources:
+        searches: list[Search]
         if isinstance(escape, AffineEscape):
-            searches = [_affine_search(device, resources, escape, factor, shared)]
+            searches = [_AffineSearch(device, resources, escape, factor, uniforms)]
         else:
-            searches = [_formula_search(device, escape, rows, shared) for rows in escape.world_from_pixel]
+            searches = [_formula_search(device, escape, rows, uniforms) for rows in escape.world_from_pixel]
         target = resources.target(resources.texture(grid, 1, "f4"))
-        resources.texture(camera.grid, 1, "f1", wanted.astype(np.uint8)).use(2)
-        tiles = [
-            (left, bottom, right, top)
-            for left, bottom, right, top in _tiles(grid, FIRST_TILE)
-            if wanted[bottom // factor : top // factor + 1, left // factor : right // factor + 1].any()
-        ]
-        times = _run(device, target, tiles, searches[0], progress)
+        resources.texture(camera.grid, 1, "f1", wanted.astype(np.uint8)).use(_WANTED_UNIT)
+        tiles = [tile for tile in _tiles(grid, FIRST_TILE) if _is_wanted(tile, wanted, factor)]
+        times = _sweep_twice(device, target, tiles, searches[0], progress)
+        # Under formulas each copy of the attractor has its own search, and the longest time counts.
         for search in searches[1:]:
-            np.maximum(times, _run(device, target, tiles, search, progress), out=times)
+            np.maximum(times, _sweep_twice(device, target, tiles, search, progress), out=times)
         return times
 
 
-def _run(
+def _sweep_twice(
     device: Device, target: moderngl.Framebuffer, first_tiles: list[Box], search: Search, progress: Progress
 ) -> Floats:
-    def sweep(tiles: list[Box], budget: int, start: float) -> Floats:
+    """Search the tiles briefly, and then at length where that did not end. Give the times."""
+
+    def sweep(tiles: list[Box], budget: int, done_before: float, share: float) -> Floats:
         for index, tile in enumerate(tiles):
             search(target, tile, budget)
             device.context.finish()
-            progress(start + (index + 1) / len(tiles) * (0.2 if start else 0.8))
+            progress(done_before + (index + 1) / len(tiles) * share)
         return read_floats(target, 1)[:, :, 0]
 
     target.clear()
-    times = sweep(first_tiles, FIRST_BUDGET, 0.0)
+    times = sweep(first_tiles, FIRST_BUDGET, 0.0, _FIRST_SHARE)
     if times.min() < 0:
-        again = [
-            (x0, y0, x1, y1)
-            for x0, y0, x1, y1 in _tiles(target.size, SECOND_TILE)
-            if times[y0:y1, x0:x1].min() < 0
-        ]
         steps = _SECOND_STEPS_IN_SOFTWARE if device.is_software else _SECOND_STEPS
         budget = min(steps // int((times < 0).sum()), SECOND_BUDGET)
-        times = sweep(again, budget, 0.8) if budget > 2 * FIRST_BUDGET else times
+        # A search begins again from the start, so a slightly larger budget would gain little.
+        if budget > 2 * FIRST_BUDGET:
+            times = sweep(_unfinished_tiles(times), budget, _FIRST_SHARE, _SECOND_SHARE)
     device.check("searching")
-    if (cut := times < 0).any():
+
+    unfinished = times < 0
+    if unfinished.any():
         warn(
-            f"the search was cut short at {cut.mean():.2%} of the pixels, whose times may be too low: "
-            "too many branches "
-            "stay in the disc; give a small --iterations or --radius, or use --method chaos"
+            f"the search was cut short at {unfinished.mean():.2%} of the pixels, whose times may be too low: "
+            "too many branches stay in the disc; give a small --iterations or --radius, or use --method chaos"
         )
-        times[cut] = -1 - times[cut]
+        times[unfinished] = -1 - times[unfinished]
     return times
 
 
 def _tiles(size: tuple[int, int], side: int) -> Iterator[Box]:
-    for bottom in range(0, size[1], side):
-        for left in range(0, size[0], side):
-            yield left, bottom, min(left + side, size[0]), min(bottom + side, size[1])
+    """Cut a grid into squares, which are smaller along its top and right edges."""
+    width, height = size
+    for bottom in range(0, height, side):
+        for left in range(0, width, side):
+            yield left, bottom, min(left + side, width), min(bottom + side, height)
 
 
-def _affine_search(
-    device: Device, resources: Resources, escape: AffineEscape, factor: int, shared: dict[str, Any]
-) -> Search:
-    starts, grid = find_starts(escape), escape.shot.camera.grid
-    letters = escape.letters.astype(float)
-    letters = letters[np.argsort(norms(letters), kind="stable")]
-    flat = plane_pieces(letters[:, :-1])
-    determinants = np.linalg.det(flat[:, :, :2])
+def _is_wanted(tile: Box, wanted: NDArray[np.bool_], factor: int) -> bool:
+    """Tell whether a tile of subpixels touches a wanted pixel."""
+    left, bottom, right, top = (edge // factor for edge in tile)
+    return bool(wanted[bottom : top + 1, left : right + 1].any())
+
+
+def _unfinished_tiles(times: Floats) -> list[Box]:
+    """List the tiles of the second sweep: those in which some search ran out of steps."""
+    height, width = times.shape
+    tiles = []
+    for left, bottom, right, top in _tiles((width, height), SECOND_TILE):
+        if times[bottom:top, left:right].min() < 0:
+            tiles.append((left, bottom, right, top))
+    return tiles
+
+
+class _AffineSearch:
+    """The `Search` for affine maps. It runs `affine.frag` from the *starts*: the pieces in view."""
+
+    def __init__(
+        self,
+        device: Device,
+        resources: Resources,
+        escape: AffineEscape,
+        factor: int,
+        uniforms: dict[str, Any],
+    ) -> None:
+        self._device = device
+        self._factor = factor
+        starts = find_starts(escape)
+        # The shader wants the slowest map last.
+        letters = escape.letters.astype(float)
+        letters = letters[np.argsort(norms(letters), kind="stable")]
+        self._maps = _table(resources, _map_rows(letters))
+
+        self._pieces = plane_pieces(starts.projections)
+        times = start_times(escape, starts.projections, starts.depths)
+        middle = np.array(escape.shot.camera.grid) / 2
+        self._start_rows = _start_rows(self._pieces, times, starts.searched, middle)
+
+        earliest = times[starts.searched > 0].min(initial=escape.cap)
+        stack = _stack_size(_affine_stack_height(escape, letters, earliest))
+        defines = define(STACK=stack, TABLE_WIDTH=_TABLE_WIDTH, SINGULAR=SINGULAR, THIN_EXTRA=THIN_EXTRA)
+        if len(letters) <= _FEW_MAPS:
+            defines += define(FEW_MAPS=len(letters))
+        self._shader = Shader("escape/affine.frag", defines)
+        self._uniforms: dict[str, Any] = uniforms | {
+            "map_count": len(letters),
+            "counts_steps": escape.counts,
+            "middle": tuple(middle),
+        }
+
+    def __call__(self, target: moderngl.Framebuffer, tile: Box, budget: int) -> None:
+        rows = self._start_rows[self._may_reach(tile)]
+        if not len(rows):
+            return
+        with Resources(self._device) as resources:
+            samplers = bind_textures({"maps": self._maps, "starts": _table(resources, rows)})
+            self._device.draw(
+                self._shader, target, tile, start_count=len(rows), budget=budget, **samplers, **self._uniforms
+            )
+
+    def _may_reach(self, tile: Box) -> NDArray[np.bool_]:
+        """Mark the starts that may reach a tile of subpixels, taken with a pixel to spare."""
+        low = np.array(tile[:2]) // self._factor - 1
+        high = np.array(tile[2:]) // self._factor + 2
+        from_corner = self._pieces.copy()
+        from_corner[:, :, 2] -= low
+        # A piece is its own child under the identity.
+        gaps = footprint.child_gaps(from_corner, np.eye(3)[None], tuple(high - low))[:, 0]
+        return gaps <= 1
+
+
+def _map_rows(letters: Floats) -> Floats:
+    """Give two texels for each map, as `affine.frag` reads `maps`."""
+    maps = plane_pieces(letters[:, :-1])
+    determinants = np.linalg.det(maps[:, :, :2])
     determinants[np.abs(determinants) <= SINGULAR * norms(letters) ** 2] = 0
-    map_rows = np.column_stack([flat.swapaxes(1, 2).reshape(-1, 6), determinants, 0 * determinants])
-    maps = _table(resources, map_rows)
+    columns = maps.swapaxes(1, 2).reshape(-1, 6)
+    padding = np.zeros(len(maps))
+    return np.column_stack([columns, determinants, padding])
 
-    pieces, times = plane_pieces(starts.projections), start_times(escape, starts.projections, starts.depths)
-    sizes = np.maximum(np.hypot.reduce(pieces[:, :, :2].reshape(-1, 4), axis=1), 1e-6)
-    matrices, middle = pieces[:, :, :2] / sizes[:, None, None], np.array(grid) / 2
-    rows = np.column_stack(
-        [
-            matrices.swapaxes(1, 2).reshape(-1, 4),
-            np.clip((middle - pieces[:, :, 2]) / sizes[:, None], -1e9, 1e9),
-            1 / sizes,
-            times,
-            np.linalg.det(matrices),
-            BLUR / sizes,
-            starts.searched,
-            0 * sizes,
-        ]
-    )
-    # Only a map other than the slowest takes a place on the stack.
-    second = norms(letters)[-2] if len(letters) > 1 else 0.0
-    levels = (escape.cap - times[starts.searched > 0].min(initial=escape.cap)) / (
-        1 if escape.counts else max(-np.log(second + 1e-9), 1e-9)
-    )
-    defines = (
-        ("STACK", _stack_size(float(levels) + 2)),
-        ("TABLE_WIDTH", _TABLE_WIDTH),
-        ("SINGULAR", SINGULAR),
-        ("THIN_EXTRA", THIN_EXTRA),
-    )
-    shader = Shader("escape/affine.frag", defines + (("FEW_MAPS", len(letters)),) * (len(letters) <= 4))
 
-    def search(target: moderngl.Framebuffer, tile: Box, budget: int) -> None:
-        # Only the starts that may reach the tile, taken with a pixel to spare.
-        low, high = np.array(tile[:2]) // factor - 1, np.array(tile[2:]) // factor + 2
-        moved = pieces.copy()
-        moved[:, :, 2] -= low
-        near = footprint.child_gaps(moved, np.eye(3)[None], tuple(high - low))[:, 0] <= 1
-        if np.any(near):
-            with Resources(device) as own:
-                _table(own, rows[near]).use(1)
-                maps.use(0)
-                counts: dict[str, Any] = {
-                    "map_count": len(letters),
-                    "start_count": int(np.sum(near)),
-                    "budget": budget,
-                }
-                device.draw(
-                    shader,
-                    target,
-                    tile,
-                    maps=0,
-                    starts=1,
-                    counts=escape.counts,
-                    middle=tuple(middle),
-                    **counts,
-                    **shared,
-                )
+def _start_rows(pieces: Floats, times: Floats, searched: Floats, middle: Floats) -> Floats:
+    """Give three texels for each start, as `affine.frag` reads `starts`. Lengths are in the start's size."""
+    linear = pieces[:, :, :2]
+    centers = pieces[:, :, 2]
+    sizes = np.maximum(np.hypot.reduce(linear.reshape(-1, 4), axis=1), _LEAST_START_SIZE)
+    matrices = linear / sizes[:, None, None]
+    to_middle = np.clip((middle - centers) / sizes[:, None], -_MAX_START_DISTANCE, _MAX_START_DISTANCE)
+    padding = np.zeros(len(pieces))
 
-    return search
+    first_texel = matrices.swapaxes(1, 2).reshape(-1, 4)
+    second_texel = [to_middle, 1 / sizes, times]
+    third_texel = [np.linalg.det(matrices), BLUR / sizes, searched, padding]
+    return np.column_stack([first_texel, *second_texel, *third_texel])
+
+
+def _affine_stack_height(escape: AffineEscape, letters: Floats, earliest: float) -> float:
+    """Estimate how high the stack gets in a search that starts at the time `earliest`.
+
+    Only a map other than the slowest takes a place on the stack, so the second slowest sets the height.
+    """
+    time_per_place = 1.0
+    if not escape.counts:
+        second_slowest = norms(letters)[-2] if len(letters) > 1 else 0.0
+        time_per_place = max(-np.log(second_slowest + 1e-9), 1e-9)
+    spare_places = 2
+    return float((escape.cap - earliest) / time_per_place) + spare_places
 
 
 def _formula_search(
-    device: Device, escape: FormulaEscape, world_from_pixel: Floats, shared: dict[str, Any]
+    device: Device, escape: FormulaEscape, world_from_pixel: Floats, shared_uniforms: dict[str, Any]
 ) -> Search:
+    """Make the `Search` for one copy of an attractor of formula maps. It runs `formula.frag`."""
     if len(escape.inverses) > _MAX_BRANCHES:
         raise InputError(
             f"escape time follows at most {_MAX_BRANCHES} different inverses of formula maps; use "
@@ -187,24 +256,30 @@ def _formula_search(
         )
     matrices, routines = zip(*escape.inverses, strict=True)
     generated, constants = formula_source(routines)
-    shader = Shader(
-        "escape/formula.frag", (("BRANCHES", len(routines)), ("STACK", _stack_size(escape.cap))), generated
-    )
-    uniforms: dict[str, Any] = {
+    defines = define(BRANCHES=len(routines), STACK=_stack_size(escape.cap))
+    shader = Shader("escape/formula.frag", defines, generated)
+    # GLSL takes matrices by columns.
+    uniforms: dict[str, Any] = shared_uniforms | {
         "constants": constants,
         "world_from_pixel": tuple(world_from_pixel.T.flat),
         "before_formula": np.array(matrices, dtype=np.float32).swapaxes(1, 2).tobytes(),
         "disc": (*escape.center, escape.radius),
     }
-    return lambda target, tile, budget: device.draw(shader, target, tile, budget=budget, **uniforms, **shared)
+
+    def search(target: moderngl.Framebuffer, tile: Box, budget: int) -> None:
+        device.draw(shader, target, tile, budget=budget, **uniforms)
+
+    return search
 
 
-def _stack_size(levels: float) -> int:
-    """A power of two, so that few variants are ever compiled."""
-    return int(np.clip(2 ** np.ceil(np.log2(max(levels, 1))), 16, _MAX_STACK))
+def _stack_size(height: float) -> int:
+    """Round a stack's height up to a power of two, so that few variants are ever compiled."""
+    power_of_two = 2 ** np.ceil(np.log2(max(height, 1)))
+    return int(np.clip(power_of_two, _MIN_STACK, _MAX_STACK))
 
 
 def _table(resources: Resources, rows: Floats) -> moderngl.Texture:
+    """Upload numbers as `texel` in `affine.frag` reads them. A short table gets a narrow texture."""
     texels = rows.reshape(-1, 4)
     width = min(len(texels), _TABLE_WIDTH)
     padded = np.pad(texels, ((0, -len(texels) % width), (0, 0))).astype(np.float32)

@@ -1,11 +1,17 @@
-"""Paints the marks of a level, each piece as one instance."""
+"""Paints the marks of a level in the plane.
+
+A mark is a *primitive* of the base shape, a triangle or a stroke, seen through one piece. The primitives are
+the vertices of a draw, and the pieces are its instances. `shaders/levels/mark.vert` covers each mark with a
+rectangle, `mark.frag` finds how much of each subpixel it covers, and blending adds those shares up.
+"""
 
 from collections.abc import Iterable
 
 import moderngl
 import numpy as np
+from numpy.typing import NDArray
 
-from gpuifs.expressions.exact import Floats
+from gpuifs.expressions.exact import Floats, Integers
 from gpuifs.film.exposure import Tone
 from gpuifs.geometry.marks import Marks, Painted
 from gpuifs.gpu.gl.device import Device, Resources, current_device, read_floats, set_uniforms
@@ -15,49 +21,67 @@ from gpuifs.gpu.tone import tone_map
 # These keep one draw to tens of milliseconds.
 _PRIMITIVES_PER_DRAW = 1 << 16
 _SUBPIXELS_PER_DRAW = 1 << 26
+# The corners of the two triangles that make a rectangle.
 _RECTANGLE = np.array([[0, 0], [1, 0], [1, 1], [0, 0], [1, 1], [0, 1]])
 
 
 def paint(
     all_marks: Iterable[Marks], size: tuple[int, int], factor: int, colors: Floats, tone: Tone
 ) -> Painted:
-    fine = (size[0] * factor, size[1] * factor)
+    """Paint marks on a picture of `size` pixels, each `factor` subpixels wide. `colors` are linear."""
+    subpixel_size = (size[0] * factor, size[1] * factor)
     with current_device() as device, Resources(device) as resources:
-        sums = resources.texture(fine, 4, "f4")
-        target = resources.target(sums, resources.texture(fine, 1, "f4"))
+        # The histogram's density is the share of each subpixel that is inked.
+        histogram = resources.texture(subpixel_size, 4, "f4")
+        area_texture = resources.texture(subpixel_size, 1, "f4")
+        target = resources.target(histogram, area_texture)
         target.clear()
         for marks in all_marks:
-            _draw(device, target, marks, factor, colors)
-        area, ink = (read_floats(target, 1, attachment)[:, :, 0] for attachment in (1, 0))
-        return Painted(area, ink, tone_map(device, sums, tone, factor))
+            _draw_marks(device, target, marks, factor, colors)
+        area = read_floats(target, 1, attachment=1)[:, :, 0]
+        ink = read_floats(target, 1, attachment=0)[:, :, 0]
+        return Painted(area, ink, tone_map(device, histogram, tone, factor))
 
 
-def _draw(device: Device, target: moderngl.Framebuffer, marks: Marks, factor: int, colors: Floats) -> None:
-    count = len(marks.primitives)
-    corners = marks.primitives[:, [0, 1, -1]].reshape(count, 6)
-    vertices = np.hstack([np.repeat(corners, 6, axis=0), np.tile(_RECTANGLE, (count, 1))])
+def _draw_marks(
+    device: Device, target: moderngl.Framebuffer, marks: Marks, factor: int, colors: Floats
+) -> None:
+    """Add every primitive, through every piece, to the target."""
+    vertices = _rectangle_vertices(marks.primitives)
+    # Each piece's matrix and offset, by columns, to subpixels.
     columns = marks.projections.swapaxes(1, 2).reshape(-1, 6) * factor
     instances = np.column_stack([columns, colors[marks.digits], marks.area_gains]).astype(np.float32)
 
-    spread = np.ptp(marks.primitives.reshape(-1, 2), axis=0).max()
-    subpixels = np.minimum(np.square(np.abs(columns[:, :4]).max(axis=1) * spread), np.prod(target.size))
-    costs = np.cumsum(count / _PRIMITIVES_PER_DRAW + subpixels / _SUBPIXELS_PER_DRAW).astype(int)
     program = device.program(Shader("levels/mark.vert"), Shader("levels/mark.frag"))
     set_uniforms(
         program, {"size": target.size, "half_width": marks.width * factor / 2, "is_speck": marks.is_speck}
     )
-    for lot in np.split(instances, np.flatnonzero(np.diff(costs)) + 1):
+    for chunk in np.split(instances, _draw_boundaries(marks.primitives, columns, target.size)):
         with Resources(device) as resources, device.drawing(target, (0, 0, *target.size), add=True):
             content = [
-                (
-                    resources.buffer(vertices.astype(np.float32)),
-                    "2f 2f 2f 2f",
-                    "first",
-                    "second",
-                    "third",
-                    "corner",
-                ),
-                (resources.buffer(lot), "4f 2f 4f/i", "matrix", "offset", "paint"),
+                (resources.buffer(vertices), "2f 2f 2f 2f", "first", "second", "third", "corner"),
+                (resources.buffer(chunk), "4f 2f 4f/i", "matrix", "offset", "paint"),
             ]
-            resources.vertex_array(program, content).render(moderngl.TRIANGLES, 6 * count, instances=len(lot))
+            rectangles = resources.vertex_array(program, content)
+            rectangles.render(moderngl.TRIANGLES, len(vertices), instances=len(chunk))
             device.context.finish()
+
+
+def _rectangle_vertices(primitives: Floats) -> NDArray[np.float32]:
+    """Give six vertices for each primitive. Each holds its three corners, and one corner of a rectangle."""
+    count = len(primitives)
+    # A stroke has two corners, so its last is taken twice.
+    corners = primitives[:, [0, 1, -1]].reshape(count, 6)
+    vertices = np.hstack([np.repeat(corners, len(_RECTANGLE), axis=0), np.tile(_RECTANGLE, (count, 1))])
+    return vertices.astype(np.float32)
+
+
+def _draw_boundaries(primitives: Floats, columns: Floats, size: tuple[int, int]) -> Integers:
+    """Give the indices of the pieces at which a new draw begins, so that none takes too long."""
+    shape_width = np.ptp(primitives.reshape(-1, 2), axis=0).max()
+    piece_widths = np.abs(columns[:, :4]).max(axis=1) * shape_width
+    subpixels = np.minimum(np.square(piece_widths), np.prod(size))
+    # A piece's cost is the share of one draw that it takes up.
+    costs = len(primitives) / _PRIMITIVES_PER_DRAW + subpixels / _SUBPIXELS_PER_DRAW
+    draw_numbers = np.cumsum(costs).astype(int)
+    return np.flatnonzero(np.diff(draw_numbers)) + 1

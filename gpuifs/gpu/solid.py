@@ -1,6 +1,16 @@
-"""Plots the nearest point in each subpixel, through the pieces that can be seen."""
+"""Finds the surface of a solid, by plotting points and keeping the nearest in each subpixel.
+
+Each subpixel holds a *depth key*: one integer with a depth and a *label*, as `depth_key.glsl` packs them.
+
+1. `sampling.visibility` finds the pieces that can be seen. For that it asks here for *surveys*: small, quick
+   pictures in which the label is the number of a piece.
+2. The point table is plotted through those pieces, at full size. Now the label is the map that gives the
+   colour.
+3. `shaders/solid/surface.frag` unpacks the keys, and fills pinholes.
+"""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,88 +20,123 @@ from gpuifs.film.surface import Surface, covering, empty_surface
 from gpuifs.gpu.chaos.engine_choice import engine_for
 from gpuifs.gpu.chaos.map_table import space_defines
 from gpuifs.gpu.chaos.point_table import PointTable
-from gpuifs.gpu.chaos.walkers import Walkers, walker_count
-from gpuifs.gpu.gl.device import Device, Resources, current_device, read_floats, read_integers
+from gpuifs.gpu.chaos.walkers import WalkerPool, walker_count
+from gpuifs.gpu.gl.device import Device, Resources, bind_textures, current_device, read_floats, read_integers
 from gpuifs.gpu.gl.shaders import Shader
 from gpuifs.model.budget import Progress, SampleBudget, ignore_progress
 from gpuifs.sampling.packets import JOB_POINTS, MAX_BATCH, MAX_TABLE
 from gpuifs.sampling.visibility import Visibility, find_visibility
 
-_FLEXIBILITY, _AMPLE = 5, 32
+# A flexible budget may grow by this factor, where a smooth surface needs more points. It bounds the time.
+_MAX_GROWTH = 5
+# A flexible budget is cut to about this many times what a smooth surface needs, since more would not show.
+_MAX_SURPLUS = 32
+# Bounds the time spent on making tables, where one piece takes most of a huge budget.
 _MAX_BATCHES = 1 << 16
+_KEY_BITS = 32
 
 
 def nearest_surface(shot: Shot, budget: SampleBudget, progress: Progress = ignore_progress) -> Surface:
+    """Find the depth of the attractor's nearest point in each subpixel, and the map whose colour it has."""
     shot, dimension = covering(shot)
     with current_device() as device, Resources(device) as resources:
-        plotter = _Plotter(device, resources, shot, budget)
+        plotter = _DepthPlotter(device, resources, shot, budget)
         visibility = find_visibility(shot, dimension, budget.samples, plotter.survey)
-        return (
-            empty_surface(shot.camera.size) if visibility is None else plotter.surface(visibility, progress)
-        )
+        if visibility is None:
+            return empty_surface(shot.camera.size)
+        return plotter.surface(visibility, progress)
 
 
-class _Plotter:
+class _DepthPlotter:
+    """Plots depth keys. The surveys and the final picture share its engine and its walkers."""
+
     def __init__(self, device: Device, resources: Resources, shot: Shot, budget: SampleBudget) -> None:
         assert shot.camera.lens
-        self._device, self._shot, self._lens, self._samples = device, shot, shot.camera.lens, budget.samples
-        self._flexible = budget.flexible
+        self._device = device
+        self._shot = shot
+        self._lens = shot.camera.lens
+        self._budget = budget
+        self._random = np.random.default_rng(budget.seed)
         self._engine = engine_for(device, resources, shot.camera.size, is_solid=True)
-        self._random = self._engine.random = np.random.default_rng(budget.seed)
-        self._walkers = Walkers(self._engine, resources, shot, walker_count(device, shot.attractor, budget))
+        self._engine.random = self._random
+        count = walker_count(device, shot.attractor, budget)
+        self._walkers = WalkerPool(self._engine, resources, shot, count)
         self._table = PointTable(self._engine, self._walkers, shot)
 
     def survey(self, visibility: Visibility, shrink: int, samples: int) -> Integers:
-        """It is drawn small, in a corner of the image."""
-        width, height = (-(-side // shrink) for side in self._shot.camera.size)
-        self._plot(visibility, shrink, (width, height), samples, ignore_progress)
-        keys = read_integers(self._engine.target, (width, height))
-        return np.flatnonzero(np.bincount(keys[keys > 0] & ((1 << _packing(visibility)["label_bits"]) - 1)))
+        """List the labels that show in a picture `shrink` times smaller, drawn in a corner of the image."""
+        width, height = self._shot.camera.size
+        size = (math.ceil(width / shrink), math.ceil(height / shrink))
+        self._plot(visibility, shrink, size, samples, ignore_progress)
+        keys = read_integers(self._engine.target, size)
+        label_mask = (1 << _label_bits(visibility)) - 1
+        labels = keys[keys > 0] & label_mask
+        return np.flatnonzero(np.bincount(labels))
 
     def surface(self, visibility: Visibility, progress: Progress) -> Surface:
+        """Plot the visible pieces at full size, and read the surface that they leave."""
         size = self._shot.camera.size
-        samples = self._samples
-        if self._flexible:
-            samples = int(
-                np.clip(
-                    visibility.enough,
-                    min(samples, _AMPLE * visibility.enough + MAX_TABLE),
-                    samples * _FLEXIBILITY,
-                )
-            )
+        samples = _final_samples(self._budget, visibility.enough)
         points = self._plot(visibility, 1, size, samples, progress)
         with Resources(self._device) as resources:
             target = resources.target(resources.texture(size, 1, "f4"), resources.texture(size, 1, "u2"))
-            self._engine.counts.use(0)
-            self._device.draw(
-                Shader("solid/surface.frag"), target, (0, 0, *size), add=False, keys=0, **_packing(visibility)
-            )
-            depths, digits = read_floats(target, 1)[:, :, 0], read_integers(target, size, 1, "u2")
+            uniforms = bind_textures({"keys": self._engine.counts}) | _key_layout(visibility)
+            self._device.draw(Shader("solid/surface.frag"), target, (0, 0, *size), **uniforms)
+            depths = read_floats(target, 1)[:, :, 0]
+            digits = read_integers(target, size, attachment=1, dtype="u2")
             self._device.check("plotting")
-        return Surface(depths, digits, visibility.scale, points, visibility.color_position)
+        return Surface(
+            depths, digits, visibility.scale, points=points, color_position=visibility.color_position
+        )
 
     def _plot(
         self, visibility: Visibility, shrink: int, size: tuple[int, int], samples: int, progress: Progress
     ) -> int:
+        """Clear a corner of the engine's image, and plot about `samples` points there. Give their number."""
         self._engine.clear((0, 0, *size))
-        # No piece gets more than the table holds in one batch. A power of two of batches interlock.
-        least = max(samples / MAX_BATCH, samples * float(visibility.shares.max()) / MAX_TABLE, 1)
-        batches = min(1 << math.ceil(math.log2(least)), _MAX_BATCHES)
-        pieces, jobs, table_size = visibility.jobs(
+        batches = _batch_count(samples, largest_share=float(visibility.shares.max()))
+        pieces, packets, table_size = visibility.jobs(
             self._lens, shrink, samples // batches, self._walkers.count, self._random
         )
         defines = space_defines(self._shot)
+        key_layout = _key_layout(visibility)
         for batch in range(batches):
             with Resources(self._device) as resources:
                 self._table.prepare(resources, table_size, batch, pieces)
-                for done in self._engine.plot(resources, jobs, defines, **_packing(visibility)):
+                for done in self._engine.plot(resources, packets, defines, **key_layout):
                     progress((batch + done) / batches)
-        return batches * JOB_POINTS * int(jobs[:, 1].sum())
+        piece_counts = packets[:, 1]
+        return batches * JOB_POINTS * int(piece_counts.sum())
 
 
-def _packing(visibility: Visibility) -> dict[str, int]:
-    """The uniforms of `depth_key.glsl`."""
-    nearest, farthest = np.array([1, visibility.scale.farthest], dtype=np.float32).view(np.uint32).tolist()
-    label_bits = int(visibility.labels.max()).bit_length()
-    dropped = max((farthest - nearest).bit_length() + 1 + label_bits - 32, 0)
-    return {"farthest_bits": farthest, "dropped_bits": dropped, "label_bits": label_bits}
+def _final_samples(budget: SampleBudget, enough: int) -> int:
+    """Choose how many points to plot. A flexible budget moves toward `enough` for a smooth surface."""
+    if not budget.flexible:
+        return budget.samples
+    least = min(budget.samples, _MAX_SURPLUS * enough + MAX_TABLE)
+    most = budget.samples * _MAX_GROWTH
+    return int(np.clip(enough, least, most))
+
+
+def _batch_count(samples: int, largest_share: float) -> int:
+    """Choose how many batches to plot, so that in each no piece gets more points than the table holds.
+
+    It is a power of two, since those batches fill in each other's gaps.
+    """
+    least = max(samples / MAX_BATCH, samples * largest_share / MAX_TABLE, 1)
+    return min(1 << math.ceil(math.log2(least)), _MAX_BATCHES)
+
+
+def _label_bits(visibility: Visibility) -> int:
+    return int(visibility.labels.max()).bit_length()
+
+
+def _key_layout(visibility: Visibility) -> dict[str, Any]:
+    """Share a key's bits between the depth and the label, and give the uniforms of `depth_key.glsl`."""
+    depth_range = np.array([1, visibility.scale.farthest], dtype=np.float32)
+    nearest_bits, farthest_bits = depth_range.view(np.uint32).tolist()
+    # One more bit leaves room for the 1 that is added to tell a point from none.
+    depth_bits = (farthest_bits - nearest_bits).bit_length() + 1
+    label_bits = _label_bits(visibility)
+    dropped_bits = max(depth_bits + label_bits - _KEY_BITS, 0)
+    return {"farthest_bits": farthest_bits, "dropped_bits": dropped_bits, "label_bits": label_bits}

@@ -1,4 +1,7 @@
-"""The tone-mapping pass."""
+"""Turns a histogram into a picture. `shaders/film/tone.frag` describes the tone map.
+
+The lighting pass also ends in a picture, and shares `PictureTarget` and `color_row`.
+"""
 
 from typing import Any
 
@@ -7,63 +10,80 @@ import numpy as np
 
 from gpuifs.expressions.exact import Floats, Pixels
 from gpuifs.film.exposure import Tone, quantised
-from gpuifs.gpu.gl.device import Device, Resources, current_device
-from gpuifs.gpu.gl.shaders import Shader
+from gpuifs.gpu.gl.device import Device, Resources, bind_textures, current_device
+from gpuifs.gpu.gl.shaders import Shader, define
+
+# The shader divides by the knee, which must not round to 0 in float32.
+_LEAST_KNEE = 1e-36
+# moderngl's names for the textures that hold values from 0 to 1 in so many bits.
+_DTYPE_FOR_BITS = {8: "f1", 16: "nu2"}
 
 
-def color_row(resources: Resources, colors: Floats) -> moderngl.Texture:
-    texels = np.column_stack([colors, np.ones(len(colors))]).astype(np.float32)
-    return resources.texture((len(texels), 1), 4, "f4", texels.tobytes())
-
-
-class Print:
-    """A target for finished pixels, which starts as the background."""
+class PictureTarget:
+    """A target for finished sRGB pixels. It starts as the background, so a shader may skip empty pixels."""
 
     def __init__(self, device: Device, resources: Resources, size: tuple[int, int], tone: Tone) -> None:
-        self._device, self._tone, self._dtype = device, tone, "f1" if tone.bits == 8 else "nu2"
+        self._device = device
+        self._tone = tone
+        self._dtype = _DTYPE_FOR_BITS[tone.bits]
         self.target = resources.target(resources.texture(size, 4, self._dtype))
-        self.target.clear(*quantised(tone.background, tone.bits) / (2**tone.bits - 1))
+        # Rounding the colour here leaves the driver no choice in it.
+        background = quantised(tone.background, tone.bits) / (2**tone.bits - 1)
+        self.target.clear(*background)
         self.uniforms: dict[str, Any] = {
             "background": tuple(tone.background),
             "transparent": tone.transparent,
         }
+        """The uniforms of `finish.glsl`."""
 
     def read(self) -> Pixels:
-        """With row 0 at the bottom."""
-        pixels = np.empty((*self.target.size[::-1], 4), dtype=f"u{self._tone.bits // 8}")
+        """Read the picture, with row 0 at the bottom. It has an alpha channel only if it is transparent."""
+        width, height = self.target.size
+        pixels = np.empty((height, width, 4), dtype=f"u{self._tone.bits // 8}")
         self.target.read_into(pixels, components=4, dtype=self._dtype)
         self._device.check("developing the picture")
-        return pixels[:, :, : 3 + self._tone.transparent]
+        if self._tone.transparent:
+            return pixels
+        return pixels[:, :, :3]
 
 
-def tone_map(device: Device, sums: moderngl.Texture, tone: Tone, supersample: int) -> Pixels:
-    width, height = (side // supersample for side in sums.size)
+def color_row(resources: Resources, colors: Floats) -> moderngl.Texture:
+    """Make a texture of one row, with a texel for each RGB colour."""
+    texels = np.column_stack([colors, np.ones(len(colors))]).astype(np.float32)
+    return resources.texture((len(texels), 1), 4, "f4", texels.tobytes())
+
+
+def tone_map(device: Device, histogram: moderngl.Texture, tone: Tone, supersample: int) -> Pixels:
+    """Turn a histogram on the device into sRGB pixels, with row 0 at the bottom.
+
+    Its first channel is the density. If it has four, the others are the linear colour times the density.
+    """
+    width = histogram.width // supersample
+    height = histogram.height // supersample
     with Resources(device) as resources:
-        finished = Print(device, resources, (width, height), tone)
-        color_row(resources, tone.ramp).use(1)
-        sums.use(0)
+        picture = PictureTarget(device, resources, (width, height), tone)
+        samplers = bind_textures({"histogram": histogram, "ramp": color_row(resources, tone.ramp)})
         device.draw(
-            Shader("film/tone.frag", (("FLAT_INK", 1),) * tone.flat),
-            finished.target,
+            Shader("film/tone.frag", define(FLAT_INK=tone.flat)),
+            picture.target,
             (0, 0, width, height),
-            sums=0,
-            ramp=1,
             supersample=supersample,
-            by_map=sums.components == 4,
-            knee=max(tone.knee, 1e-36),
+            by_map=histogram.components == 4,
+            knee=max(tone.knee, _LEAST_KNEE),
             span=tone.span,
             gamma=tone.gamma,
             brightness=tone.brightness,
             highlight=tuple(tone.highlight),
-            **finished.uniforms,
+            **samplers,
+            **picture.uniforms,
         )
-        return finished.read()
+        return picture.read()
 
 
-def tone_map_array(sums: Floats, tone: Tone, supersample: int) -> Pixels:
-    height, width, channels = sums.shape
+def tone_map_array(histogram: Floats, tone: Tone, supersample: int) -> Pixels:
+    """Do what `tone_map` does, for a histogram in an array of shape (height, width, channels)."""
+    height, width, channels = histogram.shape
     with current_device() as device, Resources(device) as resources:
-        texture = resources.texture(
-            (width, height), channels, "f4", np.ascontiguousarray(sums, dtype=np.float32)
-        )
+        values = np.ascontiguousarray(histogram, dtype=np.float32)
+        texture = resources.texture((width, height), channels, "f4", values)
         return tone_map(device, texture, tone, supersample)

@@ -1,12 +1,12 @@
 #version 330 core
-// Turns counts into what blending adds to the sums: density, then linear colour.
+// Folds an engine's counts into the histogram. It scales each count, and blending adds the result.
 
 #ifdef FLOAT_COUNTS
 uniform sampler2D counts;
 #else
 uniform usampler2D counts;
 #endif
-uniform vec4 value_per_count;
+uniform vec4 value_per_count;  // a density, and then the linear colour times that density
 
 out vec4 addend;
 

@@ -1,5 +1,6 @@
 #version 330 core
-// Blending adds a hit's weight. With SOLID defined, the depth test keeps the nearest hit's key.
+// Writes the value of a hit that a vertex shader has placed. Blending adds it to the pixel, as a weight.
+// With SOLID defined it is a depth key, and the depth test keeps that of the nearest hit.
 
 #ifdef SOLID
 flat in uint hit;

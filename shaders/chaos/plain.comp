@@ -1,12 +1,12 @@
 #version 430
-// The chaos game as textbooks give it: pick a map, move, plot.
+// Plays the chaos game as textbooks give it: pick a map, move, plot. Each thread has one walker.
 
 #include "include/pool_buffer.glsl"
 #include "include/counts.glsl"
 #include "include/plain.glsl"
 
-uniform uvec2 key;
-uniform uint point_count;
+uniform uvec2 key;         // seeds the random numbers
+uniform uint point_count;  // for all threads together
 
 void main() {
     uint thread = gl_GlobalInvocationID.x;
@@ -14,8 +14,8 @@ void main() {
     Random random = seeded_random(key, thread);
     Walker walker = walkers[thread];
     for (uint index = thread; index < point_count; index += thread_count) {
-        move(walker, word_at(next_uint(random)), random);
-        count_hits(plain_cell(walker, random), 1u);
+        take_step(walker, random);
+        count_hits(plain_bin(walker, random), 1u);
     }
     walkers[thread] = walker;
 }

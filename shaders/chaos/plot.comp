@@ -1,85 +1,101 @@
 #version 430
-// Plots the table's points through pieces. This is where nearly all the time goes.
+// Plots the point table through pieces. This is where nearly all the time goes.
 //
-// A piece is a small copy of the attractor, with the camera folded into its matrix. One work group does
-// one job: part of a run of the table, through a few pieces. A thread loads its points once and keeps them
-// in registers. They have neighbouring addresses, so through a small piece they fall in very few pixels,
-// and the thread spends one atomic on each of those pixels and not one on each point.
+// A *piece* is a small copy of the attractor, with the camera folded into its matrix. A *run* is an aligned
+// stretch of the table, a power of two long, which covers the attractor evenly. Sorted by address, its points
+// fill *slots* 0, 1, 2 and so on. A *packet* is the work of one group: PACKET_POINTS neighbouring slots of a
+// run, through a few pieces. A *bin* is a pixel's row and column in one number.
+//
+// Each thread does this:
+// 1. It loads the points of POINTS neighbouring slots, once, and keeps them in registers.
+// 2. For each piece of the packet, it projects them to bins.
+// 3. It spends one atomic on each distinct bin, and not one on each point. The points have neighbouring
+//    addresses, so through a small piece they fall in very few bins.
 //
 // A pixel adds up its hits. With SOLID defined, it keeps the nearest one instead.
 
 #include "include/counts.glsl"
+#include "include/dither.glsl"
 #ifdef SOLID
 #include "../include/depth_key.glsl"
 #endif
 
 layout(local_size_x = GROUP_SIZE) in;
 
-struct Job {
+struct Packet {
     uint first_piece;
     uint piece_count;
-    uint first_slot;  // the run's first entry in the table, plus the job's place in the run
-    uint run_mask;    // the run's length, a power of two, less 1
+    uint first_slot;  // the run's first entry in the table, plus the packet's first slot in the run
+    uint run_mask;    // the run's length less 1
 };
 
 uniform sampler2D table;
 uniform sampler2D pieces;  // each a projection, and a hit's weight or a solid's label
-layout(std430, binding = 5) readonly buffer Jobs { Job jobs[]; };
+layout(std430, binding = 5) readonly buffer Packets { Packet packets[]; };
 
-uniform uint first_job;
-uniform uint dither_key;
+uniform uint first_packet;  // of this dispatch
 
-const int POINTS = JOB_POINTS / GROUP_SIZE;
+const int POINTS = PACKET_POINTS / GROUP_SIZE;  // for each thread
+const uint MAX_UINT = 0xffffffffu;
+const float NO_DEPTH = 1e38;  // behind any point
 
-// Reversing the bits of a slot's number visits a run of the table in the order of its addresses. A run
-// shorter than a job repeats each of its points.
-uint entry_of(Job job, uint slot) {
-    int bits = max(bitCount(job.run_mask), findMSB(JOB_POINTS));
-    uint place = bitfieldReverse((job.first_slot & job.run_mask) + slot) >> (32 - bits);
-    return (job.first_slot & ~job.run_mask) + (place & job.run_mask);
+// The table's entry for one of a packet's slots. Reversing the bits of a slot's number visits a run in the
+// order of its addresses. A run shorter than a packet repeats each of its points.
+uint entry_of(Packet packet, uint slot) {
+    int slot_bits = max(bitCount(packet.run_mask), findMSB(PACKET_POINTS));
+    uint slot_in_run = (packet.first_slot & packet.run_mask) + slot;
+    uint reversed = bitfieldReverse(slot_in_run) >> (32 - slot_bits);
+    uint run_start = packet.first_slot & ~packet.run_mask;
+    return run_start + (reversed & packet.run_mask);
 }
 
-// Visits the distinct cells in rising order. For one that is done, the gap wraps round and is huge.
-void plot(uint cells[POINTS], float depths[POINTS], uint value) {
-    uint cell = 0xffffffffu;
-    for (int k = 0; k < POINTS; k++) cell = min(cell, cells[k]);
+// Records a thread's points, visiting their distinct bins in rising order. `value` is a weight or a label.
+void plot(uint bins[POINTS], float depths[POINTS], uint value) {
+    uint bin = MAX_UINT;
+    for (int k = 0; k < POINTS; k++) bin = min(bin, bins[k]);
+
     for (uint left = uint(POINTS); left > 0u;) {
+        // One pass gathers this bin's points, and finds the gap to the next bin.
         uint hits = 0u;
-        uint gap = 0xffffffffu;
-        float nearest = 1e38;
+        uint gap = MAX_UINT;
+        float nearest = NO_DEPTH;
         for (int k = 0; k < POINTS; k++) {
-            hits += uint(cells[k] == cell);
-            gap = min(gap, cells[k] - (cell + 1u));
-            nearest = min(nearest, cells[k] == cell ? depths[k] : 1e38);
+            hits += uint(bins[k] == bin);
+            // For a bin that is done, the difference wraps round and is huge.
+            gap = min(gap, bins[k] - (bin + 1u));
+            nearest = min(nearest, bins[k] == bin ? depths[k] : NO_DEPTH);
         }
 #ifdef SOLID
-        keep_nearest(cell, depth_key(nearest, value));
+        keep_nearest(bin, depth_key(nearest, value));
 #else
-        count_hits(cell, hits * value);
+        count_hits(bin, hits * value);
 #endif
         left -= hits;
-        cell += 1u + gap;
+        bin += 1u + gap;
     }
 }
 
 void main() {
-    Job job = jobs[first_job + gl_WorkGroupID.x];
-    // Weights are rounded up or down at random, evenly across threads, so that they are right on average.
-    float dither = float((dither_key + gl_GlobalInvocationID.x * 0x9e3779b9u) >> 8) / 16777216.0;
+    Packet packet = packets[first_packet + gl_WorkGroupID.x];
+    float dither = dither_at(gl_GlobalInvocationID.x);
+
     Point points[POINTS];
     for (int k = 0; k < POINTS; k++) {
-        uint entry = entry_of(job, gl_LocalInvocationID.x * uint(POINTS) + uint(k));
-        points[k] = Point(texelFetch(table, place_of(entry), 0));
+        uint slot = gl_LocalInvocationID.x * uint(POINTS) + uint(k);
+        points[k] = Point(texelFetch(table, texel_of(entry_of(packet, slot)), 0));
     }
-    for (uint index = 0u; index < job.piece_count; index++) {
+
+    for (uint index = 0u; index < packet.piece_count; index++) {
         float value;
-        Projection projection = projection_in(pieces, job.first_piece + index, value);
-        uint cells[POINTS];
+        Projection projection = projection_in(pieces, packet.first_piece + index, value);
+        uint bins[POINTS];
         float depths[POINTS];
         for (int k = 0; k < POINTS; k++) {
-            cells[k] = cell_of(projection, points[k]);
+            bins[k] = bin_of(projection, points[k]);
             depths[k] = depth_of(projection, points[k]);
         }
-        plot(cells, depths, uint(value) + uint(dither < fract(value)));
+        // Weights are rounded up or down at random, evenly across threads, so that they are right on average.
+        uint rounded = uint(value) + uint(dither < fract(value));
+        plot(bins, depths, rounded);
     }
 }

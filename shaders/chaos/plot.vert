@@ -1,6 +1,10 @@
 #version 330 core
-// Plots the table's points through pieces. An instance is a stretch of the table through one piece.
+// Plots the point table through pieces. This is the twin of plot.comp for the blending engine.
+//
+// An instance is a *stretch*: some neighbouring entries of the table, through one piece. Each vertex is one
+// of those entries, and becomes a point of one pixel.
 
+#include "include/dither.glsl"
 #include "include/hit.glsl"
 #ifdef SOLID
 #include "../include/depth_key.glsl"
@@ -8,24 +12,31 @@
 
 uniform sampler2D table;
 uniform sampler2D pieces;      // each a projection, and a hit's weight or a solid's label
-uniform usampler2D stretches;  // each a piece and its first entry
+uniform usampler2D stretches;  // each a piece and a first entry
 uniform float repeats;         // the hits that each point stands for
-uniform uint dither_key;
+
+// Equal weights would all round the same way in a large sum. Spread over this share of themselves, they
+// differ by more than its last digit: see POINTS_PER_FOLD in gpu/chaos/blending.py.
+const float WEIGHT_SPREAD = 1.0 / 8.0;
 
 void main() {
-    uvec2 stretch = texelFetch(stretches, place_of(uint(gl_InstanceID)), 0).xy;
+    uvec2 stretch = texelFetch(stretches, texel_of(uint(gl_InstanceID)), 0).xy;
+    uint piece = stretch.x;
     uint entry = stretch.y + uint(gl_VertexID);
-    Point point = Point(texelFetch(table, place_of(entry), 0));
+    Point point = Point(texelFetch(table, texel_of(entry), 0));
     float value;
-    Projection projection = projection_in(pieces, stretch.x, value);
+    Projection projection = projection_in(pieces, piece, value);
+    uint bin = bin_of(projection, point);
 #ifdef SOLID
-    float depth = clamp(depth_of(projection, point), 1.0, uintBitsToFloat(farthest_bits));
-    place_hit(cell_of(projection, point), log2(depth) / log2(2.0 * uintBitsToFloat(farthest_bits)));
-    hit = depth_key(depth_of(projection, point), uint(value));
+    // The depth test is on the logarithm, which keeps far points apart as well as near ones.
+    float depth = depth_of(projection, point);
+    float farthest = uintBitsToFloat(farthest_bits);
+    float tested_depth = log2(clamp(depth, 1.0, farthest)) / log2(2.0 * farthest);
+    place_hit(bin, tested_depth);
+    hit = depth_key(depth, uint(value));
 #else
-    place_hit(cell_of(projection, point), 0.5);
-    // Equal weights would all round the same way in a large sum. These differ by more than its last digit.
-    float dither = float((dither_key + (entry + stretch.x) * 0x9e3779b9u) >> 8) / 16777216.0;
-    hit = value * repeats * (1.0 + (dither - 0.5) / 8.0);
+    place_hit(bin, 0.5);
+    float jitter = (dither_at(entry + piece) - 0.5) * WEIGHT_SPREAD;
+    hit = value * repeats * (1.0 + jitter);
 #endif
 }

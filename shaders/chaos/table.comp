@@ -1,21 +1,24 @@
 #version 430
-// Moves walkers on, and fills a stretch of the stratified table from them.
+// Fills a stretch of the point table. Each thread moves its walker on, and makes one entry of each section.
 
 #include "include/pool_buffer.glsl"
 #include "include/strata.glsl"
 
 layout(binding = 1) uniform restrict writeonly image2D table;
 
-uniform uvec2 key;
-uniform uint steps;
-uniform uint first_entry;
-uniform uint section_size;
+uniform uvec2 key;          // seeds the random numbers
+uniform uint steps;         // that a walker takes first
+uniform uint first_entry;   // of this dispatch
+uniform uint section_size;  // in entries
 
-void store(uint entry, Point point) {
+// Makes an entry of a section, and writes it to the table.
+void fill(uint section, uint entry, Walker walker, inout Random random) {
+    Point point = table_point(section, entry, walker, random);
+    ivec2 texel = texel_of(section * section_size + entry);
 #ifdef IN_SPACE
-    imageStore(table, place_of(entry), point);
+    imageStore(table, texel, point);
 #else
-    imageStore(table, place_of(entry), point.xyxy);
+    imageStore(table, texel, point.xyxy);
 #endif
 }
 
@@ -27,9 +30,9 @@ void main() {
     walkers[thread] = walker;
 
     uint entry = first_entry + thread;
-    store(entry, table_point(0u, entry, walker, random));
+    fill(ATTRACTOR_SECTION, entry, walker, random);
 #ifdef CONDENSED
-    store(section_size + entry, table_point(1u, entry, walker, random));
-    store(2u * section_size + entry, table_point(2u, entry, walker, random));
+    fill(SET_SECTION, entry, walker, random);
+    fill(STANDARD_CELL_SECTION, entry, walker, random);
 #endif
 }

@@ -1,17 +1,18 @@
 #version 330 core
-// One entry of the stratified table for each walker, by transform feedback.
+// Makes one entry of the point table from each walker. Transform feedback captures it, and nothing is drawn.
 
 #include "include/pool_vertices.glsl"
 #include "include/strata.glsl"
 
-uniform uvec2 key;
-uniform int entry_from_vertex;
+uniform uvec2 key;              // seeds the random numbers
+uniform int entry_from_vertex;  // added to a walker's index, it gives that of its entry
 uniform uint section;
 
 out Point result;
 
 void main() {
     Random random = seeded_random(key, uint(gl_VertexID));
-    result = table_point(section, uint(gl_VertexID + entry_from_vertex), this_walker(), random);
+    uint entry = uint(gl_VertexID + entry_from_vertex);
+    result = table_point(section, entry, this_walker(), random);
     gl_Position = vec4(0.0, 0.0, 0.0, 1.0);
 }

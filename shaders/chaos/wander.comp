@@ -3,7 +3,7 @@
 
 #include "include/pool_buffer.glsl"
 
-uniform uvec2 key;
+uniform uvec2 key;  // seeds the random numbers
 uniform uint steps;
 
 void main() {

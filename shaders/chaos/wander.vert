@@ -1,9 +1,9 @@
 #version 330 core
-// Moves walkers without plotting them, by transform feedback.
+// Moves walkers without plotting them. Transform feedback captures each one where it ends.
 
 #include "include/pool_vertices.glsl"
 
-uniform uvec2 key;
+uniform uvec2 key;  // seeds the random numbers
 uniform uint steps;
 
 flat out uvec4 result;

@@ -123,8 +123,8 @@ def window_measure():
 def chi_square_of_the_mean(seeds=200):
     """Per cell, of the mean of many small renders against a long orbit. About 1 if there is no bias."""
     with gpu_game(frame(scene_of(OVERLAPPING, **WINDOW), (4, 4)), None) as game:
-        tallies = [game.play(SampleBudget(4096, (seed,))) for seed in range(seeds)]
-    runs = np.array([histogram.density * 2.0**histogram.log2_hit for histogram in tallies], dtype=float)
+        histograms = [game.play(SampleBudget(4096, (seed,))) for seed in range(seeds)]
+    runs = np.array([histogram.density * 2.0**histogram.log2_hit for histogram in histograms], dtype=float)
     variance = runs.var(axis=0, ddof=1) / seeds + window_measure() / (8192 * 12000)
     return np.mean((runs.mean(axis=0) - window_measure()) ** 2 / variance)
 

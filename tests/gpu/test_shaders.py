@@ -5,12 +5,13 @@ import re
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import gpuifs
 from gpuifs.gpu.formula_source import formula_source
 from gpuifs.gpu.gl.device import SHADER_CONSTANTS
-from gpuifs.gpu.gl.shaders import FOLDER, Shader, shader_source
+from gpuifs.gpu.gl.shaders import FOLDER, Shader, define, shader_source
 from gpuifs.model.scene import system_of
 
 pytestmark = pytest.mark.only_on("compute")
@@ -27,10 +28,16 @@ def variants(name):
     switches = [switch for switch in switches if switch != "SOLID" or not name.startswith("chaos/plain")]
     for chosen in itertools.product((False, True), repeat=len(switches)):
         on = set(itertools.compress(switches, chosen))
-        needs_space = on & {"CUT", "SOLID"} and "IN_SPACE" in switches
-        if not (on & {"CONDENSED", "FORMULAS"} if "IN_SPACE" in on else needs_space):
-            defines = NUMBERS | {"BRANCHES": 2} | dict.fromkeys(on, 1)
-            yield shader_source(Shader(name, tuple(defines.items()), GENERATED), SHADER_CONSTANTS)
+        if can_be_asked_for(on, switches):
+            defines = define(**NUMBERS, BRANCHES=2, **dict(zip(switches, chosen, strict=True)))
+            yield shader_source(Shader(name, defines, GENERATED), SHADER_CONSTANTS)
+
+
+def can_be_asked_for(on, switches):
+    """Condensation sets and formulas belong to the plane, and cuts and solids to space."""
+    if "IN_SPACE" in on:
+        return not on & {"CONDENSED", "FORMULAS"}
+    return "IN_SPACE" not in switches or not on & {"CUT", "SOLID"}
 
 
 def complaints(name, texts):
@@ -49,6 +56,10 @@ def test_every_variant_compiles(name):
     texts = list(variants(name))
     assert texts[0].startswith("#version 430\n" if name.endswith(".comp") else "#version 330 core\n")
     assert complaints(name, texts) == ""
+
+
+def test_a_switch_that_is_off_is_left_undefined_and_a_zero_is_not():
+    assert define(SOLID=True, CUT=False, FLAT_INK=np.False_, STACK=0) == (("SOLID", 1), ("STACK", 0))
 
 
 def test_a_function_of_a_later_version_is_caught():

@@ -204,9 +204,9 @@ def test_the_gpu_agrees_with_the_reference(scene):
     ("old", "new", "method"),
     [
         ("depth >= projection[3].z ?", "true ?", "chaos"),
-        on("compute", "min(nearest, cells[k] == cell ? depths[k] : 1e38)", "depths[0] * 1.5", "chaos"),
-        on("blending", "point), log2(depth)", "point), 1.0 - log2(depth)", "chaos"),
-        ("-6.5 * hidden", "-6.0 * hidden", "chaos"),
+        on("compute", "min(nearest, bins[k] == bin ? depths[k] : NO_DEPTH)", "depths[0] * 1.5", "chaos"),
+        on("blending", "tested_depth = ", "tested_depth = 1.0 - ", "chaos"),
+        ("OCCLUSION_STRENGTH = 6.5", "OCCLUSION_STRENGTH = 6.0", "chaos"),
         ("gl_FragDepth = ", "gl_FragDepth = 1.0 - ", "levels"),
     ],
 )

@@ -1,4 +1,12 @@
-"""The engine for OpenGL 3.3: transform feedback moves the walkers, and points are blended into floats."""
+"""The engine for OpenGL 3.3, which has no compute shaders. Its shaders are `shaders/chaos/*.vert`.
+
+A walker is a vertex, and *transform feedback* writes the vertex shader's result back to a buffer. A hit is a
+point of one pixel, whose weight blending adds to a float image. For a solid, the depth test keeps the nearest
+hit instead.
+
+There are no work groups to take packets, so each packet is cut into *stretches*: some neighbouring entries of
+the point table, through one piece. Stretches of the same length are drawn together, as instances.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,121 +17,184 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.camera.camera import Box
-from gpuifs.gpu.chaos.engine import PLOT_UNITS, WALKER, Team, random_key
+from gpuifs.gpu.chaos.engine import PLOT_UNITS, WALKER, WalkerRange, random_key
 from gpuifs.gpu.gl.device import Device, Resources, set_uniforms
-from gpuifs.gpu.gl.shaders import Defines, Shader
+from gpuifs.gpu.gl.shaders import Defines, Shader, define
 from gpuifs.sampling.packets import JOB_POINTS
 
 POINTS_PER_FOLD = 1 << 20
-"""Even if all fall in one pixel, float32 still counts each to an eighth of its weight."""
+"""The most points that are blended before the counts move to the histogram.
+
+Even if all fall in one pixel, float32 still counts each to an eighth of its weight.
+"""
+# Keeps one draw short, since a watchdog resets a driver that stays busy.
 _POINTS_PER_DRAW = 1 << 18
+# The texture unit after those of `PLOT_UNITS`.
 _STRETCHES_UNIT = 5
+_FLOAT_BYTES = 4
 
 
-class Blending:
+class BlendingEngine:
+    """An `Engine` that draws each hit as a point."""
+
     def __init__(self, device: Device, resources: Resources, size: tuple[int, int], is_solid: bool) -> None:
-        self._device, self._is_solid = device, is_solid
-        self._defines = (("SOLID", 1),) * is_solid
+        self._device = device
+        self._is_solid = is_solid
+        self._defines = define(SOLID=is_solid)
         self.counts = resources.texture(size, 1, "u4" if is_solid else "f4")
         self.target = resources.target(self.counts, depth=is_solid)
         self.random = np.random.default_rng(0)
-        self._plotted = 0
+        self._points_since_clear = 0
 
     @property
     def is_full(self) -> bool:
-        return self._plotted + _POINTS_PER_DRAW > POINTS_PER_FOLD
+        """Whether one more draw could take a count past what float32 adds to accurately."""
+        return self._points_since_clear + _POINTS_PER_DRAW > POINTS_PER_FOLD
 
     def clear(self, box: Box) -> None:
+        """Zero the counts in a box, and reset its depth buffer if there is one."""
         left, bottom, right, top = box
         self.target.clear(viewport=(left, bottom, right - left, top - bottom))
         if self._is_solid:
+            # Depth keys are integers, which that call leaves undefined.
             self._device.draw(Shader("chaos/clear.frag"), self.target, box)
-        self._plotted = 0
+        self._points_since_clear = 0
 
-    def wander(self, team: Team, steps: int) -> None:
+    def wander(self, walkers: WalkerRange, steps: int) -> None:
+        """Move walkers without plotting them."""
         with Resources(self._device) as resources:
             # Feedback may not write to a buffer that it reads.
-            moved = resources.blank_buffer(team.size * WALKER.itemsize)
-            self._feed_back(team, "chaos/wander.vert", moved, 0, steps=steps)
-            self._device.context.copy_buffer(team.pool, moved, write_offset=team.first * WALKER.itemsize)
+            moved = resources.blank_buffer(walkers.size * WALKER.itemsize)
+            self._feed_back(walkers, "chaos/wander.vert", moved, offset=0, steps=steps)
+            first_byte = walkers.first * WALKER.itemsize
+            self._device.context.copy_buffer(walkers.pool, moved, write_offset=first_byte)
 
-    def play(self, team: Team, most: int, defines: Defines, **uniforms: Any) -> int:
-        team = team._replace(size=min(team.size, most))
-        self.wander(team, 1)
-        shader, uniforms = (
-            team.map_table.bound("chaos/plain.vert", defines),
-            uniforms | team.map_table.uniforms,
-        )
-        with self._points(
-            shader, [(team.pool, "4u", "walker_bits")], key=random_key(self.random), **uniforms
-        ) as points:
-            points.render(moderngl.POINTS, team.size, first=team.first)
-        self._plotted += team.size
+    def play(self, walkers: WalkerRange, most: int, defines: Defines, **uniforms: Any) -> int:
+        """Move up to `most` walkers one step, and plot each. Give their number."""
+        walkers = walkers._replace(size=min(walkers.size, most))
+        self.wander(walkers, 1)
+        walkers.map_table.bind()
+        shader = walkers.map_table.shader("chaos/plain.vert", defines)
+        uniforms |= walkers.map_table.uniforms
+        uniforms["key"] = random_key(self.random)
+        with self._drawing_hits(shader, _as_vertices(walkers), uniforms) as points:
+            points.render(moderngl.POINTS, walkers.size, first=walkers.first)
+        self._points_since_clear += walkers.size
         if self.is_full:
+            # These draws are small, so waiting now and then keeps the queue short enough.
             self._device.context.finish()
-        return team.size
+        return walkers.size
 
     def tabulate(
-        self, table: moderngl.Texture, teams: Iterable[Team], steps: int, sections: int, **uniforms: Any
+        self,
+        table: moderngl.Texture,
+        ranges: Iterable[WalkerRange],
+        steps: int,
+        sections: int,
+        **uniforms: Any,
     ) -> None:
-        entry_bytes, filled = 4 * table.components, 0
+        """Fill the point table. Feedback cannot write to a texture, so the entries go through a buffer."""
+        entry_bytes = _FLOAT_BYTES * table.components
+        filled = 0
         with Resources(self._device) as resources:
             entries = resources.blank_buffer(table.width * table.height * entry_bytes)
-            for team in teams:
-                self.wander(team, steps)
+            for walkers in ranges:
+                self.wander(walkers, steps)
                 for section in range(sections):
-                    offset = (section * uniforms["section_size"] + filled) * entry_bytes
-                    place = {"section": section, "entry_from_vertex": filled - team.first}
-                    self._feed_back(team, "chaos/table.vert", entries, offset, **place, **uniforms)
-                filled += team.size
+                    first_entry = section * uniforms["section_size"] + filled
+                    self._feed_back(
+                        walkers,
+                        "chaos/table.vert",
+                        entries,
+                        offset=first_entry * entry_bytes,
+                        section=section,
+                        entry_from_vertex=filled - walkers.first,
+                        **uniforms,
+                    )
+                filled += walkers.size
             table.write(entries)
 
     def plot(
-        self, resources: Resources, jobs: NDArray[np.uint32], defines: Defines, **uniforms: Any
+        self, resources: Resources, packets: NDArray[np.uint32], defines: Defines, **uniforms: Any
     ) -> Iterator[float]:
-        shader, (stretches, lengths) = Shader("chaos/plot.vert", (*defines, *self._defines)), _stretches(jobs)
-        uniforms |= PLOT_UNITS | {"stretches": _STRETCHES_UNIT}
-        done, total = 0, int(lengths.sum())
+        """Plot the packets as stretches, and yield the share that is done after each draw."""
+        shader = Shader("chaos/plot.vert", defines + self._defines)
+        stretches, lengths = _stretches(packets)
+        total = int(lengths.sum())
+        done = 0
         for length in np.unique(lengths).tolist():
-            alike, most = stretches[lengths == length], _POINTS_PER_DRAW // length
-            for lot in np.split(alike, range(most, len(alike), most)):
-                own = {"repeats": JOB_POINTS / length, "dither_key": random_key(self.random)[0]}
-                with Resources(self._device) as brief:
-                    brief.rows(lot, 2).use(_STRETCHES_UNIT)
-                    with self._points(shader, [], **own, **uniforms) as points:
-                        points.render(moderngl.POINTS, length, instances=len(lot))
-                    self._device.context.finish()
-                done, self._plotted = done + length * len(lot), self._plotted + length * len(lot)
+            alike = stretches[lengths == length]
+            stretches_per_draw = _POINTS_PER_DRAW // length
+            for first in range(0, len(alike), stretches_per_draw):
+                chunk = alike[first : first + stretches_per_draw]
+                self._draw_stretches(shader, chunk, length, uniforms)
+                done += length * len(chunk)
                 yield done / total
 
-    def _feed_back(
-        self, team: Team, name: str, output: moderngl.Buffer, offset: int, **uniforms: Any
+    def _draw_stretches(
+        self, shader: Shader, stretches: NDArray[np.uint32], length: int, uniforms: dict[str, Any]
     ) -> None:
-        program = self._device.program(team.map_table.bound(name, ()), None)
-        set_uniforms(program, {"key": random_key(self.random), **team.map_table.uniforms, **uniforms})
+        """Plot some stretches of one length in one draw, and wait for it."""
+        uniforms = {
+            **uniforms,
+            **PLOT_UNITS,
+            "stretches": _STRETCHES_UNIT,
+            # A packet repeats the points of a short run. Here each is drawn once, with more weight.
+            "repeats": JOB_POINTS / length,
+            "dither_key": random_key(self.random)[0],
+        }
         with Resources(self._device) as resources:
-            walkers = resources.vertex_array(program, [(team.pool, "4u", "walker_bits")])
-            walkers.transform(output, moderngl.POINTS, team.size, first=team.first, buffer_offset=offset)
+            resources.list_texture(stretches, channels=2).use(_STRETCHES_UNIT)
+            with self._drawing_hits(shader, [], uniforms) as points:
+                points.render(moderngl.POINTS, length, instances=len(stretches))
+            self._device.context.finish()
+        self._points_since_clear += length * len(stretches)
+
+    def _feed_back(
+        self, walkers: WalkerRange, name: str, output: moderngl.Buffer, offset: int, **uniforms: Any
+    ) -> None:
+        """Run the named shader on each walker, and write the results to `output` from byte `offset`."""
+        walkers.map_table.bind()
+        program = self._device.program(walkers.map_table.shader(name), None)
+        set_uniforms(program, {"key": random_key(self.random), **walkers.map_table.uniforms, **uniforms})
+        with Resources(self._device) as resources:
+            vertices = resources.vertex_array(program, _as_vertices(walkers))
+            vertices.transform(
+                output, moderngl.POINTS, walkers.size, first=walkers.first, buffer_offset=offset
+            )
 
     @contextmanager
-    def _points(self, shader: Shader, content: list[Any], **uniforms: Any) -> Iterator[moderngl.VertexArray]:
-        device, (width, height) = self._device, self.counts.size
+    def _drawing_hits(
+        self, shader: Shader, content: list[Any], uniforms: dict[str, Any]
+    ) -> Iterator[moderngl.VertexArray]:
+        """Give a vertex array for a `with` block. The points that it renders there are counted as hits."""
+        device = self._device
         program = device.program(shader, Shader("chaos/hit.frag", self._defines))
         set_uniforms(program, {"size": self.counts.size, **uniforms})
-        with (
-            Resources(device) as resources,
-            device.drawing(self.target, (0, 0, width, height), not self._is_solid),
-        ):
+        width, height = self.counts.size
+        box = (0, 0, width, height)
+        with Resources(device) as resources, device.drawing(self.target, box, add=not self._is_solid):
             if self._is_solid:
                 device.context.enable(moderngl.DEPTH_TEST)
             yield resources.vertex_array(program, content)
 
 
-def _stretches(jobs: NDArray[np.uint32]) -> tuple[NDArray[np.uint32], NDArray[np.int64]]:
-    """A piece and a first entry for each piece of each job, and how many different points it has."""
-    first_pieces, counts, first_entries, masks = jobs.astype(np.int64).T
-    job = np.repeat(np.arange(len(jobs)), counts)
-    pieces = first_pieces[job] + np.arange(len(job)) - (np.cumsum(counts) - counts)[job]
-    return np.column_stack([pieces, first_entries[job]]).astype(np.uint32), np.minimum(masks + 1, JOB_POINTS)[
-        job
-    ]
+def _as_vertices(walkers: WalkerRange) -> list[Any]:
+    """Describe the pool as the input that `pool_vertices.glsl` declares."""
+    return [(walkers.pool, "4u", "walker_bits")]
+
+
+def _stretches(packets: NDArray[np.uint32]) -> tuple[NDArray[np.uint32], NDArray[np.int64]]:
+    """Cut packets into one stretch for each of their pieces.
+
+    Give a row of a piece and a first entry for each stretch, and the stretches' lengths.
+    """
+    first_pieces, piece_counts, first_entries, run_masks = packets.astype(np.int64).T
+    # For each stretch, find its packet and its place among that packet's stretches.
+    packet = np.repeat(np.arange(len(packets)), piece_counts)
+    first_stretches = np.cumsum(piece_counts) - piece_counts
+    place = np.arange(len(packet)) - first_stretches[packet]
+
+    stretches = np.column_stack([first_pieces[packet] + place, first_entries[packet]])
+    lengths = np.minimum(run_masks + 1, JOB_POINTS)
+    return stretches.astype(np.uint32), lengths[packet]

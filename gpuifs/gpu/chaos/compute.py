@@ -1,4 +1,7 @@
-"""The engine for OpenGL 4.3: compute shaders, which count hits with integer atomics."""
+"""The engine for OpenGL 4.3: compute shaders, which count hits with integer atomics.
+
+Its shaders are `shaders/chaos/*.comp`.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -8,71 +11,99 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.camera.camera import Box
-from gpuifs.gpu.chaos.engine import MAX_STEPS, PLOT_UNITS, STEPS_PER_DISPATCH, WALKER, Team, random_key
+from gpuifs.gpu.chaos.engine import MAX_STEPS, PLOT_UNITS, STEPS_PER_DISPATCH, WALKER, WalkerRange, random_key
 from gpuifs.gpu.gl.device import GROUP_SIZE, Device, Resources
-from gpuifs.gpu.gl.shaders import Defines, Shader
+from gpuifs.gpu.gl.shaders import Defines, Shader, define
 
 MAX_COUNT = (1 << 32) - 1
-# 2^24 points at most, and on a software renderer 2^22.
-JOBS_PER_DISPATCH, JOBS_PER_DISPATCH_IN_SOFTWARE = 512, 128
+"""The most that a subpixel can count before it wraps."""
+
+# These keep a dispatch short: 2^24 points at most, and on a software renderer 2^22.
+_PACKETS_PER_DISPATCH = 512
+_PACKETS_PER_DISPATCH_IN_SOFTWARE = 128
+
+# The bindings that the shaders declare, for two images and two storage buffers.
+_COUNTS_BINDING = 0
+_TABLE_BINDING = 1
+_WALKERS_BINDING = 2
+_PACKETS_BINDING = 5
 
 
-class Compute:
+class ComputeEngine:
+    """An `Engine` in which each thread moves one walker, or plots its part of a packet."""
+
     def __init__(self, device: Device, resources: Resources, size: tuple[int, int], is_solid: bool) -> None:
-        self._device, self._defines = device, (("SOLID", 1),) * is_solid
+        self._device = device
+        self._defines = define(SOLID=is_solid)
         self.counts = resources.texture(size, 1, "u4")
         self.target = resources.target(self.counts)
         self.random = np.random.default_rng(0)
-        self._played = 0
+        self._plain_hits = 0
+        """Since the last clearing. Packets need no such count, since their weights are scaled to fit."""
 
     @property
     def is_full(self) -> bool:
-        # Jobs need no count, since a layer's weights are scaled to fit.
-        return self._played + STEPS_PER_DISPATCH > MAX_COUNT
+        """Whether one more dispatch of the plain game could make a count wrap."""
+        return self._plain_hits + STEPS_PER_DISPATCH > MAX_COUNT
 
     def clear(self, box: Box) -> None:
+        """Zero the counts in a box."""
         self._device.draw(Shader("chaos/clear.frag"), self.target, box)
-        self._played = 0
+        self._plain_hits = 0
 
-    def wander(self, team: Team, steps: int) -> None:
-        self._dispatch(team, "chaos/wander.comp", (), steps=steps)
+    def wander(self, walkers: WalkerRange, steps: int) -> None:
+        """Move walkers without plotting them."""
+        self._dispatch(walkers, "chaos/wander.comp", steps=steps)
 
-    def play(self, team: Team, most: int, defines: Defines, **uniforms: Any) -> int:
-        points = min(most, team.size * MAX_STEPS, STEPS_PER_DISPATCH)
-        self.counts.bind_to_image(0)
-        self._dispatch(team, "chaos/plain.comp", defines, point_count=points, **uniforms)
-        self._played += points
+    def play(self, walkers: WalkerRange, most: int, defines: Defines, **uniforms: Any) -> int:
+        """Plot as many points of the plain game as one dispatch allows, up to `most`. Give their number."""
+        points = min(most, walkers.size * MAX_STEPS, STEPS_PER_DISPATCH)
+        self.counts.bind_to_image(_COUNTS_BINDING)
+        self._dispatch(walkers, "chaos/plain.comp", defines, point_count=points, **uniforms)
+        self._plain_hits += points
         return points
 
     def tabulate(
-        self, table: moderngl.Texture, teams: Iterable[Team], steps: int, sections: int, **uniforms: Any
+        self,
+        table: moderngl.Texture,
+        ranges: Iterable[WalkerRange],
+        steps: int,
+        sections: int,
+        **uniforms: Any,
     ) -> None:
-        table.bind_to_image(1, read=False)
+        """Fill the point table. One dispatch moves a range of walkers, and writes to every section."""
+        table.bind_to_image(_TABLE_BINDING, read=False)
         filled = 0
-        for team in teams:
-            self._dispatch(team, "chaos/table.comp", (), steps=steps, first_entry=filled, **uniforms)
-            filled += team.size
+        for walkers in ranges:
+            self._dispatch(walkers, "chaos/table.comp", steps=steps, first_entry=filled, **uniforms)
+            filled += walkers.size
 
     def plot(
-        self, resources: Resources, jobs: NDArray[np.uint32], defines: Defines, **uniforms: Any
+        self, resources: Resources, packets: NDArray[np.uint32], defines: Defines, **uniforms: Any
     ) -> Iterator[float]:
-        device, shader = self._device, Shader("chaos/plot.comp", (*defines, *self._defines))
-        most = JOBS_PER_DISPATCH_IN_SOFTWARE if device.is_software else JOBS_PER_DISPATCH
-        resources.buffer(jobs).bind_to_storage_buffer(5)
-        self.counts.bind_to_image(0)
-        for first in range(0, len(jobs), most):
-            groups, key = min(most, len(jobs) - first), random_key(self.random)[0]
-            device.dispatch(shader, groups, first_job=first, dither_key=key, **PLOT_UNITS, **uniforms)
-            yield (first + groups) / len(jobs)
+        """Plot each packet with one work group, and yield the share that is done after each dispatch."""
+        shader = Shader("chaos/plot.comp", defines + self._defines)
+        most = _PACKETS_PER_DISPATCH_IN_SOFTWARE if self._device.is_software else _PACKETS_PER_DISPATCH
+        resources.buffer(packets).bind_to_storage_buffer(_PACKETS_BINDING)
+        self.counts.bind_to_image(_COUNTS_BINDING)
+        for first in range(0, len(packets), most):
+            groups = min(most, len(packets) - first)
+            dither_key = random_key(self.random)[0]
+            self._device.dispatch(
+                shader, groups, first_packet=first, dither_key=dither_key, **PLOT_UNITS, **uniforms
+            )
+            yield (first + groups) / len(packets)
 
-    def _dispatch(self, team: Team, name: str, defines: Defines, **uniforms: Any) -> None:
-        team.pool.bind_to_storage_buffer(
-            2, offset=team.first * WALKER.itemsize, size=team.size * WALKER.itemsize
+    def _dispatch(self, walkers: WalkerRange, name: str, defines: Defines = (), **uniforms: Any) -> None:
+        """Run the named shader with one thread for each walker."""
+        walkers.pool.bind_to_storage_buffer(
+            _WALKERS_BINDING, offset=walkers.first * WALKER.itemsize, size=walkers.size * WALKER.itemsize
         )
+        walkers.map_table.bind()
         self._device.dispatch(
-            team.map_table.bound(name, defines),
-            team.size // GROUP_SIZE,
+            walkers.map_table.shader(name, defines),
+            walkers.size // GROUP_SIZE,
             key=random_key(self.random),
-            **team.map_table.uniforms,
+            **walkers.map_table.uniforms,
             **uniforms,
         )

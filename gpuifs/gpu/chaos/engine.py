@@ -1,4 +1,7 @@
-"""The part of the chaos game that depends on OpenGL's version: moving walkers, and counting their hits."""
+"""The interface of an engine: the part of the chaos game that depends on OpenGL's version.
+
+An engine moves walkers, and counts their hits in an image of its own. `compute` and `blending` are the two.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, Protocol
@@ -13,55 +16,73 @@ from gpuifs.gpu.gl.device import Resources
 from gpuifs.gpu.gl.shaders import Defines
 
 WALKER = np.dtype([("point", "f4", 2), ("age", "u4", 2)])
+"""The 16 bytes of a `Walker` in `walker.glsl`. In space, the point takes all of them."""
 PLOT_UNITS = {"table": 3, "pieces": 4}
-"""Where `plot` finds its textures."""
+"""The texture units at which `Engine.plot` finds the point table and the pieces."""
 
-# These keep a dispatch to tens of milliseconds, and a thread's loops far below the 65,535 turns after which
-# llvmpipe ends them.
+# The steps of one walker, and of all together, in one dispatch. These keep it to tens of milliseconds, and a
+# thread's loops far below the 65,535 turns after which llvmpipe ends them.
 MAX_STEPS = 256
 STEPS_PER_DISPATCH = 1 << 22
 
 
-class Team(NamedTuple):
-    """Some neighbouring walkers of a pool, and what moves them."""
+class WalkerRange(NamedTuple):
+    """Some neighbouring walkers of a pool, and the table of the words that move them."""
 
     pool: moderngl.Buffer
     first: int
+    """The index in the pool of the first walker."""
     size: int
+    """The number of walkers."""
     map_table: MapTable
 
 
 def random_key(random: np.random.Generator) -> tuple[int, ...]:
+    """Draw two 32-bit numbers, with which a shader seeds its own random numbers."""
     return tuple(random.integers(1 << 32, size=2).tolist())
 
 
 class Engine(Protocol):
-    """Made from a device, its resources, a size, and whether it keeps only the nearest hit."""
+    """Runs the shaders of the chaos game. `engine_choice.engine_for` makes one.
+
+    The plain sampler calls `play`. The strata sampler calls `tabulate`, and then `plot`. Keyword arguments go
+    to the shaders as uniforms.
+    """
 
     counts: moderngl.Texture
-    """Each pixel's weight of hits, or the key of its nearest."""
+    """Each subpixel's weight of hits; or for a solid, the depth key of its nearest hit."""
     target: moderngl.Framebuffer
+    """The framebuffer of `counts`."""
     random: np.random.Generator
-    """Set it before each game."""
+    """The source of the shaders' seeds. Set it before each game."""
 
     @property
     def is_full(self) -> bool:
         """Whether the counts must be moved elsewhere and cleared before more is plotted."""
 
-    def clear(self, box: Box) -> None: ...
+    def clear(self, box: Box) -> None:
+        """Zero the counts in a box, which must hold every hit since they were last cleared."""
 
-    def wander(self, team: Team, steps: int) -> None:
+    def wander(self, walkers: WalkerRange, steps: int) -> None:
         """Move walkers without plotting them."""
 
-    def play(self, team: Team, most: int, defines: Defines, **uniforms: Any) -> int:
-        """Plot some points of the plain game, and give their number."""
+    def play(self, walkers: WalkerRange, most: int, defines: Defines, **uniforms: Any) -> int:
+        """Plot up to `most` points of the plain game, and give their number."""
 
     def tabulate(
-        self, table: moderngl.Texture, teams: Iterable[Team], steps: int, sections: int, **uniforms: Any
+        self,
+        table: moderngl.Texture,
+        ranges: Iterable[WalkerRange],
+        steps: int,
+        sections: int,
+        **uniforms: Any,
     ) -> None:
-        """Give each walker `steps` more, and an entry in each section of the stratified table."""
+        """Fill the point table. Each walker takes `steps` more, and gives an entry to each section."""
 
     def plot(
-        self, resources: Resources, jobs: NDArray[np.uint32], defines: Defines, **uniforms: Any
+        self, resources: Resources, packets: NDArray[np.uint32], defines: Defines, **uniforms: Any
     ) -> Iterator[float]:
-        """Plot the table through the pieces. Gives the share that is done, every so often."""
+        """Plot the point table through the pieces, and every so often yield the share that is done.
+
+        Each row of `packets` is a `Packet` of `plot.comp`. The table and pieces are bound at `PLOT_UNITS`.
+        """

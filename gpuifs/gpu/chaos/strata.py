@@ -1,4 +1,14 @@
-"""The default sampler: a stratified table of points, plotted through the pieces that the view needs."""
+"""The default sampler: an even table of points, plotted through the pieces that the view needs.
+
+`sampling.schedule` cuts the budget into batches, and gives each its pieces and packets. For each batch:
+
+1. A new point table is made from the walkers.
+2. The packets are plotted, one *layer* at a time. A layer is the packets of one colour.
+3. Each layer's counts are folded into the histogram.
+
+Where a view has too many pieces, each batch draws only a sample of them. The first half of the batches is
+then compared with the second, to tell how much the picture depends on that sample: its *unsteadiness*.
+"""
 
 import numpy as np
 
@@ -8,53 +18,80 @@ from gpuifs.film.grids import pooled, total_variation
 from gpuifs.gpu.chaos.histogram import HistogramTexture
 from gpuifs.gpu.chaos.map_table import space_defines
 from gpuifs.gpu.chaos.point_table import PointTable
-from gpuifs.gpu.chaos.sampler import Played
-from gpuifs.gpu.chaos.walkers import Walkers
+from gpuifs.gpu.chaos.sampler import SamplerReport
+from gpuifs.gpu.chaos.walkers import WalkerPool
 from gpuifs.gpu.gl.device import Device, Resources
 from gpuifs.model.budget import Progress
 from gpuifs.sampling.schedule import Batch, Schedule
 
+# The halves are compared in squares of this many subpixels a side, in which the noise of the points matters
+# little beside that of the pieces.
+_COARSE_SIDE = 4
+# A batch may outweigh the first by this power of two at most, so that its hits stay within float32.
+_MAX_LOG2_GAIN = 60
 
-class Strata:
+
+class StrataSampler:
+    """The `Sampler` that plots a point table through pieces."""
+
     def __init__(self, device: Device, histogram: HistogramTexture, shot: Shot, colored: bool) -> None:
-        self._device, self._histogram, self._shot = device, histogram, shot
-        self._schedule, self._defines = Schedule(shot, colored), space_defines(shot)
+        self._device = device
+        self._histogram = histogram
+        self._shot = shot
+        self._schedule = Schedule(shot, colored)
+        self._defines = space_defines(shot)
 
-    def play(self, walkers: Walkers, samples: int, random: np.random.Generator, progress: Progress) -> Played:
+    def play(
+        self, walkers: WalkerPool, samples: int, random: np.random.Generator, progress: Progress
+    ) -> SamplerReport:
+        """Add about `samples` points to the histogram, batch by batch."""
         table = PointTable(self._histogram.engine, walkers, self._shot)
-        points, aimed = 0, 0.0
+        points = 0
+        points_aimed = 0.0
         first_half = None
         for batch in self._schedule.batches(samples, walkers.count, random):
-            if batch.resampled and first_half is None and 0 < batch.count // 2 <= batch.index:
+            is_in_second_half = 0 < batch.count // 2 <= batch.index
+            if batch.resampled and is_in_second_half and first_half is None:
                 first_half = self._coarse_density()
+            allocation = batch.allocation
             with Resources(self._device) as resources:
-                table.prepare(resources, batch.allocation.table_size, batch.index, batch.allocation.pieces)
-                self._plot(resources, batch, progress)
-            points += batch.allocation.points
-            aimed += batch.allocation.points_in_view
-        log2_mass = self._histogram.log2_unit or 0.0
-        if first_half is None:
-            return Played(log2_mass, points, aimed)
-        # Two whole renders differ by 1/√2 of what two halves do.
-        return Played(
-            log2_mass,
-            points,
-            aimed,
-            total_variation(first_half, self._coarse_density() - first_half) / 2**0.5,
+                table.prepare(resources, allocation.table_size, batch.index, allocation.pieces)
+                self._plot_batch(resources, batch, progress)
+            points += allocation.points
+            points_aimed += allocation.points_in_view
+        return SamplerReport(
+            log2_mass=self._histogram.log2_unit or 0.0,
+            points=points,
+            points_aimed=points_aimed,
+            unsteadiness=self._unsteadiness(first_half),
         )
 
-    def _coarse_density(self) -> Floats:
-        """In cells large enough that the noise of the points matters little beside that of the pieces."""
-        return pooled(self._histogram.read(1)[:, :, 0], 4)
-
-    def _plot(self, resources: Resources, batch: Batch, progress: Progress) -> None:
-        allocation, histogram = batch.allocation, self._histogram
+    def _plot_batch(self, resources: Resources, batch: Batch, progress: Progress) -> None:
+        """Plot a batch layer by layer, and fold each into the histogram."""
+        histogram = self._histogram
+        packets = batch.allocation.jobs
         # Each plan's mass is itself an estimate. Batches add up in one unit, or the sum is biased.
-        histogram.log2_unit = batch.log2_mass if histogram.log2_unit is None else histogram.log2_unit
-        value = batch.samples * 2 ** min(batch.log2_mass - histogram.log2_unit, 60)
-        for layer in allocation.layers:
-            first, last = layer.jobs.start, layer.jobs.stop
-            for done in histogram.engine.plot(resources, allocation.jobs[first:last], self._defines):
-                if done == 1 or histogram.engine.is_full:
-                    histogram.fold(layer.box, value * layer.share_per_count, layer.digit)
-                progress((batch.index + (first + done * (last - first)) / len(allocation.jobs)) / batch.count)
+        if histogram.log2_unit is None:
+            histogram.log2_unit = batch.log2_mass
+        log2_gain = min(batch.log2_mass - histogram.log2_unit, _MAX_LOG2_GAIN)
+        batch_density = batch.samples * 2**log2_gain
+
+        for layer in batch.allocation.layers:
+            first, stop = layer.jobs.start, layer.jobs.stop
+            for share_of_layer in histogram.engine.plot(resources, packets[first:stop], self._defines):
+                if share_of_layer == 1 or histogram.engine.is_full:
+                    histogram.fold(layer.box, batch_density * layer.share_per_count, layer.digit)
+                share_of_batch = (first + share_of_layer * (stop - first)) / len(packets)
+                progress((batch.index + share_of_batch) / batch.count)
+
+    def _unsteadiness(self, first_half: Floats | None) -> float:
+        """Estimate the share of the picture that another seed would change. It is 0 if no half was kept."""
+        if first_half is None:
+            return 0
+        second_half = self._coarse_density() - first_half
+        # Two whole renders differ by 1/√2 of what two halves do.
+        return float(total_variation(first_half, second_half) / 2**0.5)
+
+    def _coarse_density(self) -> Floats:
+        """Read the density so far, summed over small squares."""
+        return pooled(self._histogram.read(1)[:, :, 0], _COARSE_SIDE)

@@ -1,55 +1,83 @@
-"""The pool of walkers, which live on the GPU from batch to batch."""
+"""The pool of walkers, which stay on the GPU from batch to batch."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from gpuifs.attractor.analysis import Attractor
 from gpuifs.camera.camera import Shot
-from gpuifs.gpu.chaos.engine import MAX_STEPS, STEPS_PER_DISPATCH, WALKER, Engine, Team
+from gpuifs.gpu.chaos.engine import MAX_STEPS, STEPS_PER_DISPATCH, WALKER, Engine, WalkerRange
 from gpuifs.gpu.chaos.map_table import MapTable
 from gpuifs.gpu.gl.device import GROUP_SIZE, Device, Resources
 from gpuifs.model.budget import SampleBudget
 
-MAX_TEAM = 1 << 17
-"""Keeps a bound range far below the 16 MiB that OpenGL promises."""
+# Keeps the bound part of the pool far below the 16 MiB that OpenGL promises.
+_MAX_RANGE = 1 << 17
+
+# The walkers that keep a device busy, and the steps that all of them together may spend on warming up.
+_MAX_WALKERS = 1 << 21
+_MAX_WALKERS_IN_SOFTWARE = 1 << 14
+_WARM_UP_STEPS = 1 << 30
+_WARM_UP_STEPS_IN_SOFTWARE = 1 << 24
+# A small budget gets few walkers, so that each gives enough points to be worth its warm-up.
+_SAMPLES_PER_WALKER = 256
+_MIN_WALKERS = 1024
+
+# `walker.glsl` takes a walker this far out as lost.
+_FAR_AWAY = 2.0**60
 
 
 def walker_count(device: Device, attractor: Attractor, budget: SampleBudget) -> int:
-    """The user's number, or as many as the device can keep busy and the warm-up can afford."""
-    most, affordable_steps = (1 << 14, 1 << 24) if device.is_software else (1 << 21, 1 << 30)
-    automatic = max(1024, min(most, affordable_steps // attractor.warm_up, budget.samples // 256))
-    return -(-(budget.walkers or automatic) // GROUP_SIZE) * GROUP_SIZE
+    """Choose the size of the pool, in whole work groups.
+
+    It is the user's number, or as many as the device can keep busy and the warm-up can afford.
+    """
+    if device.is_software:
+        most = min(_MAX_WALKERS_IN_SOFTWARE, _WARM_UP_STEPS_IN_SOFTWARE // attractor.warm_up)
+    else:
+        most = min(_MAX_WALKERS, _WARM_UP_STEPS // attractor.warm_up)
+    automatic = max(_MIN_WALKERS, min(most, budget.samples // _SAMPLES_PER_WALKER))
+    count = budget.walkers or automatic
+    return math.ceil(count / GROUP_SIZE) * GROUP_SIZE
 
 
-class Walkers:
-    """They start in the invariant measure. Successive calls of `take` go round the pool."""
+class WalkerPool:
+    """A buffer of walkers. Making it warms them up, so that they start in the invariant measure."""
 
     def __init__(self, engine: Engine, resources: Resources, shot: Shot, count: int) -> None:
-        attractor = shot.attractor
-        self.count, self._map_table, self._next = count, MapTable(resources, shot, attractor.words), 0
-        if not shot.system.can_lose_walkers:
-            self._pool, warm_up = resources.blank_buffer(count * WALKER.itemsize), attractor.warm_up
-            self._pool.clear()
+        self.count = count
+        self._map_table = MapTable(resources, shot, shot.attractor.words)
+        self._next = 0
+        """The index of the walker that `take` gives next."""
+        if shot.system.can_lose_walkers:
+            # All begin lost, so that each starts afresh at a random point.
+            lost_walker = np.array((_FAR_AWAY, 0), WALKER)
+            self._pool = resources.buffer(np.full(count, lost_walker))
+            # Those that are lost again early get time to settle too.
+            self._warm_up(engine, 2 * shot.attractor.warm_up)
         else:
-            # Far away, so that each starts afresh at a random point. Those lost early get time to settle too.
-            self._pool = resources.buffer(np.full(count, np.array((2.0**60, 0), WALKER)))
-            warm_up = 2 * attractor.warm_up
-        for team in self.take(count):
-            stride = min(MAX_STEPS, STEPS_PER_DISPATCH // team.size)
-            for done in range(0, warm_up, stride):
-                engine.wander(team, min(stride, warm_up - done))
+            # All begin at the origin.
+            self._pool = resources.blank_buffer(count * WALKER.itemsize)
+            self._pool.clear()
+            self._warm_up(engine, shot.attractor.warm_up)
 
-    def take(self, total: int) -> Iterator[Team]:
-        """Teams in turn, until they add up to `total`.
+    def take(self, total: int) -> Iterator[WalkerRange]:
+        """Yield ranges of walkers until they add up to `total`. Successive calls go on round the pool.
 
-        With `total` a multiple of the group size, every team is one too, and starts on a multiple of 1024
+        With `total` a multiple of the group size, every range is one too, and starts on a multiple of 1024
         bytes, which meets any driver's alignment.
         """
         while total > 0:
-            team = Team(
-                self._pool, self._next, min(total, MAX_TEAM, self.count - self._next), self._map_table
-            )
-            self._next = (self._next + team.size) % self.count
-            total -= team.size
-            yield team
+            size = min(total, _MAX_RANGE, self.count - self._next)
+            walkers = WalkerRange(pool=self._pool, first=self._next, size=size, map_table=self._map_table)
+            self._next = (self._next + size) % self.count
+            total -= size
+            yield walkers
+
+    def _warm_up(self, engine: Engine, steps: int) -> None:
+        """Move every walker by a number of steps, a few at a time so that no dispatch takes long."""
+        for walkers in self.take(self.count):
+            stride = min(MAX_STEPS, STEPS_PER_DISPATCH // walkers.size)
+            for done in range(0, steps, stride):
+                engine.wander(walkers, min(stride, steps - done))

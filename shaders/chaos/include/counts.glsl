@@ -1,14 +1,17 @@
-// The integer image that points are plotted into. By the specification, an atomic outside it does nothing.
+// How a compute shader records a hit: by an atomic operation on an integer image.
+// By the specification an atomic outside the image does nothing, so hits that miss it need no test.
 
 #include "projection.glsl"
 
 layout(r32ui, binding = 0) uniform restrict uimage2D counts;
 
-void count_hits(uint cell, uint weight) {
-    imageAtomicAdd(counts, pixel_of(cell), weight);
+// Adds a weight to the pixel of a bin.
+void count_hits(uint bin, uint weight) {
+    imageAtomicAdd(counts, pixel_of(bin), weight);
 }
 
-void keep_nearest(uint cell, uint key) {
-    // Most points are hidden. Keys only rise, so a stale one costs no more than a needless atomic.
-    if (key > imageLoad(counts, pixel_of(cell)).r) imageAtomicMax(counts, pixel_of(cell), key);
+// Keeps the larger of a depth key and the one in the pixel of a bin. The larger key is the nearer point.
+void keep_nearest(uint bin, uint key) {
+    // Most points are hidden, so look first. Keys only rise, so a stale one costs only a needless atomic.
+    if (key > imageLoad(counts, pixel_of(bin)).r) imageAtomicMax(counts, pixel_of(bin), key);
 }

@@ -1,4 +1,4 @@
-// Where the plain game plots a walker.
+// Finds where the plain sampler plots a walker. Both engines share this.
 
 #include "projection.glsl"
 #include "walker.glsl"
@@ -8,15 +8,16 @@ uniform Projection projection;
 uniform uint last_word;  // hits are counted one colour at a time, so each goes through this map last
 #endif
 #ifdef FORMULAS
-uniform uint settled_age;
+uniform uint settled_age;  // the steps after which a walker has forgotten where it started
 #endif
 
-uint plain_cell(Walker walker, inout Random random) {
+// The bin in which to count a walker, or NO_BIN. The walker is a copy, so the caller's does not move.
+uint plain_bin(Walker walker, inout Random random) {
 #ifdef COLORED
     move(walker, word_in(words, last_word), random);
 #endif
 #ifdef FORMULAS
-    if (walker.age < settled_age) return NO_CELL;
+    if (walker.age < settled_age) return NO_BIN;
 #endif
-    return cell_of(projection, walker.point);
+    return bin_of(projection, walker.point);
 }

@@ -1,4 +1,5 @@
-// A point of the plane, or with IN_SPACE defined, of space. Buffers hold no vec3, so that has a w, unused.
+// `Point` is a point of the plane or, with IN_SPACE defined, of space.
+// Drivers disagree on how a vec3 lies in a buffer, so a point of space has a fourth part, which is unused.
 
 #ifdef IN_SPACE
 #define Point vec4

@@ -1,4 +1,4 @@
-// In a compute shader, each thread has one walker of a storage buffer.
+// How a compute shader reaches the pool of walkers: each thread has one walker of a storage buffer.
 
 #include "walker.glsl"
 

@@ -1,4 +1,5 @@
-// In a vertex shader, each vertex is one walker. It travels as integers, which no driver alters.
+// How a vertex shader reaches the pool of walkers: each vertex is one walker.
+// It travels as integers, which no driver alters. `this_walker` unpacks it, and `bits_of` packs it again.
 
 #include "walker.glsl"
 

@@ -1,4 +1,5 @@
-// Integer random numbers: the same on every driver.
+// Generates random numbers with integers alone, so that they are the same on every driver.
+// Each thread steps a counter, and hashes it.
 
 // Chris Wellons's "lowbias32" mixer. Every input bit changes every output bit.
 uint mix_bits(uint x) {
@@ -14,11 +15,14 @@ struct Random {
     uint stride;
 };
 
+// The generator of one thread. The key is new for each draw or dispatch.
 Random seeded_random(uvec2 key, uint thread) {
     uint start = mix_bits(mix_bits(thread + key.x) ^ key.y);
-    return Random(start, mix_bits(start + key.x + thread) | 1u);
+    uint stride = mix_bits(start + key.x + thread) | 1u;
+    return Random(start, stride);
 }
 
+// Draws 32 random bits.
 uint next_uint(inout Random random) {
     random.counter += random.stride;
     return mix_bits(random.counter);
