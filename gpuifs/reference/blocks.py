@@ -1,36 +1,56 @@
-"""A 3D level in numpy: the ray through each pixel's centre is tried against every triangle near it."""
+"""Finds the surface of a 3D level: the ray through each pixel is tried against every triangle near it."""
 
 import numpy as np
 
+from gpuifs.camera.lens import Lens
+from gpuifs.expressions.exact import Floats, Integers
 from gpuifs.film.surface import Surface
 from gpuifs.geometry.blocks import base_triangles, blocks_of
 from gpuifs.geometry.construction import Construction
 from gpuifs.reference.levels import level_pieces
-from gpuifs.reference.painting import points_near
+from gpuifs.reference.painting import OFF_CENTER, edge_areas, is_inside, points_near
+from gpuifs.reference.screen import projected_corners
 from gpuifs.reference.solid import DepthBuffer
 
 
 def level_surface(construction: Construction) -> Surface:
-    camera, lens = construction.shot.camera, construction.shot.camera.lens
+    """Find the nearest face of the level's blocks in each pixel of the camera."""
+    camera = construction.shot.camera
+    lens = camera.lens
     assert lens
     buffer = DepthBuffer(camera)
     for pieces in level_pieces(construction):
         blocks = blocks_of(construction, pieces.projections, pieces.digits)
-        for triangle in base_triangles(construction) if len(blocks.digits) else []:
-            corners = (blocks.projections @ np.vstack([triangle.T, np.ones(3)])).swapaxes(1, 2)
-            outline = corners[:, :, :2] / lens.pixel_size(corners[:, :, 2:]) + lens.center
-            # One that the near cut passes through may reach anywhere.
-            outline[(corners[:, :, 2] < lens.nearest).any(axis=1), :2] = (0, 0), camera.size
-            for owners, x, y in points_near(outline, 0, *camera.size):
-                # Slightly off centre, so that no ray runs along a shared edge.
-                aims = np.column_stack([x + 0.500123 - lens.center[0], y + 0.500457 - lens.center[1]])
-                own = corners[owners]
-                sizes = 1 if lens.is_orthographic else own[:, :, 2:] / lens.focal
-                # Seen from the ray, the corners' weights are the areas of the triangles opposite them.
-                p, q = (np.roll(own[:, :, :2] - aims[:, None] * sizes, -turn, axis=1) for turn in (1, 2))
-                weights = p[:, :, 0] * q[:, :, 1] - p[:, :, 1] * q[:, :, 0]
-                hit = np.flatnonzero((weights > 0).all(axis=1) | (weights < 0).all(axis=1))
-                depths = (weights[hit] * own[hit, :, 2]).sum(axis=1) / weights[hit].sum(axis=1)
-                hit, depths = hit[depths >= lens.nearest], depths[depths >= lens.nearest]
-                buffer.add(x[hit], y[hit], depths, blocks.digits[owners[hit]])
+        if not len(blocks.digits):
+            continue
+        for triangle in base_triangles(construction):
+            corners = projected_corners(blocks.projections, triangle)
+            for owners, x, y in points_near(_on_screen(corners, lens, camera.size), 0, *camera.size):
+                hits, depths = _cast_rays(corners[owners], x, y, lens)
+                buffer.add(x[hits], y[hits], depths, blocks.digits[owners[hits]])
     return buffer.surface(closed=False)
+
+
+def _on_screen(corners: Floats, lens: Lens, size: tuple[int, int]) -> Floats:
+    """Give points, in pixels, whose bounding box holds each triangle of lens space."""
+    outline = corners[:, :, :2] / lens.pixel_size(corners[:, :, 2:]) + lens.center
+    # A triangle that the near cut passes through may reach anywhere.
+    is_cut = (corners[:, :, 2] < lens.nearest).any(axis=1)
+    outline[is_cut, :2] = [(0, 0), size]
+    return outline
+
+
+def _cast_rays(corners: Floats, x: Integers, y: Integers, lens: Lens) -> tuple[Integers, Floats]:
+    """Try the ray through pixel i against triangle i. Give the indices that hit, and the hits' depths."""
+    pixels = np.column_stack([x + OFF_CENTER[0] - lens.center[0], y + OFF_CENTER[1] - lens.center[1]])
+    # The ray's x and y at the depth of each corner.
+    rays = pixels[:, None]
+    if not lens.is_orthographic:
+        rays = rays * (corners[:, :, 2:] / lens.focal)
+
+    # Seen along the ray, a corner's barycentric weight is the area of the triangle opposite it.
+    weights = np.roll(edge_areas(corners[:, :, :2] - rays), -1, axis=1)
+    hits = np.flatnonzero(is_inside(weights))
+    depths = (weights[hits] * corners[hits, :, 2]).sum(axis=1) / weights[hits].sum(axis=1)
+    is_shown = depths >= lens.nearest
+    return hits[is_shown], depths[is_shown]

@@ -1,6 +1,13 @@
-"""Zooming by the simplest means: split the pieces that are too large, one map at a time.
+"""Zooming by the simplest means: find the pieces that a view needs, one map at a time.
 
-Arithmetic is exact to the camera's precision until a float64 can place every piece.
+Start with the whole attractor, and repeat:
+
+1. Drop the pieces whose box misses the view.
+2. If too many are left, keep a random sample of them, with weights that make up for the rest.
+3. Split each piece that is still too large into its children, one for each map.
+
+A piece's *kind* says what it is a copy of, and so how it splits. Its *reach* is half the side of its box, in
+pixels. Arithmetic is exact to the camera's precision until a float64 can place every piece.
 """
 
 from collections.abc import Callable, Mapping
@@ -15,14 +22,26 @@ from gpuifs.camera.camera import Camera
 from gpuifs.errors import InputError
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray, Floats, Integers
-from gpuifs.model import simplices as cells
+from gpuifs.model import simplices
 from gpuifs.model.figure import Figure
+from gpuifs.reference.screen import screen_boxes
 
-MAX_LEVELS = 200_000
+_MAX_LEVELS = 200_000
+"""Ends a descent whose pieces hardly shrink."""
+_FLOAT64_REACH = 2**32
+"""A float64 places a piece of this many pixels to about a millionth of a pixel."""
+_NEGLIGIBLE_BITS = 48
+"""A large piece is dropped once it is this many bits lighter than the heaviest finished one."""
+_CELL_RADIUS = 0.5
+"""The standard triangle and segment lie within ±½ along each axis."""
+_ADDRESS_GROWTH = 8
+"""Addresses are lengthened by this many digits at a time, which saves copying."""
+_TINY = 1e-300
+"""Stands for a probability of 0, which has no logarithm."""
 
 
 class Split(NamedTuple):
-    """The children of one kind of piece."""
+    """The children of one kind of piece: the map that makes each, its share of the weight, and its kind."""
 
     maps: ExactArray
     probabilities: Floats
@@ -30,134 +49,182 @@ class Split(NamedTuple):
 
 
 class Pieces(NamedTuple):
+    """A set of pieces, with one row of every array for each."""
+
     projections: ExactArray
-    """The camera's rows, for each."""
+    """From the piece's own frame through the camera. Floats, once a descent has ended."""
     log2_weights: Floats
     kinds: Integers
     depths: Integers
+    """The length of the address."""
     addresses: Integers
-    """One row each, as long as the longest."""
+    """The indices of the maps, the outermost first. Every row is padded with at least one −1."""
 
     def take(self, chosen: NDArray[np.bool_] | Integers) -> "Pieces":
+        """Select pieces by a mask or by their indices."""
         return Pieces._make(column[chosen] for column in self)
 
-    def digits(self, seen: NDArray[np.bool_], given: int | None) -> Integers:
-        """Each one's digit at a given place, or the first where those seen differ; −1 if it has none."""
-        shown = self.addresses[seen]
-        place = int(np.argmax((shown != shown[:1]).any(axis=0) | (shown < 0).any(axis=0)))
-        place = place if given is None else min(given, self.addresses.shape[1] - 1)
-        return self.addresses[:, place].astype(int)
+    def log2_total_weight(self) -> float:
+        """Add up the weights without leaving logarithms, since deep ones would underflow."""
+        return float(np.logaddexp2.reduce(self.log2_weights))
+
+    def digits(self, shown: NDArray[np.bool_], position: int | None) -> Integers:
+        """Give each piece's digit at one position of the address, or −1 if its address is too short.
+
+        Unless it is given, the position is the first at which the shown pieces differ or one of them ends.
+        """
+        if position is None:
+            addresses = self.addresses[shown]
+            differs = (addresses != addresses[:1]).any(axis=0)
+            ends = (addresses < 0).any(axis=0)
+            position = int(np.argmax(differs | ends))
+        position = min(position, self.addresses.shape[1] - 1)
+        return self.addresses[:, position].astype(int)
 
 
 def whole_pieces(roots: ExactArray) -> Pieces:
+    """Make one piece of each copy of the whole attractor. They share the weight equally."""
     count = len(roots)
-    weights, addresses = np.full(count, -np.log2(count)), np.full((count, 1), -1, dtype=np.int16)
-    return Pieces(roots, weights, np.full(count, Kind.PART), np.zeros(count, dtype=int), addresses)
+    return Pieces(
+        projections=roots,
+        log2_weights=np.full(count, -np.log2(count)),
+        kinds=np.full(count, Kind.PART),
+        depths=np.zeros(count, dtype=int),
+        addresses=np.full((count, 1), -1, dtype=np.int16),
+    )
 
 
-def figure_splits(figure: Figure | None, kind: Kind, cell: Kind) -> dict[Kind, Split]:
+def attractor_split(maps: ExactArray, probabilities: Floats, restart: int | None = None) -> Split:
+    """Say how the attractor splits: into a copy of itself for each map, or of the set for the restart."""
+    kinds = np.full(len(maps), Kind.PART)
+    if restart is not None:
+        kinds[restart] = Kind.SET
+    return Split(maps, probabilities, kinds)
+
+
+def figure_splits(figure: Figure | None, kind: Kind, cell_kind: Kind) -> dict[Kind, Split]:
+    """Say how a figure splits into its cells, and a cell into cells of half its size."""
     if figure is None:
         return {}
-    parts = cells.subdivision(*figure.corners.shape[1:])
+    cell_maps = simplices.cell_maps(figure.corners)
+    halvings = simplices.subdivision(*figure.corners.shape[1:])
+    equal_shares = np.full(len(halvings), 1 / len(halvings))
     return {
-        kind: Split(cells.cell_maps(figure.corners), figure.shares, np.full(len(figure.corners), cell)),
-        cell: Split(parts, np.full(len(parts), 1 / len(parts)), np.full(len(parts), cell)),
+        kind: Split(cell_maps, figure.shares, np.full(len(cell_maps), cell_kind)),
+        cell_kind: Split(halvings, equal_shares, np.full(len(halvings), cell_kind)),
     }
-
-
-def screen_boxes(projections: Floats, radii: Floats | float, camera: Camera) -> tuple[Floats, Floats]:
-    """The middle and the half sides, in pixels, of a box round each piece. In 3D, none if out of view."""
-    middles, reach = projections[:, :, -1], radii * np.abs(projections[:, :, :-1]).sum(axis=2)
-    if (lens := camera.lens) is None:
-        return middles, reach
-    ends = np.array([middles - reach, middles + reach])
-    corners = ends[:, None, :, :2] / lens.pixel_size(ends[None, :, :, 2:])
-    low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
-    unseen = ends[1, :, 2:] < lens.nearest
-    if not lens.is_orthographic:
-        # Such a box is loose round a distant piece, so the frustum's sides are tried too.
-        slopes = (np.array([(-1, -1), np.add(camera.grid, 1)]) - lens.center) / lens.focal
-        for outward, edge in zip((-1, 1), slopes, strict=True):
-            rows = outward * (projections[:, :2] - edge[:, None] * projections[:, 2:])
-            unseen |= (rows[:, :, -1] > 1.001 * radii * np.abs(rows[:, :, :-1]).sum(axis=2)).any(
-                axis=1, keepdims=True
-            )
-    return np.where(unseen, -1, (low + high) / 2 + lens.center), np.where(unseen, 0, (high - low) / 2)
-
-
-def pixels_of(placed: list[Floats], camera: Camera) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-    """The column and row of points that have been through the camera's rows, and which of them show."""
-    x, y, *depths = placed
-    if lens := camera.lens:
-        sizes = lens.pixel_size(depths[0])
-        x, y = np.where(depths[0] >= lens.nearest, x / sizes + lens.center[0], -1), y / sizes + lens.center[1]
-    # A pixel owns its left and bottom edges, also when rounding leaves a point just outside.
-    x, y = np.floor(x + 2**-20), np.floor(y + 2**-20)
-    return x, y, (x >= 0) & (x < camera.grid[0]) & (y >= 0) & (y < camera.grid[1])
 
 
 def descend(
     roots: ExactArray,
     splits: Mapping[Kind, Split],
+    *,
     radius: float,
     camera: Camera,
     too_large: Callable[[Pieces, Floats], NDArray[np.bool_]],
-    most: int,
+    max_pieces: int,
     random: np.random.Generator,
 ) -> tuple[Pieces, bool]:
-    """The pieces in view, of a set that lies within `radius` of the origin; and whether chance had a part.
+    """Find the pieces in view, of a set within `radius` of the origin. Also say if they are only a sample.
 
-    `too_large` is given the pieces and their reach in pixels. Past `most` pieces, they are thinned.
+    `too_large` gets the pieces and their reach, and marks those to split. It may change their kinds first.
     """
-    pieces, by_chance = whole_pieces(exact.rounded(roots, camera.bits)), False
-    maps = {kind: exact.rounded(split.maps, camera.bits) for kind, split in splits.items()}
-    half, view = np.array(camera.grid) / 2, max(camera.grid)
-    # In perspective, the heavy pieces are the distant ones, and they may turn out to miss the view.
-    shrinks = norms(splits[Kind.PART].maps.astype(float)).max() < 1
-    negligible = np.inf if camera.lens and shrinks else 48
-    for _ in range(MAX_LEVELS):
-        floats, weights = pieces.projections.astype(float), pieces.log2_weights
-        is_cell = (pieces.kinds == Kind.SET_CELL) | (pieces.kinds == Kind.BASE_CELL)
-        middles, reach = screen_boxes(floats, np.where(is_cell, 0.5, radius)[:, None], camera)
-        kept = np.all(np.abs(middles - half) <= half + reach * (1 + 1e-9) + 1e-6, axis=1)
-        if kept.sum() > most:
-            # Russian roulette: a piece goes on with some chance, and with its weight divided by that chance.
-            worth = np.where(kept, weights - np.log2(np.maximum(reach, view)).sum(axis=1), -np.inf)
-            worth = np.exp2(worth - worth.max())
-            chances = np.clip(worth / worth.sum() * most / 2, 1e-300, 1)
-            kept, weights, by_chance = random.random(len(kept)) < chances, weights - np.log2(chances), True
-        pieces, reach = pieces._replace(log2_weights=weights).take(kept), reach[kept]
-        floats, weights = floats[kept], pieces.log2_weights
-        large = too_large(pieces, reach.max(axis=1)) if len(weights) else kept[:0]
+    negligible_bits = _negligible_bits(splits[Kind.PART], camera)
+    pieces = whole_pieces(exact.rounded(roots, camera.bits))
+    splits = {
+        kind: split._replace(maps=exact.rounded(split.maps, camera.bits)) for kind, split in splits.items()
+    }
+    is_sample = False
+    for _ in range(_MAX_LEVELS):
+        floats = pieces.projections.astype(float)
+        kept, reach = _in_view(floats, pieces.kinds, radius, camera)
+        if kept.sum() > max_pieces:
+            kept, pieces = _roulette(pieces, kept, np.maximum(reach, max(camera.grid)), max_pieces, random)
+            is_sample = True
+        pieces, floats, reach = pieces.take(kept), floats[kept], reach[kept]
+        if not kept.any():
+            return pieces._replace(projections=floats), is_sample
+
+        large = too_large(pieces, reach.max(axis=1))
+        finished = ~large
         # The pieces of a rotation never shrink, but in time they weigh nothing.
-        kept = ~large | (weights > weights[~large].max(initial=-np.inf) - negligible)
-        if reach[kept].max(initial=0) < 2**32 or not (kept & large).any():
-            pieces, maps = (
-                pieces._replace(projections=floats),
-                {kind: own.astype(float) for kind, own in maps.items()},
-            )
-        if not (kept & large).any():
-            return pieces.take(kept), by_chance
-        if pieces.depths.max() + 1 >= pieces.addresses.shape[1]:
-            pieces = pieces._replace(addresses=np.pad(pieces.addresses, ((0, 0), (0, 8)), constant_values=-1))
+        heaviest = pieces.log2_weights[finished].max(initial=-np.inf)
+        parents = large & (pieces.log2_weights > heaviest - negligible_bits)
+        if not parents.any():
+            return pieces._replace(projections=floats).take(finished), is_sample
+
+        if reach[finished | parents].max() < _FLOAT64_REACH:
+            pieces = pieces._replace(projections=floats)
+            splits = {kind: split._replace(maps=split.maps.astype(float)) for kind, split in splits.items()}
         with exact.precision(camera.bits):
-            groups = [
-                _children(pieces.take(kept & large & (pieces.kinds == kind)), kind, maps[kind], splits[kind])
-                for kind in splits
-            ]
-        pieces = Pieces._make(map(np.concatenate, zip(pieces.take(kept & ~large), *groups, strict=True)))
-    raise InputError(f"the numpy reference cannot reach this view in {MAX_LEVELS:,} levels; widen the view")
+            pieces = _next_level(pieces, finished, parents, splits)
+    raise InputError(f"the numpy reference cannot reach this view in {_MAX_LEVELS:,} levels; widen the view")
 
 
-def _children(parents: Pieces, kind: Kind, maps: ExactArray, split: Split) -> Pieces:
-    owners, which = np.divmod(np.arange(len(parents.kinds) * len(maps)), len(maps))
-    children = parents.take(owners)
+def _negligible_bits(split: Split, camera: Camera) -> float:
+    """How much lighter than the finished pieces a large one must be, to be dropped."""
+    # In perspective the heavy pieces are the distant ones, and they may turn out to miss the view.
+    # So nothing is dropped, provided that the descent ends anyway.
+    if camera.lens and norms(split.maps.astype(float)).max() < 1:
+        return np.inf
+    return _NEGLIGIBLE_BITS
+
+
+def _in_view(
+    projections: Floats, kinds: Integers, radius: float, camera: Camera
+) -> tuple[NDArray[np.bool_], Floats]:
+    """Mark the pieces whose box meets the view, and give every piece's reach along x and y."""
+    is_cell = (kinds == Kind.SET_CELL) | (kinds == Kind.BASE_CELL)
+    radii = np.where(is_cell, _CELL_RADIUS, radius)
+    middles, reach = screen_boxes(projections, radii[:, None], camera)
+    half_view = np.array(camera.grid) / 2
+    # The slack keeps a piece that only rounding puts outside.
+    meets = np.abs(middles - half_view) <= half_view + reach * (1 + 1e-9) + 1e-6
+    return np.all(meets, axis=1), reach
+
+
+def _roulette(
+    pieces: Pieces, in_view: NDArray[np.bool_], spread: Floats, max_pieces: int, random: np.random.Generator
+) -> tuple[NDArray[np.bool_], Pieces]:
+    """Choose about half of `max_pieces` by Russian roulette. Give the survivors' mask, and reweighted pieces.
+
+    A piece survives with some chance, and its weight is divided by that chance, so the mean is unchanged.
+    `spread` is how far its weight is spread along x and y: its reach, or the view's size if that is more.
+    """
+    # The chance goes by how much of a piece's weight may land in the view.
+    log2_worth = np.where(in_view, pieces.log2_weights - np.log2(spread).sum(axis=1), -np.inf)
+    worth = np.exp2(log2_worth - log2_worth.max())
+    chances = np.clip(worth / worth.sum() * max_pieces / 2, _TINY, 1)
+    survives = random.random(len(chances)) < chances
+    return survives, pieces._replace(log2_weights=pieces.log2_weights - np.log2(chances))
+
+
+def _next_level(
+    pieces: Pieces, finished: NDArray[np.bool_], parents: NDArray[np.bool_], splits: Mapping[Kind, Split]
+) -> Pieces:
+    """Give the finished pieces, and then the children of the parents."""
+    if pieces.depths.max() + 1 >= pieces.addresses.shape[1]:
+        longer = np.pad(pieces.addresses, ((0, 0), (0, _ADDRESS_GROWTH)), constant_values=-1)
+        pieces = pieces._replace(addresses=longer)
+    groups = [pieces.take(finished)]
+    for kind, split in splits.items():
+        groups.append(_children(pieces.take(parents & (pieces.kinds == kind)), kind, split))
+    return Pieces._make(np.concatenate(columns) for columns in zip(*groups, strict=True))
+
+
+def _children(parents: Pieces, kind: Kind, split: Split) -> Pieces:
+    """Split pieces of one kind. Only a split of the attractor adds a digit to the address."""
+    pairs = np.arange(len(parents.kinds) * len(split.maps))
+    parent_indices, map_indices = np.divmod(pairs, len(split.maps))
+    inherited = parents.take(parent_indices)
+    depths = inherited.depths
     if kind == Kind.PART:
-        children.addresses[np.arange(len(owners)), children.depths] = which
+        inherited.addresses[pairs, depths] = map_indices
+        depths = depths + 1
     return Pieces(
-        children.projections @ maps[which],
-        children.log2_weights + np.log2(split.probabilities[which] + 1e-300),
-        split.kinds[which],
-        children.depths + (kind == Kind.PART),
-        children.addresses,
+        projections=inherited.projections @ split.maps[map_indices],
+        log2_weights=inherited.log2_weights + np.log2(split.probabilities[map_indices] + _TINY),
+        kinds=split.kinds[map_indices],
+        depths=depths,
+        addresses=inherited.addresses,
     )

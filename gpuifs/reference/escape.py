@@ -1,140 +1,158 @@
-"""Escape time in float64 numpy. Every pair of a pixel and a branch that is still inside moves at once."""
+"""Escape time: how long a point can stay in a disc, under the inverses of the maps.
 
-from collections.abc import Callable, Iterator
+At each step a point may take any inverse, so its orbit is a tree of *branches*. Its time is that of the
+branch that stays longest, plus a fraction that makes times continuous. Only the attractor stays for ever.
+
+`escape_time` is the whole algorithm, and needs only numpy. This draws a Julia set, in the disc of radius 2:
+
+    x, y = np.meshgrid(np.linspace(-2, 2, 200), np.linspace(-2, 2, 200))
+    points = (x + 1j * y).reshape(1, -1)
+    times = escape_time(points, [lambda z: z * z - 1], lambda z: abs(z[0] / 2) ** 2, cap=50)
+
+`escape_times` runs it on a camera's subpixels. Formula maps use it just as above. Affine maps need more care,
+for the sake of zoom and of singular maps, and `ellipses.py` supplies their steps. The copies of a
+condensation set are painted over the times afterwards, by the method.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.kinds import Kind
-from gpuifs.errors import warn
-from gpuifs.expressions.exact import Floats, Integers
-from gpuifs.geometry.escape import (
-    BLUR,
-    SINGULAR,
-    THIN_EXTRA,
-    AffineEscape,
-    FormulaEscape,
-    plane_pieces,
-    start_times,
-)
+from gpuifs.expressions.exact import Floats
+from gpuifs.expressions.routine import Routine
+from gpuifs.geometry.escape import AffineEscape, FormulaEscape
 from gpuifs.model.budget import Progress
-from gpuifs.reference.descent import Pieces, Split, descend
+from gpuifs.reference.ellipses import EllipseSteps
 
-_PAIRS_AT_ONCE = 1 << 15
-_FLOAT64_SIZE = 2.0**24
-_MAX_STARTS = 2000
 
-Children = Callable[[Floats], Iterator[Floats]]
-"""A state has one column a branch. Its first two rows are the time and the squared distance in radii."""
+def escape_time(
+    points: np.ndarray,
+    inverses: "Sequence[Callable[[np.ndarray], np.ndarray]]",
+    squared_distance: "Callable[[np.ndarray], np.ndarray]",
+    cap: float,
+    clock: "Callable[[np.ndarray, np.ndarray], np.ndarray]" = lambda points, before: before + 1,
+    batch_size: int = 32768,
+) -> np.ndarray:
+    """Give each point's escape time: 0 outside the disc, and from 1 up to `cap` inside it.
+
+    A point is a column. `squared_distance` is from the disc's centre, in radii. `clock` gives the time at
+    which branches reach their points, from the time one step before.
+    """
+    times = np.zeros(points.shape[1])
+    # A batch of branches: the index of the point that owns each, where it is, how far out, and its time.
+    stack = [(np.arange(len(times)), points, squared_distance(points), clock(points, times))]
+    while stack:
+        # A branch that is inside earns its time, and goes on unless its owner is at the cap.
+        owners, points, distances, now = stack.pop()
+        inside = distances <= 1
+        np.maximum.at(times, owners[inside], np.minimum(now[inside], cap))
+        going = inside & (times[owners] < cap)
+        if not going.any():
+            continue
+        owners, points, now = owners[going], points[:, going], now[going]
+        margin = 2 - 2 * np.sqrt(distances[going])
+
+        children = []
+        for inverse in inverses:
+            images = inverse(points)
+            distances = squared_distance(images)
+            later = clock(images, now)
+            # A branch that leaves earns part of the step: more if it was far inside, and is barely outside.
+            # The two limits keep that part finite, and short of a whole step.
+            left = distances > 1
+            overshoot = np.log(np.minimum(distances[left], 1e30))
+            fraction = np.minimum(margin[left] / (margin[left] + overshoot), 0.9999)
+            step = np.minimum(later[left], cap) - now[left]
+            np.maximum.at(times, owners[left], now[left] + step * fraction)
+            children.append((owners[~left], images[:, ~left], distances[~left], later[~left]))
+
+        # Small batches are joined, for speed. Large ones go depth first, which bounds the memory.
+        if sum(len(batch[0]) for batch in children) <= batch_size:
+            owners, points, distances, now = map(np.hstack, zip(*children, strict=True))
+            children = [(owners, points, distances, now)]
+        stack += children
+    return times
+
+
+_SUBPIXELS_AT_ONCE = 1 << 15
+"""Bounds the memory of a search."""
+_FARTHEST = 1e15
+"""In radii. Distances are cut off here, as in the shader, where a larger square would overflow."""
 
 
 def escape_times(
     escape: AffineEscape | FormulaEscape, factor: int, wanted: NDArray[np.bool_], progress: Progress
 ) -> Floats:
-    """At the centre of each subpixel of the wanted pixels of the camera's grid, with row 0 at the bottom."""
+    """Find the time at the centre of each subpixel of the wanted pixels. Other subpixels get 0.
+
+    `wanted` covers the camera's grid, and a pixel is `factor` subpixels wide. Row 0 is at the bottom.
+    """
     width, height = escape.shot.camera.finer(factor).grid
+    # A 1D set is counted in one row, however fine the subpixels are.
     rows_per_pixel = height // len(wanted)
-    starts, children = _affine(escape) if isinstance(escape, AffineEscape) else _formulas(escape)
+    steps = _steps_of(escape)
     times = np.zeros(width * height)
-    everywhere = np.flatnonzero(wanted.repeat(rows_per_pixel, axis=0).repeat(factor, axis=1))
-    for first in range(0, len(everywhere), _PAIRS_AT_ONCE):
-        pixels = everywhere[first : first + _PAIRS_AT_ONCE]
-        for state in starts((pixels % width + 0.5) / factor, (pixels // width + 0.5) / rows_per_pixel):
-            _search(times, pixels, state, children, escape.cap)
-        progress(first / len(everywhere))
+    wanted_subpixels = np.flatnonzero(wanted.repeat(rows_per_pixel, axis=0).repeat(factor, axis=1))
+    for first in range(0, len(wanted_subpixels), _SUBPIXELS_AT_ONCE):
+        subpixels = wanted_subpixels[first : first + _SUBPIXELS_AT_ONCE]
+        x = (subpixels % width + 0.5) / factor
+        y = (subpixels // width + 0.5) / rows_per_pixel
+        times[subpixels] = _longest_times(steps, x, y, escape.cap)
+        progress(first / len(wanted_subpixels))
     return times.reshape(height, width)
 
 
-def _search(times: Floats, pixels: Integers, state: Floats, children: Children, cap: float) -> None:
-    stack = [(pixels, state)]
-    while stack:
-        pixels, state = stack.pop()
-        inside = state[1] <= 1
-        np.maximum.at(times, pixels[inside], np.minimum(state[0, inside], cap))
-        going = inside & (times[pixels] < cap)
-        pixels, state = pixels[going], state[:, going]
-        if not len(pixels):
-            continue
-        stayed: list[tuple[Integers, Floats]] = []
-        for child in children(state):
-            left = child[1] > 1
-            # The fraction runs from 0 at the edge of this step's region to 1 at the edge of the next.
-            depth = 2 - 2 * np.sqrt(state[1, left])
-            fraction = np.minimum(depth / (depth + np.log(np.minimum(child[1, left], 1e30))), 0.9999)
-            gain = np.minimum(child[0, left], cap) - state[0, left]
-            np.maximum.at(times, pixels[left], state[0, left] + gain * fraction)
-            stayed.append((pixels[~left], child[:, ~left]))
-        if sum(len(own) for own, _ in stayed) <= _PAIRS_AT_ONCE:
-            stayed = [(np.concatenate([own for own, _ in stayed]), np.hstack([child for _, child in stayed]))]
-        stack += stayed
+class _FormulaSteps:
+    """The steps of a search under formula maps. A branch is a point (x, y) in the user's coordinates."""
+
+    def __init__(self, escape: FormulaEscape) -> None:
+        self._escape = escape
+        self.starts = [partial(_world_points, rows) for rows in escape.world_from_pixel]
+        self.inverses = [partial(_undo_map, rows, routine) for rows, routine in escape.inverses]
+
+    def squared_distance(self, points: Floats) -> Floats:
+        """Measure from the disc's centre, in radii. A point that has left a formula's domain is far away."""
+        center = self._escape.center
+        radii = np.hypot(points[0] - center[0], points[1] - center[1]) / self._escape.radius
+        squared: Floats = np.square(np.minimum(radii, _FARTHEST))
+        return np.nan_to_num(squared, nan=_FARTHEST**2)
+
+    def clock(self, points: Floats, before: Floats) -> Floats:
+        """Count each step as 1."""
+        return before + 1
 
 
-def _affine(escape: AffineEscape) -> tuple[Callable[[Floats, Floats], Iterator[Floats]], Children]:
-    """A branch's state goes on with its piece's matrix a b c d, its determinant, and the way to the pixel."""
-
-    def state(time: Floats, *rest: Floats) -> Floats:
-        a, b, c, d, determinant, x, y = rest
-        size = a * a + b * b + c * c + d * d
-        width = np.abs(determinant) / (size + 1e-300)
-        thickened = BLUR * (1 + THIN_EXTRA * np.maximum(1 - 16 * width, 0))
-        blur = np.where((width > SINGULAR) & escape.counts, 0, thickened**2)
-        # (x, y) against the ellipse whose squared axes are the piece's plus the blur's.
-        distance = ((d * x - b * y) ** 2 + (a * y - c * x) ** 2 + blur * (x * x + y * y)) / (
-            determinant**2 + blur * size + blur**2 + 1e-300
-        )
-        if not escape.counts:
-            time = escape.cap - np.log(np.maximum(size / 2, 1e-18) / BLUR**2) / 2
-        time = np.where((blur > 4 * size) & (distance <= 1), escape.cap, time)
-        return np.array(np.broadcast_arrays(time, distance, *rest))
-
-    def children(parent: Floats) -> Iterator[Floats]:
-        time, _, a, b, c, d, determinant, x, y = parent
-        for (p, q, e), (r, s, f) in plane_pieces(escape.letters[:, :-1].astype(float)):
-            matrix = a * p + b * r, a * q + b * s, c * p + d * r, c * q + d * s
-            yield state(
-                time + 1, *matrix, determinant * (p * s - q * r), x - a * e - b * f, y - c * e - d * f
-            )
-
-    def too_large(pieces: Pieces, reach: Floats) -> NDArray[np.bool_]:
-        return (reach > _FLOAT64_SIZE) & ((pieces.depths + 1 < escape.cap) | (not escape.counts))
-
-    count = len(escape.letters)
-    splits = {Kind.PART: Split(escape.letters, np.ones(count), np.full(count, Kind.PART))}
-    pieces, by_chance = descend(
-        escape.roots, splits, 1.0, escape.shot.camera, too_large, _MAX_STARTS, np.random.default_rng(0)
-    )
-    if by_chance:
-        warn(
-            f"more than {_MAX_STARTS:,} pieces cross this view, so numpy follows only a sample of "
-            "them and may leave gaps"
-        )
-
-    def starts(x: Floats, y: Floats) -> Iterator[Floats]:
-        times = start_times(escape, pieces.projections, pieces.depths)
-        for time, piece in zip(times, plane_pieces(pieces.projections), strict=True):
-            # One that is at the cap while still huge only has to say which side the view is on.
-            (a, b, e), (c, d, f) = piece / max(1, np.abs(piece).max() / 2**60)
-            yield state(time, a, b, c, d, a * d - b * c, x - e, y - f)
-
-    return starts, children
+def _steps_of(escape: AffineEscape | FormulaEscape) -> EllipseSteps | _FormulaSteps:
+    if isinstance(escape, AffineEscape):
+        return EllipseSteps(escape)
+    return _FormulaSteps(escape)
 
 
-def _formulas(escape: FormulaEscape) -> tuple[Callable[[Floats, Floats], Iterator[Floats]], Children]:
-    """A branch's state goes on with its point."""
+def _longest_times(steps: EllipseSteps | _FormulaSteps, x: Floats, y: Floats, cap: float) -> Floats:
+    """Search from every start, which is a copy of the attractor or a piece of it, and keep the longest time.
 
-    def state(time: Floats | float, x: Floats, y: Floats) -> Floats:
-        distance = np.square(
-            np.minimum(np.hypot(x - escape.center[0], y - escape.center[1]) / escape.radius, 1e15)
-        )
-        return np.array(np.broadcast_arrays(time, np.nan_to_num(distance, nan=1e30), x, y))
+    `x` and `y` are in pixels.
+    """
+    times = np.zeros(len(x))
+    for start in steps.starts:
+        below_cap = np.flatnonzero(times < cap)
+        branches = start(x[below_cap], y[below_cap])
+        found = escape_time(branches, steps.inverses, steps.squared_distance, cap, steps.clock)
+        times[below_cap] = np.maximum(times[below_cap], found)
+    return times
 
-    def children(parent: Floats) -> Iterator[Floats]:
-        for rows, routine in escape.inverses:
-            points = list(rows[:, :2] @ parent[2:] + rows[:, 2:])
-            yield state(parent[0] + 1, *[*(routine(points) if routine else points), points[1]][:2])
 
-    def starts(x: Floats, y: Floats) -> Iterator[Floats]:
-        for rows in escape.world_from_pixel:
-            yield state(1.0, *(rows[:, :2] @ np.array([x, y]) + rows[:, 2:]))
+def _world_points(world_from_pixel: Floats, x: Floats, y: Floats) -> Floats:
+    return np.asarray(world_from_pixel[:, :2] @ np.array([x, y]) + world_from_pixel[:, 2:])
 
-    return starts, children
+
+def _undo_map(rows: Floats, routine: Routine | None, points: Floats) -> Floats:
+    """Apply a map's inverse: first that of its affine part, and then that of its formula."""
+    points = rows[:, :2] @ points + rows[:, 2:]
+    if routine:
+        # On the line a formula gives only x, and y stays 0.
+        for axis, values in enumerate(routine(list(points))):
+            points[axis] = values
+    return points

@@ -1,4 +1,16 @@
-"""The tone map in float64. `shaders/film/tone.frag` describes the method."""
+"""The tone map: from the hits in each subpixel to the colour of each pixel.
+
+Densities span many powers of ten, so a logarithm turns each into a *level* from 0 to 1. The level picks an
+*ink*, and says how fully that ink covers the background. `log_tone_map` is that much, and needs only numpy.
+This lays the hits of a chaos game on black, in inks from blue to white:
+
+    hits = np.array([[0, 1, 10], [100, 1000, 10_000]])
+    ink, opacity = log_tone_map(hits, knee=1, span=10_000, ramp=np.array([[0, 0, 1], [1, 1, 1]]))
+    picture = ink * opacity
+
+`tone_map` adds the maps' own colours, the background and anti-aliasing around it. The GPU's twin is
+`shaders/film/tone.frag`, which has the same numbers.
+"""
 
 import numpy as np
 
@@ -6,51 +18,120 @@ from gpuifs.color.spaces import linear_from_srgb, srgb_from_linear
 from gpuifs.expressions.exact import Floats, Pixels
 from gpuifs.film.exposure import Tone, quantised
 
+
+def log_tone_map(
+    density: np.ndarray,
+    knee: float,
+    span: float,
+    ramp: np.ndarray,
+    gamma: float = 1.0,
+    brightness: float = 1.0,
+    opaque_level: float = 0.3,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give each density an ink and an opacity. Both have one more axis than `density`, for the channels.
+
+    The scale is linear below the density `knee`, logarithmic above it, and ends at `span` times the knee.
+    `ramp` has one colour a row, for evenly spaced levels from 0 to 1.
+    """
+    # The logarithm brings the faintest and the densest parts onto one scale.
+    level = np.log1p(density / knee) / np.log1p(span)
+
+    # A gamma above 1 lifts the faint parts. What is then brighter than the scale's end is cut off.
+    level = np.minimum(brightness * level ** (1 / gamma), 1)
+
+    # The ink lies between the two nearest colours of the ramp.
+    stops = np.linspace(0, 1, len(ramp))
+    ink = np.stack([np.interp(level, stops, channel) for channel in ramp.T], axis=-1)
+
+    # Faint parts fade into the background, along a parabola that flattens out at `opaque_level`.
+    opacity = 1 - np.maximum(1 - level / opaque_level, 0) ** 2
+    return ink, opacity[..., None]
+
+
 _ROWS_AT_ONCE = 32
+"""Rows of pixels. Working in bands keeps the temporary arrays small."""
+
+# A map's colour is the same at any level, so it shows density by fading over most of the scale, and by
+# tending to the highlight over the top part. These were tuned by eye.
+_COLOR_OPAQUE_LEVEL = 0.8
+_HIGHLIGHT_START = 0.55
+_HIGHLIGHT_WIDTH = 0.55
+_HIGHLIGHT_SHARE = 0.6
+_LEVEL_RAMP = np.array([[0.0], [1.0]])
+"""The ramp of one channel, whose ink is the level itself."""
 
 
 def tone_map(sums: Floats, tone: Tone, supersample: int) -> Pixels:
-    """`sums` has one channel, the density, or four: the density, and linear colour times density."""
+    """Turn a histogram into a picture, with `supersample` subpixels to a pixel's side.
+
+    `sums` has one channel, the density, or four: the density, and linear colour times density.
+    """
+    band_height = _ROWS_AT_ONCE * supersample
     bands = []
-    for band in np.split(sums, range(_ROWS_AT_ONCE * supersample, len(sums), _ROWS_AT_ONCE * supersample)):
-        light = np.tile(inked(tone.background, np.zeros(1), tone), (*band.shape[:2], 1))
-        hit = band[:, :, 0] > 0
-        lit = band[hit].astype(float)
-        if tone.flat:
-            light[hit] = _mix(light[hit], np.roll(lit, -1, axis=1) / lit[:, :1], np.minimum(lit[:, :1], 1))
-        else:
-            light[hit] = _shade(lit, tone)
-        light = light.reshape(len(band) // supersample, supersample, -1, supersample, 4).mean(axis=(1, 3))
-        bands.append(finished(light, tone))
+    for band in np.split(sums, range(band_height, len(sums), band_height)):
+        light = _subpixel_light(band, tone)
+        # The mean of a pixel's subpixels, in linear light, is what anti-aliases the edges.
+        by_pixel = light.reshape(len(band) // supersample, supersample, -1, supersample, 4)
+        bands.append(finished(by_pixel.mean(axis=(1, 3)), tone))
     return np.concatenate(bands)
 
 
-def inked(ink: Floats, share: Floats, tone: Tone) -> Floats:
-    """An sRGB ink that covers a share of the background, as linear light times alpha, and alpha."""
-    light = linear_from_srgb(ink if tone.transparent else _mix(tone.background, ink, share))
-    return np.concatenate([light, np.ones_like(share)], axis=-1) * (share if tone.transparent else 1)
-
-
-def finished(mean: Floats, tone: Tone) -> Pixels:
-    alpha = mean[..., 3:]
-    colors = np.where(alpha > 0, srgb_from_linear(mean[..., :3] / np.maximum(alpha, 1e-300)), tone.background)
-    return quantised(np.concatenate([colors, alpha], axis=-1) if tone.transparent else colors, tone.bits)
-
-
-def _shade(sums: Floats, tone: Tone) -> Floats:
-    density = sums[:, :1]
-    level = np.minimum(
-        tone.brightness * (np.log1p(density / tone.knee) / np.log1p(tone.span)) ** (1 / tone.gamma), 1
-    )
-    if sums.shape[1] == 4:
-        rise = np.clip((level - 0.55) / 0.55, 0, 1)
-        ink = _mix(srgb_from_linear(sums[:, 1:] / density), tone.highlight, 0.6 * rise**2 * (3 - 2 * rise))
-        solid_at = 0.8
+def _subpixel_light(sums: Floats, tone: Tone) -> Floats:
+    """Give each subpixel's light, in the four channels of `inked`."""
+    light = np.tile(background_light(tone), (*sums.shape[:2], 1))
+    is_hit = sums[:, :, 0] > 0
+    hits = sums[is_hit].astype(float)
+    if tone.flat:
+        light[is_hit] = _flat_light(hits, light[is_hit])
+    elif hits.shape[1] == 4:
+        light[is_hit] = _colored_light(hits, tone)
     else:
-        places = np.linspace(0, 1, len(tone.ramp))
-        ink = np.hstack([np.interp(level, places, channel) for channel in tone.ramp.T])
-        solid_at = 0.3
-    return inked(ink, 1 - np.maximum(1 - level / solid_at, 0) ** 2, tone)
+        ink, opacity = log_tone_map(hits[:, 0], tone.knee, tone.span, tone.ramp, tone.gamma, tone.brightness)
+        light[is_hit] = inked(ink, opacity, tone)
+    return light
+
+
+def _colored_light(sums: Floats, tone: Tone) -> Floats:
+    """Light subpixels in the mean colour of their hits, which tends to the highlight where they are dense."""
+    level, opacity = log_tone_map(
+        sums[:, 0], tone.knee, tone.span, _LEVEL_RAMP, tone.gamma, tone.brightness, _COLOR_OPAQUE_LEVEL
+    )
+    mean_color = srgb_from_linear(sums[:, 1:] / sums[:, :1])
+    # A smoothstep, 3t² − 2t³, of the level.
+    rise = np.clip((level - _HIGHLIGHT_START) / _HIGHLIGHT_WIDTH, 0, 1)
+    highlight_share = _HIGHLIGHT_SHARE * rise**2 * (3 - 2 * rise)
+    return inked(_mix(mean_color, tone.highlight, highlight_share), opacity, tone)
+
+
+def _flat_light(sums: Floats, background: Floats) -> Floats:
+    """Light subpixels whose first channel is no density, but the share that a level's ink covers."""
+    covered = sums[:, :1]
+    # Rolling puts the colour first, and then the division leaves an alpha of 1.
+    opaque_ink = np.roll(sums, -1, axis=1) / covered
+    return _mix(background, opaque_ink, np.minimum(covered, 1))
+
+
+def inked(ink: Floats, opacity: Floats, tone: Tone) -> Floats:
+    """Lay an sRGB ink on the background. Give four channels: linear light times alpha, and alpha."""
+    opaque = np.ones_like(opacity)
+    if tone.transparent:
+        return np.concatenate([linear_from_srgb(ink), opaque], axis=-1) * opacity
+    return np.concatenate([linear_from_srgb(_mix(tone.background, ink, opacity)), opaque], axis=-1)
+
+
+def background_light(tone: Tone) -> Floats:
+    """Give the light of a subpixel that has no ink, in the four channels of `inked`."""
+    return inked(tone.background, np.zeros(1), tone)
+
+
+def finished(light: Floats, tone: Tone) -> Pixels:
+    """Turn pixels' light, in the four channels of `inked`, into whole sRGB values."""
+    alpha = light[..., 3:]
+    colors = srgb_from_linear(light[..., :3] / np.maximum(alpha, 1e-300))
+    colors = np.where(alpha > 0, colors, tone.background)
+    if tone.transparent:
+        colors = np.concatenate([colors, alpha], axis=-1)
+    return quantised(colors, tone.bits)
 
 
 def _mix(start: Floats, end: Floats, share: Floats) -> Floats:
