@@ -8,6 +8,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+# A value in a message should fit on a line. Of a longer one, the start and the end are shown.
+_MAX_QUOTED = 60
+_QUOTED_START = 40
+_QUOTED_END = 12
+# Comparing spellings is slow for very long words, and no choice is as long as this.
+_MAX_COMPARED = 100
+
 
 class GpuifsError(Exception):
     """The base of every error that gpuifs raises on purpose."""
@@ -22,10 +29,14 @@ class InputError(GpuifsError, ValueError):
 
     def __init__(self, message: str, place: str = "", key: str = "") -> None:
         super().__init__(message)
-        self.message, self.place, self.key = message, place, key
+        self.message = message
+        self.place = place
+        self.key = key
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place else self.message
+        if self.place:
+            return f"{self.place}: {self.message}"
+        return self.message
 
 
 class RenderError(GpuifsError, RuntimeError):
@@ -37,12 +48,16 @@ class GpuifsWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Issue a GpuifsWarning, which the command line prints and a program may filter."""
     warnings.warn(message, GpuifsWarning, stacklevel=3)
 
 
 @contextmanager
 def collecting_warnings() -> Iterator[list[str]]:
-    """Keeps our own from being shown, and gives each text once, when the block ends."""
+    """Collect the warnings of a `with` block instead of showing them.
+
+    The list stays empty until the block ends. It then holds each distinct text once.
+    """
     texts: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", GpuifsWarning)
@@ -57,8 +72,10 @@ class Notes:
         self._kinds: set[str] = set()
 
     def tell(self, texts: Iterable[str]) -> None:
+        """Warn with each text, unless an earlier one differed from it only in its numbers."""
         for text in texts:
-            if (kind := re.sub(r"[\d.,]+", "", text)) not in self._kinds:
+            kind = re.sub(r"[\d.,]+", "", text)
+            if kind not in self._kinds:
                 self._kinds.add(kind)
                 warn(text)
 
@@ -74,32 +91,36 @@ def located(place: str) -> Iterator[None]:
 
 
 def quoted(value: object) -> str:
-    """A user's value as it goes into a message: quoted, escaped, and short."""
+    """Write a user's value for a message: quoted, escaped, and cut short if it is long."""
     text = repr(value)
-    return text if len(text) <= 60 else f"{text[:40]}...{text[-12:]}"
+    if len(text) <= _MAX_QUOTED:
+        return text
+    return f"{text[:_QUOTED_START]}...{text[-_QUOTED_END:]}"
 
 
 def reason_for(error: OSError) -> str:
+    """Give the system's reason for an error in lower case, to go inside a sentence."""
     return (error.strerror or str(error)).lower()
 
 
 def suggestion(word: str, choices: Iterable[str], otherwise: str = "") -> str:
-    """The way out of a misspelling: the nearest choice, else `otherwise`, else the list of choices."""
+    """Suggest a way out of a misspelling: the nearest choice, else `otherwise`, else the list of choices."""
     spellings = {choice.casefold(): choice for choice in choices}
-    nearest = difflib.get_close_matches(word.casefold()[:100], spellings, n=1)
+    nearest = difflib.get_close_matches(word.casefold()[:_MAX_COMPARED], spellings, n=1)
     if nearest:
         return f"did you mean {quoted(spellings[nearest[0]])}?"
     return otherwise or f"choose from {', '.join(spellings.values())}"
 
 
 def require_choice(key: str, value: object, choices: Iterable[str]) -> None:
+    """Raise an InputError with a suggestion, unless the value given for `key` is one of the choices."""
     choices = list(choices)
     if value not in choices:
         raise InputError(f"unknown {key} {quoted(value)}; {suggestion(str(value), choices)}", key=key)
 
 
 def extra(module: str, name: str) -> Any:
-    """A module that only the extra `name` installs."""
+    """Import an optional module. If it is missing, tell the user to install the extra called `name`."""
     try:
         return importlib.import_module(module)
     except ImportError:

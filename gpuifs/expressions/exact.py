@@ -1,7 +1,7 @@
 """Exact numbers, and the little linear algebra that is done on them.
 
 An exact number is a gmpy2 rational. Arrays of them are numpy arrays of dtype object, so `@` and
-broadcasting work as they do on floats.
+broadcasting work as they do on floats. The names for arrays of floats, integers and pixels live here too.
 """
 
 import math
@@ -23,38 +23,41 @@ DEFAULT_BITS = 256
 
 
 def rationals(values: Any) -> ExactArray:
-    """The exact values of an array of floats, integers or multiprecision floats."""
+    """Convert an array of floats, integers or multiprecision floats to rationals, losing nothing."""
     return np.asarray(np.frompyfunc(gmpy2.mpq, 1, 1)(values), dtype=object)
 
 
 def rounded(values: ExactArray, bits: int) -> ExactArray:
-    """Multiprecision floats, which unlike rationals do not grow as they are multiplied."""
+    """Round to multiprecision floats, which unlike rationals do not grow as they are multiplied."""
     return np.asarray(np.frompyfunc(lambda value: gmpy2.mpfr(value, bits), 1, 1)(values), dtype=object)
 
 
 def precision(bits: int) -> Any:
-    """A `with` block in which arithmetic on multiprecision floats keeps this many bits."""
+    """Open a `with` block in which arithmetic on multiprecision floats keeps this many bits."""
     return gmpy2.context(precision=bits)
 
 
 def identity(size: int) -> ExactArray:
+    """Make the identity matrix of `size` rows, in rationals."""
     return rationals(np.eye(size))
 
 
 def log2(value: Exact) -> float:
-    """log2 |value|, also far outside the range of a float. Minus infinity at 0."""
+    """Give log2 |value|, also far outside the range of a float. At 0 it is minus infinity."""
     return float(gmpy2.log2(abs(gmpy2.mpfr(value, 64))))
 
 
 def solve(matrix: ExactArray, right: ExactArray) -> ExactArray | None:
-    """The x with matrix @ x = right, or None if the matrix is singular."""
+    """Solve matrix @ x = right by Gauss-Jordan elimination. Give None if the matrix is singular."""
     size = len(matrix)
     rows = np.column_stack([matrix, right])
     for column in range(size):
+        # Swap the row with the largest entry in this column onto the diagonal.
         pivot = column + int(np.argmax(abs(rows[column:, column])))
         if rows[pivot, column] == 0:
             return None
         rows[[column, pivot]] = rows[[pivot, column]]
+        # Scale that entry to 1, and clear the column in every other row.
         unit_row = rows[column] / rows[column, column]
         rows = rows - np.outer(rows[:, column], unit_row)
         rows[column] = unit_row
@@ -62,25 +65,27 @@ def solve(matrix: ExactArray, right: ExactArray) -> ExactArray | None:
 
 
 def inverse(matrix: ExactArray) -> ExactArray:
-    """Of a matrix that is known to have one."""
+    """Invert a matrix that is known not to be singular. Where it may be, use `solve`."""
     result = solve(matrix, identity(len(matrix)))
     assert result is not None
     return result
 
 
 def fixed_point(transform: ExactArray) -> ExactArray | None:
-    """The one point that a homogeneous matrix leaves in place; None if there are none or many."""
+    """Find the one point that a homogeneous matrix leaves in place; None if there are none or many."""
     return solve(identity(len(transform) - 1) - transform[:-1, :-1], transform[:-1, -1])
 
 
 def homogeneous(linear: ExactArray, offset: ExactArray) -> ExactArray:
-    """The matrix of x -> linear @ x + offset, acting on (x, 1)."""
+    """Make the matrix of x -> linear @ x + offset, acting on (x, 1)."""
     transform = identity(len(offset) + 1)
-    transform[:-1, :-1], transform[:-1, -1] = linear, offset
+    transform[:-1, :-1] = linear
+    transform[:-1, -1] = offset
     return transform
 
 
 def to_digits(value: Exact, digits: int) -> Exact:
     """Round a positive number to so many significant decimal digits."""
-    step = gmpy2.mpq(10) ** (math.floor(log2(value) * math.log10(2)) + 1 - digits)
+    leading_power = math.floor(log2(value) * math.log10(2))
+    step = gmpy2.mpq(10) ** (leading_power + 1 - digits)
     return round(value / step) * step

@@ -1,4 +1,9 @@
-"""Numbers as they were written, and their values at any precision."""
+"""Numbers as they were written, and their values at any precision.
+
+A scene keeps each number as an `Expression`, which is its text. It can so be saved as it was typed, and be
+evaluated again with more digits when a deep zoom needs them. A `Scope` holds the scene's parameters and does
+the evaluating. Wherever a function takes a `key`, that is the name of the field, for messages.
+"""
 
 import contextlib
 import functools
@@ -21,6 +26,8 @@ from gpuifs.expressions.exact import DEFAULT_BITS, Exact, ExactArray, precision
 # Digits that a subtraction may cancel before the precision asked for suffers.
 _GUARD_BITS = 192
 _NOT_FINITE = re.compile(r"\s*[+-]?(nan|inf|infinity)\s*", re.IGNORECASE)
+# The constants and functions whose values are angles in radians.
+_IN_RADIANS = ("pi", "tau", "acos", "arg", "asin", "atan", "atan2", "radians")
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,7 @@ class Expression:
     text: str
     place: str = field(default="", compare=False)
     program: tuple[syntax.Instruction, ...] = field(init=False, compare=False)
+    """The parsed text, in postfix order."""
 
     def __post_init__(self) -> None:
         with located(self.place):
@@ -48,6 +56,7 @@ class Expression:
 
     @property
     def names(self) -> set[str]:
+        """The parameters, constants and variables that the expression uses."""
         return {step.text for step in self.program if step.kind == "name"}
 
 
@@ -56,21 +65,26 @@ Number: TypeAlias = Expression | str | int | float | complex | Fraction | Decima
 
 
 def expression(value: Any, key: str) -> Expression:
-    """`value` as an Expression; `key` is the field that it was given for."""
+    """Turn any `Number` into an Expression, and refuse anything else."""
     if isinstance(value, Expression):
         return value
     if isinstance(value, bool) or not isinstance(value, str | numbers.Complex | Decimal):
         raise InputError(f"{key} must be a number or an expression, not {quoted(value)}", key=key)
-    try:
+    if isinstance(value, int | Fraction):
         # gmpy2 prints integers of any length, and Python does not.
-        return Expression(str(gmpy2.mpq(value) if isinstance(value, int | Fraction) else value))
+        value = gmpy2.mpq(value)
+    try:
+        return Expression(str(value))
     except InputError as error:
         error.key = key
         raise
 
 
 def angle_in_degrees(value: Any, key: str) -> Expression:
-    """An angle such as pi/3 is surely meant in radians, and would silently be a turn of one degree."""
+    """Turn an angle in degrees into an Expression, and refuse one that looks like radians.
+
+    An angle such as pi/3 is surely meant in radians, and would silently be a turn of one degree.
+    """
     angle = expression(value, key)
     if looks_like_radians(angle):
         message = f'{key} is in degrees, but {quoted(angle)} looks like radians; write "degrees({angle})"'
@@ -80,56 +94,62 @@ def angle_in_degrees(value: Any, key: str) -> Expression:
 
 def looks_like_radians(angle: Expression) -> bool:
     """Whether the angle is a multiple of π, or of what a function gives in radians."""
-    # How many factors of an angle in radians each value on the stack has.
+    # As in dimensional analysis, follow the power of the unit "radian" in each value on the stack.
     powers: list[int] = []
     for step in angle.program:
-        given = [powers.pop() for _ in range(step.arity)][::-1]
-        if step.text in ("pi", "tau", "acos", "arg", "asin", "atan", "atan2", "radians"):
+        arguments = step.pop_arguments(powers)
+        if step.text in _IN_RADIANS:
             powers.append(1)
-        elif step.text in ("*", "/"):
-            powers.append(given[0] + given[1] * (1 if step.text == "*" else -1))
+        elif step.text == "*":
+            powers.append(arguments[0] + arguments[1])
+        elif step.text == "/":
+            powers.append(arguments[0] - arguments[1])
+        elif step.text in ("+", "-", "negate"):
+            powers.append(max(arguments))
         else:
-            powers.append(max(given) if step.text in ("+", "-", "negate") else 0)
+            powers.append(0)
     return powers[0] > 0
 
 
 def whole_value(number: Number, key: str, scope: "Scope", low: int, high: int) -> int:
-    written, value = expression(number, key), scope.value(number)
-    if value.denominator != 1 or not low <= value <= high:
-        comes_to = f", which is {gmpy2.mpfr(value):.6g}" if written.names else ""
-        raise InputError(
-            f"{key} must be a whole number from {low} to {high:,}, not {quoted(written)}{comes_to}",
-            written.place,
-        )
-    return int(value)
+    """Evaluate a field that must be a whole number from `low` to `high`, both included."""
+    written = expression(number, key)
+    value = scope.value(number)
+    if value.denominator == 1 and low <= value <= high:
+        return int(value)
+    message = f"{key} must be a whole number from {low} to {high:,}, not {quoted(written)}"
+    if written.names:
+        message += f", which is {gmpy2.mpfr(value):.6g}"
+    raise InputError(message, written.place)
 
 
 def positive_value(number: Number | None, key: str, scope: "Scope") -> Exact:
-    """The value of a field that must be above 0; 0 if it is left out."""
+    """Evaluate a field that must be above 0. One that is left out gives 0."""
     if number is None:
         return 0
     written = expression(number, key)
-    if (value := scope.value(written)) <= 0:
+    value = scope.value(written)
+    if value <= 0:
         raise InputError(f"{key} must be above 0, not {quoted(written)}", written.place)
     return value
 
 
 def is_sequence(value: object) -> bool:
+    """Whether a value is a list, a tuple or an array with an axis. Text does not count."""
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
 def vector(values: Any, key: str, lengths: Iterable[int] = (1, 2, 3)) -> tuple[Expression, ...]:
-    """A list of numbers as Expressions. A lone number is a list of one."""
-    items, allowed = list(values) if is_sequence(values) else [values], list(lengths)
-    if len(items) not in allowed:
-        counts = f"{', '.join(map(str, allowed[:-1]))} or {allowed[-1]}".removeprefix(" or ")
-        raise InputError(f"{key} needs {counts} numbers, not {len(items)}", key=key)
-    return tuple(expression(item, key) for item in items)
-
-
-@functools.lru_cache(maxsize=1024)
-def _plain(digits: str) -> Exact:
-    return arithmetic.checked(arithmetic.decimal(digits))
+    """Turn a list of numbers, of one of these lengths, into Expressions. A lone number is a list of one."""
+    if not is_sequence(values):
+        values = [values]
+    allowed = list(lengths)
+    if len(values) not in allowed:
+        *others, counts = map(str, allowed)
+        if others:
+            counts = f"{', '.join(others)} or {counts}"
+        raise InputError(f"{key} needs {counts} numbers, not {len(values)}", key=key)
+    return tuple(expression(item, key) for item in values)
 
 
 class Scope:
@@ -137,77 +157,81 @@ class Scope:
 
     def __init__(self, parameters: Mapping[str, Number] | None = None, bits: int = DEFAULT_BITS) -> None:
         self.bits = bits
+        self.complex_parameters: dict[str, Expression] = {}
+        """The parameters that only a routine can evaluate. Each comes after those that it uses."""
         written = {name: expression(value, name) for name, value in (parameters or {}).items()}
         self._names = list(written)
         self._values: dict[str, Exact] = {}
-        uses = {name: sorted(value.names & written.keys()) for name, value in written.items()}
-        try:
-            order = list(graphlib.TopologicalSorter(uses).static_order())
-        except graphlib.CycleError as error:
-            cycle = error.args[1]
-            raise InputError(
-                f"parameters are defined in a circle ({' -> '.join(cycle)}); give one of them a number",
-                written[cycle[0]].place,
-            ) from None
-        self.complex_parameters: dict[str, Expression] = {}
-        """Only formula maps can use these. Each comes after those that it uses."""
-        for name in order:
-            if written[name].names & self.complex_parameters.keys() or any(
-                map(self.is_imaginary, written[name].program)
-            ):
+        for name in _evaluation_order(written):
+            if self._is_complex(written[name]):
                 self.complex_parameters[name] = written[name]
             else:
                 self._values[name] = self.value(written[name])
 
     def defines(self, name: str) -> bool:
+        """Whether the scene has a parameter of this name."""
         return name in self._names
 
     def is_imaginary(self, step: syntax.Instruction) -> bool:
-        return step.kind == "imaginary" or (
-            step.kind == "name" and step.text == "i" and not self.defines("i")
-        )
+        """Whether a step is a number such as 2i, or is i itself where no parameter has that name."""
+        if step.kind == "name":
+            return step.text == "i" and not self.defines("i")
+        return step.kind == "imaginary"
 
     def value(self, number: Number) -> Exact:
+        """Evaluate a real number or expression, as a rational."""
         written = expression(number, "value")
-        if [step.text if step.arity else step.kind for step in written.program] in (
-            ["number"],
-            ["number", "negate"],
-        ):
-            # Most are plain numbers, and a window evaluates them many times a second.
-            with contextlib.suppress(arithmetic.Undefined):
-                return _plain(written.program[0].text) * (-1) ** (len(written.program) - 1)
+        literal = _literal_value(written)
+        if literal is not None:
+            return literal
         stack: list[Exact] = []
         with located(written.place), precision(self.bits + _GUARD_BITS):
             try:
                 for step in written.program:
-                    arguments = [stack.pop() for _ in range(step.arity)][::-1]
+                    arguments = step.pop_arguments(stack)
                     stack.append(arithmetic.checked(self._apply(step, arguments)))
             except arithmetic.Undefined as reason:
                 raise InputError(f"{quoted(written.text)} {reason}") from None
         return stack[0]
 
     def array(self, numbers: Any) -> ExactArray:
-        """The values of nested tuples of numbers."""
-        return np.array([self.array(n) if is_sequence(n) else self.value(n) for n in numbers], dtype=object)
+        """Evaluate nested lists of numbers, as an array of the same shape."""
+        values = []
+        for item in numbers:
+            if is_sequence(item):
+                values.append(self.array(item))
+            else:
+                values.append(self.value(item))
+        return np.array(values, dtype=object)
 
     def rotation(self, degrees: Exact) -> ExactArray:
-        """The matrix of a counter-clockwise turn of the plane."""
+        """Make the 2×2 matrix of a counter-clockwise turn of the plane."""
         with precision(self.bits + _GUARD_BITS):
             angle = arithmetic.radians(gmpy2.mpq(degrees) % 360)
-            cos, sin = arithmetic.cos(angle), arithmetic.sin(angle)
+            cos = arithmetic.cos(angle)
+            sin = arithmetic.sin(angle)
         return np.array([[cos, -sin], [sin, cos]], dtype=object)
 
     def root(self, value: Exact) -> Exact:
+        """Take a square root at this scope's precision."""
         with precision(self.bits + _GUARD_BITS):
-            return arithmetic.checked(arithmetic.FUNCTIONS["sqrt"][1](value))
+            return arithmetic.checked(arithmetic.sqrt(value))
+
+    def _is_complex(self, written: Expression) -> bool:
+        """Whether an expression uses an imaginary number, itself or through a parameter."""
+        if written.names & self.complex_parameters.keys():
+            return True
+        return any(map(self.is_imaginary, written.program))
 
     def _apply(self, step: syntax.Instruction, arguments: list[Exact]) -> Exact:
+        """Work out the value that one step of a program puts on the stack."""
         if step.kind == "number":
             return arithmetic.decimal(step.text)
         if step.kind == "operator":
             return arithmetic.OPERATORS[step.text](*arguments)
         if step.kind == "function":
-            return arithmetic.FUNCTIONS[step.text][1](*arguments)
+            _, function = arithmetic.FUNCTIONS[step.text]
+            return function(*arguments)
         if step.text in self._values:
             return self._values[step.text]
         if self.is_imaginary(step) or step.text in self.complex_parameters:
@@ -219,3 +243,38 @@ class Scope:
         known = [*self._names, *arithmetic.CONSTANTS]
         way_out = suggestion(step.text, known, "write a number, or define it under [parameters]")
         raise InputError(f"unknown name {quoted(step.text)}; {way_out}")
+
+
+def _evaluation_order(parameters: Mapping[str, Expression]) -> list[str]:
+    """Sort the parameters' names so that each comes after those that it uses."""
+    uses = {name: sorted(value.names & parameters.keys()) for name, value in parameters.items()}
+    try:
+        return list(graphlib.TopologicalSorter(uses).static_order())
+    except graphlib.CycleError as error:
+        cycle = error.args[1]
+        raise InputError(
+            f"parameters are defined in a circle ({' -> '.join(cycle)}); give one of them a number",
+            parameters[cycle[0]].place,
+        ) from None
+
+
+def _literal_value(written: Expression) -> Exact | None:
+    """Give the value of a plain number, with or without a minus. Anything else gives None.
+
+    This is only a short cut: most expressions are plain numbers, and a window evaluates them many times a
+    second. A number that is out of range takes the long way, which reports it.
+    """
+    first, *rest = written.program
+    if first.kind != "number":
+        return None
+    with contextlib.suppress(arithmetic.Undefined):
+        if not rest:
+            return _cached_decimal(first.text)
+        if rest == [syntax.NEGATION]:
+            return -_cached_decimal(first.text)
+    return None
+
+
+@functools.lru_cache(maxsize=1024)
+def _cached_decimal(digits: str) -> Exact:
+    return arithmetic.checked(arithmetic.decimal(digits))

@@ -1,4 +1,7 @@
-"""Shapes, as written: the base of the levels, or a condensation set."""
+"""Shapes as they were written, which serve as the base of the levels or as a condensation set.
+
+Making a `Shape` checks its fields, and evaluates nothing. `Shape._figure` later turns it into a `Figure`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -9,17 +12,24 @@ import numpy as np
 from gpuifs.errors import InputError, located, quoted, require_choice
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray
-from gpuifs.expressions.expression import Number, Scope, expression, is_sequence, vector, whole_value
+from gpuifs.expressions.expression import Expression, Number, Scope, is_sequence, vector, whole_value
 from gpuifs.model import figure
 from gpuifs.model.figure import Figure
 from gpuifs.model.maps.affine import Affine, Vector
-from gpuifs.model.written import Written, normalised_role
+from gpuifs.model.written import Written
 
+# These limits keep the exact arithmetic on a shape's corners quick.
 MAX_POINTS = 1000
 MAX_CELLS = 20_000
 MAX_BITMAP_SIDE = 256
 DISC_SIDES = 512
 """A disc is this regular polygon. Its rim is within 1/50,000 of the radius of the circle."""
+# A disc's coarse stand-in has 16 sides. Its corners are this far out, so that it has the disc's area.
+_COARSE_DISC_SIDES = 16
+_COARSE_DISC_RADIUS = "sqrt(pi / 8 / sin(pi/8))"
+_DEFAULT_STAR_TIPS = 5
+# The inner radius of a star with too few tips to join every second one. It was chosen by eye.
+_INNER_OF_FEW_TIPS = "0.3"
 
 _ROUND = ("radius", "center")
 KINDS = {
@@ -35,7 +45,11 @@ KINDS = {
     "cube": (),
     "tetrahedron": ("points",),
 }
-"""Each kind, and the keys that it takes."""
+"""Each kind, and the keys that it takes besides those that all do."""
+_COMMON_KEYS = ("shape", "transform", "probability", "color")
+# These kinds have no default, and need one of their keys.
+_NEEDED_KEYS = {"polyline": ("points",), "picture": ("bitmap",), "polygon": ("points", "sides")}
+# The fewest and the most points that each kind may list.
 _POINT_COUNTS = {
     "triangle": (3, 3),
     "segment": (2, 2),
@@ -78,100 +92,160 @@ class Shape(Written):
 
     def __post_init__(self) -> None:
         require_choice("shape", self.shape, KINDS)
-        given = self._written()
-        for key, value in given.items():
-            if key not in (*KINDS[self.shape], "shape", "transform", "probability", "color"):
-                raise InputError(
-                    f"a {self.shape} takes no {key}; `transform` moves and sizes any shape", key=key
-                )
-            object.__setattr__(self, key, self._normalised(key, value))
-        if "points" in given and (clash := sorted(given.keys() & {"sides", *_ROUND})):
-            raise InputError(f"a polygon has both points and {clash[0]}; keep one of them", key=clash[0])
-        needed = {"polyline": {"points"}, "picture": {"bitmap"}, "polygon": {"points", "sides"}}.get(
-            self.shape
-        )
-        if needed and not needed & given.keys():
-            raise InputError(f"a {self.shape} needs {' or '.join(sorted(needed))}", key="shape")
+        self._normalise_fields()
+        given = self._written().keys()
+        clashing = sorted(given & {"sides", *_ROUND})
+        if "points" in given and clashing:
+            raise InputError(
+                f"a polygon has both points and {clashing[0]}; keep one of them", key=clashing[0]
+            )
+        needed = _NEEDED_KEYS.get(self.shape)
+        if needed and given.isdisjoint(needed):
+            raise InputError(f"a {self.shape} needs {' or '.join(needed)}", key="shape")
+
+    # Checking what was written.
+
+    def _normalised(self, key: str, value: Any) -> Any:
+        """Check that this kind of shape takes a field, and give the form in which the field is kept."""
+        if key not in (*KINDS[self.shape], *_COMMON_KEYS):
+            raise InputError(f"a {self.shape} takes no {key}; `transform` moves and sizes any shape", key=key)
+        if key == "shape":
+            return value
+        if key == "points":
+            return _checked_points(value, self.shape)
+        if key == "bitmap":
+            return _checked_bitmap(value)
+        if key == "center":
+            return vector(value, key, (1, 2))
+        if key == "transform":
+            if not isinstance(value, Affine) or value.spin is not None:
+                raise InputError("transform must be one affine map, such as {scale = 0.5}", key=key)
+            return value
+        return super()._normalised(key, value)
+
+    # Evaluating it.
 
     def _figure(self, scope: Scope, space: int) -> Figure:
+        """Evaluate the shape for a system of this dimension, and move it by its transform."""
         with located(self.place):
-            if (self.shape in _SOLIDS) != (space == 3):
-                fitting = " or ".join(_SOLIDS) if space == 3 else "a flat shape, such as square"
-                raise InputError(f"a {self.shape} does not fit a {space}D system; use {fitting}")
-            bare = self._solid_figure(scope) if space == 3 else self._flat_figure(scope)
-            if len(bare.corners) > MAX_CELLS:
+            evaluated = self._unmoved_figure(scope, space)
+            if len(evaluated.corners) > MAX_CELLS:
                 raise InputError(
                     f"the {self.shape} is too intricate: it takes over {MAX_CELLS:,} triangles; simplify it"
                 )
-            placed = bare.on_the_line() if space == 1 else bare
+            if space == 1:
+                evaluated = evaluated.on_the_line()
             if self.transform is None:
-                return placed
+                return evaluated
             if self.transform.space not in (None, space):
                 raise InputError(
                     f"the shape's transform is {self.transform.space}D, but the maps are {space}D"
                 )
-            return placed.moved(self.transform._transform(scope, space))
+            return evaluated.moved(self.transform._transform(scope, space))
+
+    def _unmoved_figure(self, scope: Scope, space: int) -> Figure:
+        """Evaluate a solid for a 3D system, or a flat shape for any other. Refuse the wrong one."""
+        misfit = f"a {self.shape} does not fit a {space}D system"
+        if space == 3:
+            if self.shape not in _SOLIDS:
+                raise InputError(f"{misfit}; use {' or '.join(_SOLIDS)}")
+            return self._solid_figure(scope)
+        if self.shape in _SOLIDS:
+            raise InputError(f"{misfit}; use a flat shape, such as square")
+        return self._flat_figure(scope)
 
     def _solid_figure(self, scope: Scope) -> Figure:
+        """Evaluate a cube or a tetrahedron."""
         if self.shape == "cube":
             return figure.box(scope.array([0, 0, 0]), scope.array([1, 1, 1]))
         return figure.tetrahedron(scope.array(self.points or _DEFAULT_POINTS[self.shape]))
 
     def _flat_figure(self, scope: Scope) -> Figure:
+        """Evaluate any other kind of shape, in the plane."""
         if self.bitmap is not None:
-            width = max(map(len, self.bitmap))
-            return figure.silhouette(
-                np.array([[mark == "#" for mark in row.ljust(width)] for row in self.bitmap])
-            )
+            return figure.silhouette(_mask_of(self.bitmap))
         if self.shape == "disc":
-            # The coarse one is a little larger, to have the disc's area.
-            coarse = figure.polygon(self._round(scope, [scope.value("sqrt(pi / 8 / sin(pi/8))")] * 16))
-            return figure.polygon(self._round(scope, [1] * DISC_SIDES), coarse)
-        if self.shape == "star" or self.sides is not None:
-            sides = whole_value(5 if self.sides is None else self.sides, "sides", scope, 3, MAX_POINTS // 2)
-            # By default a star's edges lie along the lines that join every second tip.
-            default = f"cos(2*pi/{sides}) / cos(pi/{sides})" if sides > 4 else "0.3"
-            inner = [scope.value(default if self.inner is None else self.inner)] * (self.shape == "star")
-            return figure.polygon(self._round(scope, [1, *inner] * sides))
+            coarse_ring = self._ring(scope, [scope.value(_COARSE_DISC_RADIUS)] * _COARSE_DISC_SIDES)
+            coarse = figure.polygon(coarse_ring)
+            return figure.polygon(self._ring(scope, [1] * DISC_SIDES), coarse)
+        if self.shape == "star":
+            return figure.polygon(self._star_ring(scope))
+        if self.sides is not None:
+            return figure.polygon(self._ring(scope, [1] * self._side_count(scope)))
         points = np.array([_in_plane(scope, point) for point in self.points or _DEFAULT_POINTS[self.shape]])
         if self.shape == "point":
             return figure.lines([np.array([point, point]) for point in points])
-        return figure.lines([points]) if self.shape in ("segment", "polyline") else figure.polygon(points)
+        if self.shape in ("segment", "polyline"):
+            return figure.lines([points])
+        return figure.polygon(points)
 
-    def _round(self, scope: Scope, distances: list[Any]) -> ExactArray:
-        """Corners at even angles from straight up."""
-        radius = scope.value("1/2" if self.radius is None else self.radius)
+    def _side_count(self, scope: Scope) -> int:
+        """Evaluate the number of a regular polygon's sides, or of a star's tips."""
+        if self.sides is None:
+            return _DEFAULT_STAR_TIPS
+        return whole_value(self.sides, "sides", scope, 3, MAX_POINTS // 2)
+
+    def _star_ring(self, scope: Scope) -> ExactArray:
+        """Place a star's corners: a tip and an inner corner by turns."""
+        tips = self._side_count(scope)
+        if self.inner is not None:
+            inner = scope.value(self.inner)
+        elif tips > 4:
+            # The edges then lie along the lines that join every second tip.
+            inner = scope.value(f"cos(2*pi/{tips}) / cos(pi/{tips})")
+        else:
+            inner = scope.value(_INNER_OF_FEW_TIPS)
+        return self._ring(scope, [1, inner] * tips)
+
+    def _ring(self, scope: Scope, distances: list[Any]) -> ExactArray:
+        """Place corners about the centre, at even angles from straight up. Distances are in radii."""
+        radius = scope.value(self.radius or "1/2")
         if radius <= 0:
             raise InputError(f"radius must be above 0, not {quoted(self.radius)}")
         angles = exact.rationals(range(len(distances))) * 360 / len(distances)
-        spokes = np.array(
-            [scope.rotation(angle)[:, 1] * length for angle, length in zip(angles, distances, strict=True)]
-        )
-        return np.asarray(spokes * radius + _in_plane(scope, self.center or ("1/2", "1/2")))
+        spokes = []
+        for angle, distance in zip(angles, distances, strict=True):
+            turned_y_axis = scope.rotation(angle)[:, 1]
+            spokes.append(turned_y_axis * distance)
+        center = _in_plane(scope, self.center or ("1/2", "1/2"))
+        return np.asarray(np.array(spokes) * radius + center)
 
-    def _normalised(self, key: str, value: Any) -> Any:
-        if key == "points":
-            least, most = _POINT_COUNTS[self.shape]
-            form, lengths = ("[x, y, z]", [3]) if self.shape in _SOLIDS else ("[x, y]", [1, 2])
-            if not is_sequence(value) or not least <= len(value) <= most:
-                count = least if least == most else f"{least} to {most}"
-                raise InputError(f"a {self.shape} needs a list of {count} points, each {form}", key=key)
-            return tuple(vector(point, key, lengths) for point in value)
-        if key == "bitmap":
-            rows = list(value) if is_sequence(value) and all(isinstance(row, str) for row in value) else []
-            if "#" not in "".join(rows) or max(len(rows), *map(len, rows)) > MAX_BITMAP_SIDE:
-                raise InputError(
-                    f"bitmap must be up to {MAX_BITMAP_SIDE} rows of text, with # where it is filled", key=key
-                )
-            return tuple(rows)
-        if key == "transform" and not (isinstance(value, Affine) and value.spin is None):
-            raise InputError("transform must be one affine map, such as {scale = 0.5}", key=key)
-        if key in ("shape", "transform"):
-            return value
-        if key == "center":
-            return vector(value, key, (1, 2))
-        return normalised_role(key, value) if key == "color" else expression(value, key)
+
+def _checked_points(points: Any, kind: str) -> tuple[tuple[Expression, ...], ...]:
+    """Check the field `points` of a shape of this kind."""
+    if kind in _SOLIDS:
+        form = "[x, y, z]"
+        lengths = [3]
+    else:
+        form = "[x, y]"
+        lengths = [1, 2]
+    fewest, most = _POINT_COUNTS[kind]
+    if not is_sequence(points) or not fewest <= len(points) <= most:
+        count = str(fewest)
+        if most > fewest:
+            count += f" to {most}"
+        raise InputError(f"a {kind} needs a list of {count} points, each {form}", key="points")
+    return tuple(vector(point, "points", lengths) for point in points)
+
+
+def _checked_bitmap(rows: Any) -> tuple[str, ...]:
+    """Check the field `bitmap`: rows of text, not too many or too long, with something filled."""
+    is_text = is_sequence(rows) and all(isinstance(row, str) for row in rows)
+    if not is_text or "#" not in "".join(rows) or max(len(rows), *map(len, rows)) > MAX_BITMAP_SIDE:
+        raise InputError(
+            f"bitmap must be up to {MAX_BITMAP_SIDE} rows of text, with # where it is filled", key="bitmap"
+        )
+    return tuple(rows)
+
+
+def _mask_of(bitmap: Sequence[str]) -> np.ndarray:
+    """Turn rows of text into an array that is true at each #. Short rows are padded on the right."""
+    width = max(map(len, bitmap))
+    return np.array([[mark == "#" for mark in row.ljust(width)] for row in bitmap])
 
 
 def _in_plane(scope: Scope, point: Any) -> ExactArray:
-    return scope.array([*point, 0][:2])
+    """Evaluate a point of the plane. One that has only an x lies on the x axis."""
+    if len(point) == 1:
+        return scope.array([point[0], 0])
+    return scope.array(point)

@@ -1,4 +1,4 @@
-"""Maps given by formulas."""
+"""The kind of map that is given by formulas, and so need not be affine."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -6,11 +6,9 @@ from typing import Any
 from gpuifs.errors import InputError
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray
-from gpuifs.expressions.expression import Number, Scope, expression, vector
-from gpuifs.expressions.routine import routine_of
+from gpuifs.expressions.expression import Number, Scope, vector
 from gpuifs.model.maps.affine import Vector, spun
-from gpuifs.model.maps.base import MapKind, Routines
-from gpuifs.model.written import ROLE_KEYS, normalised_role
+from gpuifs.model.maps.base import MapKind, Routines, compile_routines
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -38,30 +36,34 @@ class Formula(MapKind):
             raise InputError("a formula map needs x and y, or z for complex numbers, or x alone in 1D")
         if self.spin is not None and self.space == 1:
             raise InputError("spin turns copies in the plane, but this map is 1D", key="spin")
-        for key, value in self._written().items():
-            if key == "inverse" and self._variables == "xy":
-                value = vector(value, key, [2])
-            else:
-                value = normalised_role(key, value) if key in ROLE_KEYS else expression(value, key)
-            object.__setattr__(self, key, value)
-
-    @property
-    def _variables(self) -> str:
-        return "".join(key for key in "xyz" if getattr(self, key) is not None)
+        self._normalise_fields()
 
     @property
     def space(self) -> int:
-        return 1 if self._variables == "x" else 2
+        """The dimension of the space that the map acts on: 1 or 2."""
+        if self._variables == "x":
+            return 1
+        return 2
+
+    @property
+    def _variables(self) -> str:
+        """The variables that were given a formula: "x", "xy" or "z"."""
+        return "".join(key for key in "xyz" if getattr(self, key) is not None)
+
+    def _normalised(self, key: str, value: Any) -> Any:
+        """Check one field. The inverse of a map in x and y is a pair of formulas."""
+        if key == "inverse" and self._variables == "xy":
+            return vector(value, key, [2])
+        return super()._normalised(key, value)
 
     def _transforms(self, scope: Scope, space: int) -> list[ExactArray]:
+        """Give the turns of the map's spin, or the identity. The formulas do all the rest."""
         return spun(exact.identity(space + 1), self.spin, None, scope)
 
     def _routines(self, scope: Scope) -> Routines:
-        forward: list[Any] = [getattr(self, key) for key in self._variables]
-        if clash := [name for name in self._variables if scope.defines(name)]:
-            raise InputError(f"{clash[0]} is both a parameter and the map's variable; rename the parameter")
-        routine = routine_of(forward, self._variables, scope)
-        if self.inverse is None:
-            return Routines(routine, None, self.place, "")
-        inverse = vector(self.inverse, "inverse")
-        return Routines(routine, routine_of(inverse, self._variables, scope), self.place, inverse[0].place)
+        """Compile the formulas, and the inverse if it was given."""
+        forward = [getattr(self, key) for key in self._variables]
+        inverse = None
+        if self.inverse is not None:
+            inverse = vector(self.inverse, "inverse")
+        return compile_routines(self._variables, forward, inverse, scope, self.place)

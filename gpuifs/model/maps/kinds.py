@@ -1,4 +1,4 @@
-"""The list of the kinds of map."""
+"""Lists the kinds of map, and tells which kind a table in a scene file describes."""
 
 import typing
 from collections.abc import Iterable

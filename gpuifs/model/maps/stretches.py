@@ -1,4 +1,8 @@
-"""Measures how much each map of a system stretches, where formulas leave no matrix to read it from."""
+"""Measures how much each map of a system stretches, where formulas leave no matrix to read it from.
+
+A short chaos game brings some walkers near the attractor. Each map is differentiated at each of them, and
+the singular values of those Jacobians are averaged. The system's default probabilities come from these.
+"""
 
 from collections.abc import Callable
 
@@ -9,11 +13,13 @@ from gpuifs.expressions.exact import Floats, Integers
 Step = Callable[[Floats, Integers], Floats]
 """Takes each point through the map picked for it, and gives a row of NaN for one that is lost."""
 
+START_SIZES = (1.0, 0.1, 10.0, 0.001, 1000.0)
+"""How far from 0 walkers start. Nothing says in advance where formulas are defined, so several are tried."""
+
+# The game is small because it is played whenever a scene is evaluated, and a rough mean is enough.
 _WALKERS = 160
 _STEPS = 24
-# Nothing says in advance where the formulas are defined.
-_START_SIZES = (1.0, 0.1, 10.0, 0.001, 1000.0)
-# Of the points' own size. Central differences are then good to about ten digits.
+# The nudge, as a share of the points' own size. Central differences are then good to about ten digits.
 _DIFFERENCE_STEP = 1e-5
 # Beside a pole or across a branch cut the stretch has no bound, so the outermost tenths are clipped.
 _CLIPPED_QUANTILES = (0.1, 0.9)
@@ -27,11 +33,12 @@ def mean_stretches(step: Step, map_count: int, space: int) -> Floats | None:
     points = _settled_points(step, map_count, space)
     if points is None:
         return None
+    # Every point goes through every map.
     picks = np.repeat(np.arange(map_count), len(points))
     jacobians = _jacobians(step, np.tile(points, (map_count, 1)), picks)
     means = []
-    for of_one_map in jacobians.reshape(map_count, -1, space, space):
-        defined = of_one_map[np.isfinite(of_one_map).all(axis=(1, 2))]
+    for map_jacobians in jacobians.reshape(map_count, -1, space, space):
+        defined = map_jacobians[np.isfinite(map_jacobians).all(axis=(1, 2))]
         if not len(defined):
             return None
         stretches = np.linalg.svd(defined, compute_uv=False)
@@ -43,7 +50,7 @@ def mean_stretches(step: Step, map_count: int, space: int) -> Floats | None:
 def _settled_points(step: Step, map_count: int, space: int) -> Floats | None:
     """Play a short game with equal probabilities. A lost walker goes on from where another one is."""
     random = np.random.default_rng(0)
-    points = random.uniform(-1, 1, (_WALKERS, space)) * np.resize(_START_SIZES, (_WALKERS, 1))
+    points = random.uniform(-1, 1, (_WALKERS, space)) * np.resize(START_SIZES, (_WALKERS, 1))
     for _ in range(_STEPS):
         points = step(points, random.integers(map_count, size=_WALKERS))
         is_lost = np.isnan(points[:, 0])
