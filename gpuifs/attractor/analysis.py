@@ -1,10 +1,19 @@
-"""Everything that framing and sampling need to know about a system, found once.
+"""Everything that framing and sampling need to know about a system, and how it is found from the matrices.
 
 Floats are used only in the attractor's own *unit frame*, in which its bulk fills the unit ball. The way
-there from the user's coordinates is exact, so a tiny, huge or distant attractor loses nothing.
+there from the user's coordinates is exact, so a tiny, huge or distant attractor loses nothing. The *bulk* is
+the attractor without its faint *tails*, and the *extremes* are points that nearly span its convex hull.
+
+`analyse` takes these steps:
+
+1. Choose a *rough frame* from the maps alone, exactly, so that floats can be used from then on.
+2. Play a short game there. It tells whether there is an attractor, and gives a *cloud* of its points.
+3. Find the extremes, and decide whether a picture should hold the whole attractor or only its bulk.
+4. Fit a ball to that, which fixes the unit frame, and move all that was found into it.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,13 +27,40 @@ from gpuifs.expressions.exact import ExactArray, Floats, Integers
 from gpuifs.model.probabilities import map_names
 from gpuifs.model.system import System
 
-_FRAME_BITS = 512
 LINE_ASPECT = 32
 """A figure that is this many times longer than it is wide looks like a line."""
 FLAT_ASPECT = 1e12
 """Beyond this it is a line, and its width is only rounding."""
-# In the rough frame, where some map moves the centre by 1, a bulk of this size is just a point.
+# A cloud's box is measured between these quantiles, so that stray points do not count.
+_BOX_QUANTILES = (0.001, 0.999)
+
+# Where the maps' different denominators have more bits than the limit in all, they are rounded to fewer.
+_FRAME_BITS = 512
+_MAX_DENOMINATOR_BITS = 16 * _FRAME_BITS
+
+# A picture holds the whole attractor if that is at most this many times the size of its bulk. Less is
+# allowed where some word does not shrink, since tails may then have no end. Both were tuned by eye.
+_MAX_WHOLE_TO_BULK = 2.5
+_MAX_WHOLE_TO_BULK_IF_UNSURE = 1.25
+# In the rough frame, where some map moves the centre by 1, a bulk of this size is just a point, and a
+# whole of this size has no end.
 _POINT_LIKE_BULK = 1e-3
+_ENDLESS_WHOLE = 1e6
+# Points on the very edge of the bulk count as inside it, by these shares of its size and its radius.
+_BULK_BOX_SLACK = 1e-9
+_BULK_BALL_RADIUS = 1.01
+# The most points of the cloud that stand in for the hull of the bulk.
+_MAX_HULL_POINTS = 1024
+# A condensation set may bulge a little between the landmarks that stand for it, so its ball is widened.
+_CONDENSATION_MARGIN = 1.02
+
+# A norm must be below these for a map to count as shrinking. They allow for a float64's rounding; for a
+# rotation written with seven digits; for a little more, in naming the maps at fault; and for a word of
+# many such rotations.
+_SHRINKS_AT_ALL = 1 - 1e-12
+_SHRINKS_ON_PURPOSE = 1 - 5e-7
+_SHRINKS_BLAMELESSLY = 1 - 1e-6
+_WORD_SHRINKS = 1 - 1e-4
 
 
 class NoAttractor(InputError):
@@ -33,28 +69,34 @@ class NoAttractor(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Attractor:
+    """What is known of a system's attractor and its measure. Points and radii are in the unit frame."""
+
     picked: Integers
     """The indices of the maps that the game picks. Words and `probabilities` count only these."""
     probabilities: Floats
     world_from_unit: ExactArray
+    """The exact homogeneous matrix from the unit frame to the user's coordinates."""
     words: Words
     """Likely words, for walkers. One that ends in the restart acts on a point of the condensation set."""
     warm_up: int
-    """In steps of one likely word."""
+    """How many steps, of one likely word each, a walker takes before it plots."""
     cloud: Floats
-    """Points of the invariant measure."""
+    """Points of the invariant measure, one a row."""
     radius: float
-    """Of a ball about 0 that holds the attractor; infinite if none is known."""
+    """The radius of a ball about 0 that holds the attractor; infinite if none is known."""
     is_point: bool
+    """Whether the attractor is one single point."""
     is_framed_whole: bool
     """False if the attractor has long faint tails, which a picture should leave out."""
-    _small_words: Words | None
+    _shrinking_words: Words | None
+    """The words with which the exact extent is searched for; None if the maps do not compose."""
     _extremes: Floats
     word_limit: int = 64
-    """Of the words by which a piece is split."""
+    """The most words into which a piece is split at once."""
 
     @property
     def space(self) -> int:
+        """The dimension of the space that the attractor lies in: 1, 2 or 3."""
         return int(self.cloud.shape[1])
 
     @property
@@ -62,18 +104,9 @@ class Attractor:
         """Whether a ball is known to hold the attractor, so that pieces which miss a view can be dropped."""
         return self.radius < np.inf
 
-    def world_from_walk(self, system: System) -> ExactArray:
-        """The frame that walkers move in: the unit frame, unless formulas tie them to the user's own."""
-        if system.can_compose:
-            return self.world_from_unit
-        return exact.identity(self.space + 1)
-
-    def unit_letters(self, system: System) -> ExactArray:
-        """The picked maps in the unit frame, exactly."""
-        return _conjugate(system.transforms[self.picked], self.world_from_unit)
-
     @property
     def unit_from_world(self) -> ExactArray:
+        """The exact homogeneous matrix from the user's coordinates to the unit frame."""
         return exact.inverse(self.world_from_unit)
 
     @property
@@ -81,101 +114,111 @@ class Attractor:
         """Points that nearly span the convex hull of what a picture should hold."""
         if self.is_framed_whole:
             return self._extremes
-        return np.asarray(self.cloud[np.linalg.norm(self.cloud, axis=1) <= 1.01][:1024])
+        is_in_bulk = np.linalg.norm(self.cloud, axis=1) <= _BULK_BALL_RADIUS
+        return np.asarray(self.cloud[is_in_bulk][:_MAX_HULL_POINTS])
+
+    def world_from_walk(self, system: System) -> ExactArray:
+        """Give the frame that walkers move in: the unit frame, unless formulas tie them to the user's own."""
+        if system.can_compose:
+            return self.world_from_unit
+        return exact.identity(self.space + 1)
+
+    def unit_letters(self, system: System) -> ExactArray:
+        """Give the matrices of the picked maps in the unit frame, exactly."""
+        return _in_frame(system.transforms[self.picked], self.world_from_unit)
 
     def extent(self, projection: ExactArray, whole: bool = False) -> tuple[ExactArray, ExactArray]:
-        """The least and greatest values on the attractor of each row of an affine map of the world.
+        """Give the least and greatest values on the attractor of each row of an affine map of the world.
 
         Faint tails count only if `whole` is set.
         """
         rows = projection @ self.world_from_unit
+        # Each row is a direction of about unit length, which floats can hold, times an exact scale.
         scales = np.array([abs(row[:-1]).max() or 1 for row in rows], dtype=object)
         directions = (rows[:, :-1] / scales[:, None]).astype(float)
-        directions = np.concatenate([-directions, directions])
-        if self._small_words is None and (whole or self.is_framed_whole):
-            reach = (directions @ self._extremes.T).max(axis=1)
-        elif self._small_words is not None and (whole or self.is_framed_whole):
-            reach = np.array([outline.exact_reach(self._small_words, self._extremes, d) for d in directions])
-        else:
-            reach = outline.bulk_reach(self.cloud, directions)
-        back, forth = exact.rationals(reach).reshape(2, -1)
-        return rows[:, -1] - back * scales, rows[:, -1] + forth * scales
+        reach = self._reach(np.concatenate([-directions, directions]), whole)
+        backward, forward = exact.rationals(reach).reshape(2, -1)
+        at_center = rows[:, -1]
+        return at_center - backward * scales, at_center + forward * scales
+
+    def _reach(self, directions: Floats, whole: bool) -> Floats:
+        """Give the largest direction · x on the attractor, or on its bulk, for each direction."""
+        if not (whole or self.is_framed_whole):
+            return outline.bulk_reach(self.cloud, directions)
+        if self._shrinking_words is None:
+            return outline.farthest_reach(self._extremes, directions)
+        return outline.exact_reach(self._shrinking_words, self._extremes, directions)
+
+
+class _Detail(NamedTuple):
+    """How thorough an analysis is: how many words of each sort it grows, and how many points it draws."""
+
+    likely_words: int
+    shrinking_words: int
+    cloud_points: int
+
+
+_FULL = _Detail(likely_words=512, shrinking_words=64, cloud_points=1 << 14)
+_QUICK = _Detail(likely_words=48, shrinking_words=24, cloud_points=1 << 10)
+
+
+class _HullMaps(NamedTuple):
+    """Plain affine maps, with no restart, whose attractor has the same convex hull as the system's."""
+
+    transforms: ExactArray
+    probabilities: Floats
+    indices: Integers
+    """The map of the system that each one stands for."""
+
+
+class _Game(NamedTuple):
+    """A short chaos game, with the maps and the points in the frame that it was played in."""
+
+    world_from_frame: ExactArray
+    letters: Floats
+    words: Words
+    warm_up: int
+    cloud: Floats
 
 
 def analyse(system: System, quick: bool = False) -> Attractor:
-    """Of an affine system. Raises NoAttractor if there is none.
+    """Find the attractor of a system whose maps compose. Raise NoAttractor if there is none.
 
-    In a `quick` it uses fewer words and points. Pictures are as right, but framed and aimed less well.
+    With `quick` it uses fewer words and points. Pictures are as right, but framed and aimed less well.
     """
+    detail = _QUICK if quick else _FULL
     picked = np.flatnonzero(system.probabilities > 0)
-    transforms, probabilities, owners = _without_restart(system, picked)
+    maps = _hull_maps(system, picked)
+    game = _play_in_rough_frame(maps, detail)
 
-    def played_in(frame: ExactArray) -> tuple[Floats, Words, int, Floats]:
-        letters = _conjugate(transforms, frame).astype(float)
-        words = likely_words(letters, probabilities, 48 if quick else 512)
-        warm_up = _warm_up(letters, words, owners)
-        return letters, words, warm_up, outline.sample_cloud(words, warm_up, 1 << (10 if quick else 14))
+    shrinking = shrinking_words(game.letters, maps.probabilities, detail.shrinking_words)
+    extremes = outline.extreme_points(shrinking, game.cloud)
+    is_framed_whole = _should_frame_whole(game.cloud, shrinking, extremes, quick)
+    framed = extremes if is_framed_whole else _bulk_points(game.cloud, extremes)
 
-    world_from_rough = _rough_frame(transforms)
-    letters, words, warm_up, cloud = played_in(world_from_rough)
-    if (widening := _widening_frame(cloud)) is not None:
-        world_from_rough = world_from_rough @ widening
-        letters, words, warm_up, cloud = played_in(world_from_rough)
-
-    word_limit = 24 if quick else 64
-    small_words = shrinking_words(letters, probabilities, word_limit)
-    extremes = outline.extreme_points(small_words, cloud)
-
-    axes = np.concatenate([np.eye(system.space), -np.eye(system.space)])
-    bulk = outline.bulk_reach(cloud, axes)
-    whole = (
-        (axes @ extremes.T).max(axis=1)
-        if quick
-        else np.array([outline.exact_reach(small_words, extremes, axis) for axis in axes])
-    )
-    bulk_size, whole_size = (reach.reshape(2, -1).sum(axis=0).max() for reach in (bulk, whole))
-    contracts = norms(small_words.transforms).max() < 1 - 1e-4
-    # Where nearly all the measure sits on one point, the bulk says nothing about the shape.
-    framed_whole = whole_size <= (2.5 if contracts else 1.25) * bulk_size or (
-        bulk_size <= _POINT_LIKE_BULK and whole_size < 1e6
-    )
-    body = extremes if framed_whole else cloud[np.all(cloud @ axes.T <= bulk + 1e-9 * bulk_size, axis=1)]
-
-    ball = bounding_ball(
-        letters, probabilities, words, np.concatenate([body, extremes[: 0 if len(body) else 1]])
-    )
-    world_from_unit = world_from_rough @ exact.rationals(ball.frame)
-    unit_from_rough = np.linalg.inv(ball.frame)
-
-    def moved_points(points: Floats) -> Floats:
-        return np.asarray(points @ unit_from_rough[:-1, :-1].T + unit_from_rough[:-1, -1])
-
-    def moved_words(old: Words) -> Words:
-        return Words(old.addresses, unit_from_rough @ old.transforms @ ball.frame, old.probabilities)
-
-    walked, radius = moved_words(words), ball.radius
+    ball = bounding_ball(game.letters, maps.probabilities, game.words, framed)
+    rough_from_unit = ball.frame
+    world_from_unit = game.world_from_frame @ exact.rationals(rough_from_unit)
     if system.restart in picked:
-        unit_letters = _conjugate(system.transforms[picked], world_from_unit).astype(float)
-        walked = likely_words(
-            constant_at(unit_letters, picked == system.restart), system.probabilities[picked]
-        )
-        walked = replace(walked, transforms=walked.compose(unit_letters))
-        # The set may bulge a little between the landmarks that stood for it.
-        radius *= 1.02
+        words = _words_with_restart(system, picked, world_from_unit)
+        radius = ball.radius * _CONDENSATION_MARGIN
+    else:
+        words = _words_in_frame(game.words, rough_from_unit)
+        radius = ball.radius
 
     return Attractor(
         picked=picked,
         probabilities=system.probabilities[picked],
         world_from_unit=world_from_unit,
-        words=walked,
-        warm_up=warm_up,
-        cloud=moved_points(cloud),
+        words=words,
+        warm_up=game.warm_up,
+        cloud=_points_in_frame(game.cloud, rough_from_unit),
         radius=radius,
-        is_point=not letters[:, :-1, -1].any(),
-        is_framed_whole=bool(framed_whole),
-        _small_words=moved_words(small_words),
-        _extremes=moved_points(extremes),
-        word_limit=word_limit,
+        is_point=_all_fix_origin(game.letters),
+        is_framed_whole=is_framed_whole,
+        _shrinking_words=_words_in_frame(shrinking, rough_from_unit),
+        _extremes=_points_in_frame(extremes, rough_from_unit),
+        word_limit=detail.shrinking_words,
     )
 
 
@@ -184,12 +227,76 @@ def is_line_like(sides: Floats | ExactArray) -> bool:
     return len(sides) == 2 and bool(LINE_ASPECT * sides.min() < sides.max() < FLAT_ASPECT * sides.min())
 
 
+# Steps 1 and 2: the rough frame, and a game in it.
+
+
+def _hull_maps(system: System, picked: Integers) -> _HullMaps:
+    """Take the picked maps, and replace any restart by constant maps onto the set's *landmarks*.
+
+    Those are the outermost corners of the condensation set.
+    """
+    indices = picked[picked != system.restart]
+    maps = _HullMaps(system.transforms[indices], system.probabilities[indices], indices)
+    if system.condensation is None or system.restart is None or system.restart not in picked:
+        return maps
+    corners = system.condensation.points
+    # Moved to 0 and scaled to about 1, the corners fit in floats.
+    offsets = corners - corners[0]
+    size = abs(offsets).max() or 1
+    landmarks = corners[outline.hull_indices((offsets / size).astype(float))]
+    constants = [exact.homogeneous(0 * exact.identity(system.space), point) for point in landmarks]
+    shares = np.full(len(landmarks), system.probabilities[system.restart] / len(landmarks))
+    return _HullMaps(
+        transforms=np.concatenate([maps.transforms, constants]),
+        probabilities=np.append(maps.probabilities, shares),
+        indices=np.append(indices, [system.restart] * len(landmarks)),
+    )
+
+
+def _play_in_rough_frame(maps: _HullMaps, detail: _Detail) -> _Game:
+    """Play in the rough frame. If the cloud looks like a line there, widen the frame and play again."""
+    game = _play(maps, _rough_frame(maps.transforms), detail)
+    widening = _widening_frame(game.cloud)
+    if widening is None:
+        return game
+    return _play(maps, game.world_from_frame @ widening, detail)
+
+
+def _play(maps: _HullMaps, world_from_frame: ExactArray, detail: _Detail) -> _Game:
+    """Play a short chaos game in a frame. Raise NoAttractor if its walkers do not settle."""
+    letters = _in_frame(maps.transforms, world_from_frame).astype(float)
+    words = likely_words(letters, maps.probabilities, detail.likely_words)
+    warm_up = _warm_up(letters, words, maps.indices)
+    cloud = outline.sample_cloud(words, warm_up, detail.cloud_points)
+    return _Game(
+        world_from_frame=world_from_frame, letters=letters, words=words, warm_up=warm_up, cloud=cloud
+    )
+
+
+def _rough_frame(transforms: ExactArray) -> ExactArray:
+    """Centre a frame on the point that the maps move least, and scale it so they move that by at most 1."""
+    space = transforms.shape[-1] - 1
+    # Times (x, 1), these rows give how far each map moves x along each axis.
+    displacements = (transforms - exact.identity(space + 1))[:, :-1].reshape(-1, space + 1)
+    denominators = {value.denominator for value in displacements.flat}
+    if sum(denominator.bit_length() for denominator in denominators) > _MAX_DENOMINATOR_BITS:
+        # Summing fractions multiplies their denominators, and then the exact solution would take hours.
+        displacements = exact.rationals(exact.rounded(displacements, _FRAME_BITS))
+    # Least squares, by the normal equations.
+    normal = displacements[:, :-1].T @ displacements
+    center = exact.solve(normal[:, :-1], -normal[:, -1])
+    if center is None:
+        center = exact.rationals(np.zeros(space))
+    scale = abs(displacements[:, :-1] @ center + displacements[:, -1]).max() or 1
+    return exact.homogeneous(exact.identity(space) * scale, center)
+
+
 def _widening_frame(cloud: Floats) -> ExactArray | None:
-    """A frame in which a cloud that looks like a level or upright line is square; None for any other.
+    """Give a frame in which a cloud that looks like a level or upright line is square; None for any other.
 
     The axes of a graph have unrelated units. A ball in those units would be nearly all empty space.
     """
-    low, high = np.quantile(cloud, [0.001, 0.999], axis=0)
+    low, high = np.quantile(cloud, _BOX_QUANTILES, axis=0)
     sides = high - low
     if sides.max() < _POINT_LIKE_BULK or not is_line_like(sides):
         return None
@@ -199,73 +306,99 @@ def _widening_frame(cloud: Floats) -> ExactArray | None:
     return exact.homogeneous(exact.rationals(np.diag(scales)), exact.rationals(middle))
 
 
-def _conjugate(transforms: ExactArray, frame: ExactArray) -> ExactArray:
+def _warm_up(letters: Floats, words: Words, indices: Integers) -> int:
+    """Count the steps that walkers need to settle. If they never do, raise NoAttractor with the reason."""
+    stretches = norms(letters)
+    if stretches.max() < _SHRINKS_AT_ALL and _all_fix_origin(letters):
+        # Walkers start at the origin, and so on the attractor.
+        return 1
+    all_shrink = stretches.max() < _SHRINKS_ON_PURPOSE
+    patience = MAX_STEPS_IF_CONTRACTING if all_shrink else MAX_STEPS
+    warm_up = warm_up_steps(words, patience)
+    if warm_up is not None:
+        return warm_up
+    if all_shrink:
+        raise NoAttractor(
+            "the maps shrink too slowly for the attractor to be found "
+            f"(the quickest by {stretches.min():.7g}); make one shrink more, or pick that one more often"
+        )
+    raise NoAttractor(_explain_divergence(indices, stretches))
+
+
+def _explain_divergence(indices: Integers, stretches: Floats) -> str:
+    """Write the message that names the maps which do not shrink, or else the one that shrinks least."""
+    is_at_fault = stretches >= min(_SHRINKS_BLAMELESSLY, float(stretches.max()))
+    numbers = [int(index) + 1 for index in indices[is_at_fault]]
+    verb = "does" if len(numbers) == 1 else "do"
+    pronoun = "it" if len(numbers) == 1 else "them"
+    return (
+        f"the system has no attractor: {map_names(numbers)} {verb} not shrink distances enough "
+        f"(largest stretch {stretches.max():.7g}), and no other map makes up for that; "
+        f"scale {pronoun} down, or pick {pronoun} less often"
+    )
+
+
+def _all_fix_origin(letters: Floats) -> bool:
+    """Whether every map leaves 0 in place, which makes that point the whole attractor."""
+    return not letters[:, :-1, -1].any()
+
+
+# Step 3: the whole, or only the bulk.
+
+
+def _should_frame_whole(cloud: Floats, shrinking: Words, extremes: Floats, quick: bool) -> bool:
+    """Whether the attractor's tails are short enough for a picture to hold them."""
+    axes = outline.axis_directions(cloud.shape[1])
+    bulk_size = _longest_side(outline.bulk_reach(cloud, axes))
+    if quick:
+        whole_size = _longest_side(outline.farthest_reach(extremes, axes))
+    else:
+        whole_size = _longest_side(outline.exact_reach(shrinking, extremes, axes))
+    # Where nearly all the measure sits on one point, the bulk says nothing about the shape.
+    if bulk_size <= _POINT_LIKE_BULK and whole_size < _ENDLESS_WHOLE:
+        return True
+    if norms(shrinking.transforms).max() < _WORD_SHRINKS:
+        return whole_size <= _MAX_WHOLE_TO_BULK * bulk_size
+    return whole_size <= _MAX_WHOLE_TO_BULK_IF_UNSURE * bulk_size
+
+
+def _bulk_points(cloud: Floats, extremes: Floats) -> Floats:
+    """Give the cloud's points that lie in the box of its bulk, or one extreme if there are none."""
+    axes = outline.axis_directions(cloud.shape[1])
+    reach = outline.bulk_reach(cloud, axes)
+    is_inside = np.all(cloud @ axes.T <= reach + _BULK_BOX_SLACK * _longest_side(reach), axis=1)
+    if not is_inside.any():
+        return extremes[:1]
+    return np.asarray(cloud[is_inside])
+
+
+def _longest_side(reach: Floats) -> float:
+    """Give the longest side of a box, from its reach along each axis and then against each."""
+    return float(reach.reshape(2, -1).sum(axis=0).max())
+
+
+# Step 4: into the unit frame.
+
+
+def _words_with_restart(system: System, picked: Integers, world_from_unit: ExactArray) -> Words:
+    """Grow likely words of the system's maps in the unit frame, with the restart only as a last letter."""
+    letters = _in_frame(system.transforms[picked], world_from_unit).astype(float)
+    words = likely_words(constant_at(letters, picked == system.restart), system.probabilities[picked])
+    # The restart was made constant only to end words. Their transforms need it as the identity that it is.
+    return replace(words, transforms=words.compose(letters))
+
+
+def _in_frame(transforms: ExactArray, frame: ExactArray) -> ExactArray:
+    """Express maps in a frame's coordinates. `frame` takes those coordinates to the present ones."""
     return np.asarray(exact.inverse(frame) @ transforms @ frame)
 
 
-def _without_restart(system: System, picked: Integers) -> tuple[ExactArray, Floats, Integers]:
-    """Transforms, probabilities and indices of maps with the same hull as the system's attractor.
-
-    Constant maps onto the outermost corners of a condensation set stand for it.
-    """
-    owners = picked[picked != system.restart]
-    transforms, probabilities = system.transforms[owners], system.probabilities[owners]
-    if system.condensation is None or system.restart is None or len(owners) == len(picked):
-        return transforms, probabilities, owners
-    corners = system.condensation.points
-    spread = corners - corners[0]
-    landmarks = corners[outline.hull_indices((spread / (abs(spread).max() or 1)).astype(float))]
-    constants = [exact.homogeneous(0 * exact.identity(system.space), point) for point in landmarks]
-    shares = np.full(len(landmarks), system.probabilities[system.restart] / len(landmarks))
-    return (
-        np.concatenate([transforms, constants]),
-        np.append(probabilities, shares),
-        np.append(owners, [system.restart] * len(landmarks)),
-    )
+def _words_in_frame(words: Words, frame: Floats) -> Words:
+    """Express words in a frame's coordinates."""
+    return replace(words, transforms=np.linalg.inv(frame) @ words.transforms @ frame)
 
 
-def _rough_frame(transforms: ExactArray) -> ExactArray:
-    """Centred on the point that the maps move least, and scaled so that they move it by at most 1."""
-    space = transforms.shape[-1] - 1
-    moves = (transforms - exact.identity(space + 1))[:, :-1].reshape(-1, space + 1)
-    if (
-        sum(denominator.bit_length() for denominator in {value.denominator for value in moves.flat})
-        > 16 * _FRAME_BITS
-    ):
-        # Summing fractions multiplies their denominators, and then the exact solution would take hours.
-        moves = exact.rationals(exact.rounded(moves, _FRAME_BITS))
-    normal = moves[:, :-1].T @ moves
-    center = exact.solve(normal[:, :-1], -normal[:, -1])
-    if center is None:
-        center = exact.rationals(np.zeros(space))
-    scale = abs(moves[:, :-1] @ center + moves[:, -1]).max() or 1
-    return exact.homogeneous(exact.identity(space) * scale, center)
-
-
-def _warm_up(letters: Floats, words: Words, owners: Integers) -> int:
-    stretches = norms(letters)
-    if stretches.max() < 1 - 1e-12 and not letters[:, :-1, -1].any():
-        # Every map leaves the origin in place, so walkers start on the attractor.
-        return 1
-    # A rotation written with seven digits may shrink by a few parts in ten million, and is not meant to.
-    contracting = stretches.max() < 1 - 5e-7
-    if warm_up := warm_up_steps(words, MAX_STEPS_IF_CONTRACTING if contracting else MAX_STEPS):
-        return warm_up
-    if contracting:
-        raise NoAttractor(
-            "the maps shrink too slowly for the attractor to be found (the quickest by "
-            f"{stretches.min():.7g}); "
-            "make one shrink more, or pick that one more often"
-        )
-    raise NoAttractor(_blame(owners, stretches))
-
-
-def _blame(picked: Integers, stretches: Floats) -> str:
-    at_fault = stretches >= min(1 - 1e-6, float(stretches.max()))
-    numbers = [int(index) + 1 for index in picked[at_fault]]
-    does, it = ("does", "it") if len(numbers) == 1 else ("do", "them")
-    return (
-        f"the system has no attractor: {map_names(numbers)} {does} not shrink distances enough "
-        f"(largest stretch {stretches.max():.7g}), and no other map makes up for that; "
-        f"scale {it} down, or pick {it} less often"
-    )
+def _points_in_frame(points: Floats, frame: Floats) -> Floats:
+    """Express points in a frame's coordinates."""
+    inverse = np.linalg.inv(frame)
+    return np.asarray(points @ inverse[:-1, :-1].T + inverse[:-1, -1])

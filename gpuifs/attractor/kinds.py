@@ -1,13 +1,18 @@
-"""What a piece can be a copy of."""
+"""Names what a piece can be a copy of, since a scene may draw more than its attractor."""
 
 from enum import IntEnum
 
 
 class Kind(IntEnum):
+    """What a piece is an image of. Arrays hold these as integers.
+
+    Their order matters: a kind up to `PART` is the attractor, and a later one is a figure or a cell of one.
+    """
+
     WHOLE = 0
     """The attractor, before its first split."""
     PART = 1
-    """The attractor."""
+    """The attractor, after one split or more."""
     SET = 2
     """The condensation set."""
     SET_CELL = 3
@@ -15,3 +20,4 @@ class Kind(IntEnum):
     BASE = 4
     """The base of the levels."""
     BASE_CELL = 5
+    """The standard cell, as part of the base."""
