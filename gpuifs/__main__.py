@@ -1,3 +1,5 @@
+"""Runs the command line as `python -m gpuifs`."""
+
 from gpuifs.cli import main
 
 if __name__ == "__main__":
