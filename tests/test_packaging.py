@@ -51,7 +51,7 @@ def test_an_installed_copy_renders(package):
     shutil.rmtree("source")
     environment = {**os.environ, "PYTHONPATH": str(site)}
     shaders = run(
-        sys.executable, "-c", "from gpuifs.gpu.source import FOLDER; print(FOLDER)", env=environment
+        sys.executable, "-c", "from gpuifs.gpu.gl.shaders import FOLDER; print(FOLDER)", env=environment
     )
     assert Path(shaders.strip()) == site / "gpuifs" / "shaders"
     run(site / "bin" / "gpuifs", "render", "fern", "--size", "64x64", "--backend", "gpu", env=environment)
