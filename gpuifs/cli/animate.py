@@ -1,23 +1,23 @@
-"""gpuifs animate"""
+"""`gpuifs animate`: makes a movie, or numbered frames."""
 
 import time
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import gpuifs
 from gpuifs.cli import terminal
 from gpuifs.cli.options import (
+    DeviceOptions,
     LookOptions,
-    MachineOptions,
     MethodOptions,
-    OutputOptions,
-    SamplingOptions,
+    RenderOptions,
+    Section,
     Size,
     SourceOptions,
     ViewOptions,
-    text,
+    option,
+    output_option,
+    switch,
     with_groups,
 )
 from gpuifs.errors import InputError, quoted
@@ -37,43 +37,42 @@ def run(
     source: SourceOptions,
     output: Annotated[
         str | None,
-        text(
-            "FILE",
-            "A .gif, .webp or .mp4; or NAME.png, for NAME-0000.png and on. Default: a new .webp.",
-            "-o",
-            "--output",
-        ),
+        output_option("A .gif, .webp or .mp4; or NAME.png, for NAME-0000.png and on. Default: a new .webp."),
     ] = None,
     zoom_to: Annotated[
-        str | None, text("Z", "Zoom in by this much: on the view's centre if it has one.")
+        str | None, option(Section.MOTION, "Z", "Zoom in by this much: on the view's centre if it has one.")
     ] = None,
-    sweep: Annotated[list[str] | None, text("NAME=FROM:TO", "Move a parameter. Repeatable.")] = None,
-    morph: Annotated[str | None, text("SOURCE", "Turn into this system.")] = None,
+    sweep: Annotated[
+        list[str] | None, option(Section.MOTION, "NAME=FROM:TO", "Move a parameter. Repeatable.")
+    ] = None,
+    morph: Annotated[str | None, option(Section.MOTION, "SOURCE", "Turn into this system.")] = None,
     morph_name: Annotated[
-        str | None, text("ENTRY", "The entry to turn into: of --morph, or else of SOURCE.")
+        str | None, option(Section.MOTION, "ENTRY", "The entry to turn into: of --morph, or else of SOURCE.")
     ] = None,
     levels: Annotated[
-        bool, typer.Option("--levels", help="Show the levels one by one, up to --level.")
+        bool, switch(Section.MOTION, "--levels", "Show the levels one by one, up to --level.")
     ] = False,
-    turntable: Annotated[bool, typer.Option("--turntable", help="Go once round.")] = False,
-    frames: Annotated[str, typer.Option(metavar="N", help="In all.")] = "100",
-    fps: Annotated[str | None, text("N", "Frames a second. Default: 25, and 1 for --levels.")] = None,
+    turntable: Annotated[bool, switch(Section.MOTION, "--turntable", "Go once round.")] = False,
+    frames: Annotated[str, option(Section.MOTION, "N", "In all.")] = "100",
+    fps: Annotated[
+        str | None, option(Section.MOTION, "N", "Frames a second. Default: 25, and 1 for --levels.")
+    ] = None,
     loop: Annotated[
-        bool, typer.Option("--loop", help="Go there and back, so that the end meets the start.")
+        bool, switch(Section.MOTION, "--loop", "Go there and back, so that the end meets the start.")
     ] = False,
     size: Size = "960x540",
     method: MethodOptions,
     view: ViewOptions,
     look: LookOptions,
-    sampling: SamplingOptions,
-    quality: OutputOptions,
-    machines: MachineOptions,
+    settings: RenderOptions,
+    devices: DeviceOptions,
 ) -> None:
     """Make an animation. Zooms, sweeps, morphs, levels one by one and turntables can be combined."""
     from gpuifs.cli import values
     from gpuifs.formats.files import unused_path
 
-    start, scene = time.monotonic(), values.scene_from(source, method, view, look)
+    start = time.monotonic()
+    scene = values.scene_from(source, method, view, look)
     path = unused_path(scene.name, ".webp") if output is None else Path(output)
     with terminal.progress_bar("animating") as progress:
         count = gpuifs.animate(
@@ -81,24 +80,34 @@ def run(
             path,
             values.size_from(size),
             zoom_to=zoom_to,
-            sweep=dict(map(_sweep, sweep or [])),
-            morph=gpuifs.load(morph or source.source, morph_name, columns=None if morph else source.columns)
-            if morph or morph_name
-            else None,
+            sweep=dict(map(_sweep_from, sweep or [])),
+            morph=_morph_target(source, morph, morph_name),
             levels=levels,
             turntable=turntable,
-            frames=values.count_from(frames, "--frames") or 0,
+            frames=values.count_from(frames, "--frames"),
             fps=None if fps is None else values.number_from(fps, "--fps"),
             loop=loop,
             progress=progress,
-            **values.settings_from(sampling, quality),
-            **values.machines_from(machines),
+            **values.settings_from(settings),
+            **values.select_devices(devices),
         )
-    written = path.with_stem(f"{path.stem}-*") if path.suffix.lower() == ".png" else path
-    terminal.say(f"wrote {written}: {count} frames, {time.monotonic() - start:.1f} s")
+    if path.suffix.lower() == ".png":
+        # Each frame is a numbered file.
+        path = path.with_stem(f"{path.stem}-*")
+    terminal.report_written(f"{path}: {count} frames", start)
 
 
-def _sweep(text: str) -> tuple[str, tuple[str, str]]:
+def _morph_target(source: SourceOptions, morph: str | None, morph_name: str | None) -> "gpuifs.Scene | None":
+    """Read the scene to turn into, if there is one: from --morph, or else another entry of the source."""
+    if morph:
+        return gpuifs.load(morph, morph_name)
+    if morph_name:
+        return gpuifs.load(source.source, morph_name, columns=source.columns)
+    return None
+
+
+def _sweep_from(text: str) -> tuple[str, tuple[str, str]]:
+    """Read NAME=FROM:TO, as the parameter's name and its two ends."""
     name, _, ends = text.partition("=")
     start, colon, end = ends.partition(":")
     if not (colon and start.strip() and end.strip()):

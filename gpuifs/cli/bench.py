@@ -1,14 +1,12 @@
-"""gpuifs bench"""
+"""`gpuifs bench`: runs the parts of the benchmark, and prints each part's figures as a table."""
 
 import functools
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Json, text
+from gpuifs.cli.options import Json, Section, option, switch
 from gpuifs.errors import require_choice
 from gpuifs.wording import count_text, printable
 
@@ -19,14 +17,16 @@ EXAMPLES = terminal.examples(
 
 def run(
     quick: Annotated[
-        bool, typer.Option("--quick", help="A sixteenth of the points and pixels: a rough look.")
+        bool, switch(Section.QUALITY, "--quick", "A sixteenth of the points and pixels: a rough look.")
     ] = False,
     plot: Annotated[
-        str | None, text("FILE", "Save a plot of error against time, as .png, .svg or .pdf.")
+        str | None,
+        option(Section.OUTPUT, "FILE", "Save a plot of error against time, as .png, .svg or .pdf."),
     ] = None,
     only: Annotated[
         list[str] | None,
-        text(
+        option(
+            Section.METHOD,
             "PART",
             "speed, noise, zoom, constructions, space, exports, measuring, reading or window. Repeatable.",
         ),
@@ -44,18 +44,24 @@ def run(
         check_chart(Path(plot))
     for name in only or []:
         require_choice("part", name, suite.PARTS)
-    names = [name for name in suite.PARTS if not only or name in only or (name == "noise" and plot)]
-    report = suite.run(suite.QUICK if quick else suite.FULL, names, terminal.say)
+    wanted = set(only or suite.PARTS)
+    if plot:
+        # The plot is of that part's figures.
+        wanted.add("noise")
+    names = [name for name in suite.PARTS if name in wanted]
+    scale = suite.QUICK if quick else suite.FULL
+    report = suite.run(scale, names, terminal.report)
     if json:
         terminal.print_json(report)
     else:
         _show(report)
     if plot is not None:
         chart.draw(report, Path(plot))
-        terminal.say(f"wrote {plot}")
+        terminal.report(f"wrote {plot}")
 
 
 def _show(report: dict[str, Any]) -> None:
+    """Print a heading, and then each part that the report holds."""
     side = report["side"]
     print(printable(f"The fern at {side}x{side} on {report['device']}, with {report['cores']} cores."))
     for name, show in _SHOWN.items():
@@ -64,17 +70,25 @@ def _show(report: dict[str, Any]) -> None:
 
 
 def _show_speed(speed: dict[str, Any]) -> None:
+    """Print how fast whole processes plot points, beside flam3."""
     print(f"\nWhole processes, {count_text(speed['samples'])} points")
     rows = [["", "time", "points", "against flam3", "memory"]]
-    for run in speed["runs"]:
-        rate = f"{count_text(run['points_per_second'])}/s"
+    for timing in speed["runs"]:
+        rate = f"{count_text(timing['points_per_second'])}/s"
         rows.append(
-            [run["name"], f"{run['seconds']:.2f} s", rate, _times(run["times_flam3"]), _megabytes(run)]
+            [
+                timing["name"],
+                f"{timing['seconds']:.2f} s",
+                rate,
+                _times(timing["times_flam3"]),
+                _megabytes(timing),
+            ]
         )
     terminal.print_table(rows)
     print(f"Without start-up and output, gpuifs plots {count_text(speed['plotting_points_per_second'])}/s.")
-    if rate := speed["blending_points_per_second"]:
-        print(f"On OpenGL 4.1, with blended points, a whole process plots {count_text(rate)}/s.")
+    blending_rate = speed["blending_points_per_second"]
+    if blending_rate:
+        print(f"On OpenGL 4.1, with blended points, a whole process plots {count_text(blending_rate)}/s.")
     print(
         f"A default render takes {speed['default_render_seconds']:.2f} s, and --help "
         f"{speed['help_seconds']:.2f} s."
@@ -82,26 +96,28 @@ def _show_speed(speed: dict[str, Any]) -> None:
 
 
 def _show_noise(noise: dict[str, Any]) -> None:
+    """Print how long each way of sampling takes to reach the same error."""
     print(f"\nTime to a total variation of {noise['target']:.4f} from the truth, start-up included")
     rows = [["", "plots", "needs", "time", "against gpuifs"]]
     for method in noise["methods"]:
-        rate, needed = f"{count_text(method['points_per_second'])}/s", count_text(method["points_needed"])
+        rate = f"{count_text(method['points_per_second'])}/s"
+        needed = count_text(method["points_needed"])
         rows.append(
             [method["name"], rate, needed, f"{method['seconds']:.1f} s", _times(method["times_longer"])]
         )
     terminal.print_table(rows)
     print("The others are charged the independent points that this error needs, at their measured rates.")
-    print(
-        "flam3 gives no raw counts to measure its error by."
-        if noise["methods"][-1]["name"] == "flam3"
-        else "flam3-render is not installed, or the part speed was left out."
-    )
+    if noise["methods"][-1]["name"] == "flam3":
+        print("flam3 gives no raw counts to measure its error by.")
+    else:
+        print("flam3-render is not installed, or the part speed was left out.")
     gain = noise["gain"]
     worth = f"are worth {gain['times']:.1f}x as many independent ones"
     print(f"At {gain['side']}x{gain['side']}, {count_text(gain['samples'])} stratified points {worth}.")
 
 
 def _show_zoom(zoom: dict[str, Any]) -> None:
+    """Print what a deep view costs, beside the view of the whole attractor."""
     print(f"\nFrames of {count_text(zoom['samples'])} points")
     rows = [["", "whole process", "render alone", "one plan"]]
     for view in zoom["views"]:
@@ -111,63 +127,73 @@ def _show_zoom(zoom: dict[str, Any]) -> None:
     terminal.print_table(rows)
 
 
-def _show_constructions(others: dict[str, Any]) -> None:
-    width, height = others["size"]
-    print(f"\nOther methods at {width}x{height}; the chaos game with {count_text(others['samples'])} points")
+def _show_constructions(constructions: dict[str, Any]) -> None:
+    """Print each method's time on the GPU and in numpy."""
+    width, height = constructions["size"]
+    samples = count_text(constructions["samples"])
+    print(f"\nOther methods at {width}x{height}; the chaos game with {samples} points")
     rows = [["", "GPU", "numpy", ""]]
-    for race in others["races"]:
-        gpu, numpy = race["gpu_seconds"], race["numpy_seconds"]
+    for race in constructions["races"]:
+        gpu = race["gpu_seconds"]
+        numpy = race["numpy_seconds"]
         rows.append([race["name"], f"{gpu:.2f} s", f"{numpy:.2f} s", _times(numpy / gpu)])
-    rows += [[run["name"], f"{run['seconds']:.2f} s", "", "whole process"] for run in others["processes"]]
+    for timing in constructions["processes"]:
+        rows.append([timing["name"], f"{timing['seconds']:.2f} s", "", "whole process"])
     terminal.print_table(rows)
 
 
 def _show_space(space: dict[str, Any]) -> None:
+    """Print how fast 3D systems are plotted, beside the flat fern."""
     print(f"\n3D beside the flat fern, {count_text(space['samples'])} points")
     rows = [["", "", "plotting alone", "whole process"]]
-    for run in space["runs"]:
-        rates = [
-            f"{count_text(run[f'{kind}points_per_second'])}/s ({_times(run[f'{kind}times_fern'])})"
-            for kind in ("", "process_")
-        ]
-        rows.append([run["preset"], run["style"], *rates])
+    for timing in space["runs"]:
+        alone = f"{count_text(timing['points_per_second'])}/s ({_times(timing['times_fern'])})"
+        process_rate = count_text(timing["process_points_per_second"])
+        process = f"{process_rate}/s ({_times(timing['process_times_fern'])})"
+        rows.append([timing["preset"], timing["style"], alone, process])
     terminal.print_table(rows)
 
 
 def _show_exports(exports: dict[str, Any]) -> None:
+    """Print the time and memory of posters of growing size, and the pace of --all."""
     print(f"\nThe fern as a PNG, with {exports['points_per_pixel']} points a pixel")
-    rows, first = [["", "time", "against the first", "memory"]], exports["posters"][0]["seconds"]
-    for run in exports["posters"]:
+    rows = [["", "time", "against the first", "memory"]]
+    first_seconds = exports["posters"][0]["seconds"]
+    for timing in exports["posters"]:
+        width, height = timing["size"]
+        seconds = timing["seconds"]
         rows.append(
-            [
-                "{}x{}".format(*run["size"]),
-                f"{run['seconds']:.1f} s",
-                _times(run["seconds"] / first),
-                _megabytes(run),
-            ]
+            [f"{width}x{height}", f"{seconds:.1f} s", _times(seconds / first_seconds), _megabytes(timing)]
         )
     terminal.print_table(rows)
     print(f"--all draws {exports['entries_per_second']:.1f} entries a second, at 256x256 with 1M points.")
 
 
 def _show_processes(title: str, part: dict[str, Any]) -> None:
+    """Print the time and memory of a part that only times whole commands."""
     print(f"\n{title}, as whole processes")
-    terminal.print_table([[run["name"], f"{run['seconds']:.1f} s", _megabytes(run)] for run in part["runs"]])
+    rows = [[timing["name"], f"{timing['seconds']:.1f} s", _megabytes(timing)] for timing in part["runs"]]
+    terminal.print_table(rows)
 
 
 def _show_window(window: dict[str, Any]) -> None:
+    """Print how quickly the window follows gestures, and what it uses while idle."""
     if "problem" in window:
         print(printable(f"\nThe window was not measured: {window['problem']}"))
         return
-    print("\nThe window, at {}x{}".format(*window["size"]))
+    width, height = window["size"]
+    print(f"\nThe window, at {width}x{height}")
     rows = [["", "frames", "new pictures", "from a change to its picture"]]
-    for run in window["gestures"]:
-        rates = (f"{run[key]:.0f}/s" for key in ("frames_per_second", "pictures_per_second"))
-        rows.append([run["name"], *rates, f"{1000 * run['wait_seconds']:.0f} ms"])
+    for timing in window["gestures"]:
+        frames = f"{timing['frames_per_second']:.0f}/s"
+        pictures = f"{timing['pictures_per_second']:.0f}/s"
+        rows.append([timing["name"], frames, pictures, f"{1000 * timing['wait_seconds']:.0f} ms"])
     terminal.print_table(rows)
     print(f"With a clean picture it uses {window['idle_share']:.1%} of a core.")
-    if memory := window["memory"]:
-        early, late = memory["early_bytes"] / 1e6, memory["late_bytes"] / 1e6
+    memory = window["memory"]
+    if memory:
+        early = memory["early_bytes"] / 1e6
+        late = memory["late_bytes"] / 1e6
         print(f"Over {memory['edits']:,} edits, memory goes from {early:.0f} MB to {late:.0f} MB.")
 
 
@@ -182,11 +208,20 @@ _SHOWN: dict[str, Callable[[dict[str, Any]], None]] = {
     "reading": functools.partial(_show_processes, "Listing a collection"),
     "window": _show_window,
 }
+"""What prints each part of the report, in order."""
 
 
 def _times(ratio: float | None) -> str:
-    return "" if ratio is None else f"{ratio:.0f}x" if ratio >= 100 else f"{ratio:.3g}x"
+    """Write a ratio such as 2.5x, to three digits and without an exponent. None gives an empty cell."""
+    if ratio is None:
+        return ""
+    if ratio >= 100:
+        return f"{ratio:.0f}x"
+    return f"{ratio:.3g}x"
 
 
-def _megabytes(run: dict[str, Any]) -> str:
-    return "" if run["peak_bytes"] is None else f"{run['peak_bytes'] / 1e6:.0f} MB"
+def _megabytes(timing: dict[str, Any]) -> str:
+    """Write a process's peak memory, or nothing where it could not be measured."""
+    if timing["peak_bytes"] is None:
+        return ""
+    return f"{timing['peak_bytes'] / 1e6:.0f} MB"

@@ -1,4 +1,4 @@
-"""gpuifs compare"""
+"""`gpuifs compare`: checks the GPU against the numpy reference, and prints the verdicts."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,14 +6,14 @@ from typing import Annotated
 import gpuifs
 from gpuifs.cli import terminal
 from gpuifs.cli.options import (
+    BudgetOptions,
     Json,
     LookOptions,
     MethodOptions,
-    SamplingOptions,
     Size,
     SourceOptions,
     ViewOptions,
-    text,
+    output_option,
     with_groups,
 )
 from gpuifs.wording import count_text, printable
@@ -23,7 +23,19 @@ EXAMPLES = terminal.examples(
     "gpuifs compare dragon -o side-by-side.png",
     "gpuifs compare fern --address '(23)' --zoom 1e9 --json",
 )
-_FIGURES = "passed raw_passed tone_passed tone_difference mismatch score bias cell total_variation samples"
+_JSON_KEYS = (
+    "passed",
+    "raw_passed",
+    "tone_passed",
+    "tone_difference",
+    "mismatch",
+    "score",
+    "bias",
+    "cell",
+    "total_variation",
+    "samples",
+)
+_VERDICTS = {True: "pass", False: "FAIL"}
 
 
 @with_groups
@@ -31,62 +43,65 @@ def run(
     *,
     source: SourceOptions,
     output: Annotated[
-        str | None,
-        text("FILE", "Save the GPU's picture, the reference's and their difference.", "-o", "--output"),
+        str | None, output_option("Save the GPU's picture, the reference's and their difference.")
     ] = None,
     size: Size = "512x512",
     method: MethodOptions,
     view: ViewOptions,
     look: LookOptions,
-    sampling: SamplingOptions,
+    budget: BudgetOptions,
     json: Json = False,
 ) -> int:
     """Check the GPU against the numpy reference. The exit status is 1 if they differ."""
     from gpuifs.cli import values
     from gpuifs.formats.images.pictures import check_destination
 
-    pixels = values.size_from(size)
+    width, height = values.size_from(size)
     scene = values.scene_from(source, method, view, look)
     if output is not None:
-        check_destination(Path(output), (3 * pixels[0], pixels[1]))
+        # The three pictures stand side by side.
+        check_destination(Path(output), (3 * width, height))
     with terminal.progress_bar("comparing") as progress:
-        result = gpuifs.compare(scene, pixels, progress=progress, **values.settings_from(sampling))
+        result = gpuifs.compare(scene, (width, height), progress=progress, **values.settings_from(budget))
     if output is not None:
         result.save(output)
-        terminal.say(f"wrote {output}: the GPU, the reference, and their difference")
-    if json:
-        terminal.print_json({key: getattr(result, key) for key in _FIGURES.split()})
-        return int(not result.passed)
+        terminal.report(f"wrote {output}: the GPU, the reference, and their difference")
 
-    outcome = "PASS: the GPU agrees with" if result.passed else "FAIL: the GPU differs from"
-    print(printable(f"{outcome} the reference on {scene.name}"))
-    terminal.print_table(_rows(result))
+    if json:
+        terminal.print_json({key: getattr(result, key) for key in _JSON_KEYS})
+    else:
+        outcome = "PASS: the GPU agrees with" if result.passed else "FAIL: the GPU differs from"
+        print(printable(f"{outcome} the reference on {scene.name}"))
+        terminal.print_table(_rows(result))
     return int(not result.passed)
 
 
 def _rows(result: "gpuifs.Comparison") -> list[list[str]]:
+    """Make a row for each check that applied: its name, its verdict, and what it found."""
     from gpuifs.methods.job import MISMATCH_LIMIT
     from gpuifs.reference.statistics import BIAS_LIMIT, RUNS, SCORE_LIMIT, Verdict
     from gpuifs.verification import TONE_LIMIT
 
-    verdict = {True: "pass", False: "FAIL"}
-    tone = [
-        "tone map",
-        verdict[result.tone_passed],
-        f"largest difference {result.tone_difference} of 255 (it fails past {TONE_LIMIT})",
-    ]
     rows = []
     if result.samples is not None and result.score is not None and result.bias is not None:
-        found = f"score {result.score:.1f} and bias {result.bias:.2%}, in cells of {result.cell} px"
         passed = Verdict(result.score, result.bias, 0).passed
-        rows.append(
-            ["density", verdict[passed], f"{found} (it fails past both {SCORE_LIMIT:g} and {BIAS_LIMIT:.1%})"]
-        )
+        found = f"score {result.score:.1f} and bias {result.bias:.2%}, in cells of {result.cell} px"
+        limit = f"it fails past both {SCORE_LIMIT:g} and {BIAS_LIMIT:.1%}"
+        rows.append(["density", _VERDICTS[passed], f"{found} ({limit})"])
+
     if result.mismatch is not None:
         found = f"{result.mismatch:.3%} of the pixels differ (it fails past {MISMATCH_LIMIT:.1%})"
-        passed = result.raw_passed or (bool(rows) and result.mismatch <= MISMATCH_LIMIT)
-        rows.append(["surface" if rows else "values", verdict[passed], found])
-    if result.samples is None:
-        return [*rows, tone]
-    noise = f"total variation {result.total_variation:.4f}, with {count_text(result.samples)} points a side"
-    return [*rows, tone, ["noise", "", f"{noise} in {RUNS} runs"]]
+        if rows:
+            # Only a solid has both checks. `raw_passed` covers the two, so the surface may pass alone.
+            passed = result.raw_passed or result.mismatch <= MISMATCH_LIMIT
+            rows.append(["surface", _VERDICTS[passed], found])
+        else:
+            rows.append(["values", _VERDICTS[result.raw_passed], found])
+
+    found = f"largest difference {result.tone_difference} of 255 (it fails past {TONE_LIMIT})"
+    rows.append(["tone map", _VERDICTS[result.tone_passed], found])
+
+    if result.samples is not None:
+        points = f"{count_text(result.samples)} points a side in {RUNS} runs"
+        rows.append(["noise", "", f"total variation {result.total_variation:.4f}, with {points}"])
+    return rows

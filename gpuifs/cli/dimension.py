@@ -1,15 +1,13 @@
-"""gpuifs dimension"""
+"""`gpuifs dimension`: counts boxes on a picture, on points or on a system, and prints the fit."""
 
 import dataclasses
 import math
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import gpuifs
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Json, SourceOptions, flag, source_argument, text, with_groups
+from gpuifs.cli.options import Json, Section, SourceOptions, flag, option, source_argument, with_groups
 from gpuifs.errors import InputError
 
 EXAMPLES = terminal.examples(
@@ -18,10 +16,14 @@ EXAMPLES = terminal.examples(
     "gpuifs dimension gasket.png --sizes 1,2,4,8,16,32 --offsets 1",
     "gpuifs dimension counts.csv --fit 8,32",
 )
+_LEAST_STDERR = 0.001
+"""A smaller error would be printed as 0.000."""
 
 
 @dataclasses.dataclass
-class _Measured(SourceOptions):
+class _MeasuredSource(SourceOptions):
+    """The source's options, for a command that also takes what is no system."""
+
     source: Annotated[
         str,
         source_argument(
@@ -33,51 +35,44 @@ class _Measured(SourceOptions):
 @with_groups
 def run(
     *,
-    source: _Measured,
+    source: _MeasuredSource,
     sizes: Annotated[
-        str | None, text("A,B,...", "The boxes' sides, in pixels. All of them are fitted.")
+        str | None, option(Section.METHOD, "A,B,...", "The boxes' sides, in pixels. All of them are fitted.")
     ] = None,
     offsets: Annotated[
-        str | None, text("N", "Grids to average. 1 is one, from the top left. Default: 6.")
+        str | None, option(Section.METHOD, "N", "Grids to average. 1 is one, from the top left. Default: 6.")
     ] = None,
-    fit: Annotated[str | None, text("MIN,MAX", "The sizes to fit. Default: the straightest stretch.")] = None,
+    fit: Annotated[
+        str | None, option(Section.METHOD, "MIN,MAX", "The sizes to fit. Default: the straightest stretch.")
+    ] = None,
     threshold: Annotated[
-        str | None, text("T", "From 0 to 1: how unlike the background the figure is.")
+        str | None, option(Section.SOURCE, "T", "From 0 to 1: how unlike the background the figure is.")
     ] = None,
-    background: Annotated[str | None, text("COLOR", "Default: the border's, or the widest spaces'.")] = None,
-    crop: Annotated[bool | None, flag("crop", "Crop to the figure. Default: unless --offsets is 1.")] = None,
+    background: Annotated[
+        str | None, option(Section.SOURCE, "COLOR", "Default: the border's, or the widest spaces'.")
+    ] = None,
+    crop: Annotated[
+        bool | None, flag(Section.SOURCE, "--crop", "Crop to the figure. Default: unless --offsets is 1.")
+    ] = None,
     plot: Annotated[
-        str | None, text("FILE", "Save the figure, the fit and the slopes: .png, .svg or .pdf.")
+        str | None,
+        option(Section.OUTPUT, "FILE", "Save the figure, the fit and the slopes: .png, .svg or .pdf."),
     ] = None,
-    csv: Annotated[str | None, text("FILE", "Save the table.")] = None,
-    backend: Annotated[str, typer.Option(metavar="auto|gpu|cpu", help="For sampling a system.")] = "auto",
+    csv: Annotated[str | None, option(Section.OUTPUT, "FILE", "Save the table.")] = None,
+    backend: Annotated[str, option(Section.DEVICES, "auto|gpu|cpu", "For sampling a system.")] = "auto",
     json: Json = False,
 ) -> None:
     """Measure a box-counting dimension."""
     from gpuifs.cli import values
-    from gpuifs.formats.files import check_writable
-    from gpuifs.formats.images.charts import check_chart
-    from gpuifs.measures.boxes.inputs.reading import is_system
 
-    def numbers(given: str, option: str) -> list[float]:
-        return [values.number_from(part, option) for part in given.split(",")]
-
-    for output, check in ((plot, check_chart), (csv, check_writable)):
-        if output is not None:
-            check(Path(output))
-            if Path(output).resolve() == Path(source.source).resolve():
-                raise InputError("this is the file being measured; choose another name", output)
-    is_drawn = source.columns is not None or is_system(source.source)
-    if not is_drawn and (source.name or source.settings):
-        raise InputError("--name and --set are for a system, and this is measured as it is; leave them out")
-    ends = None if fit is None else numbers(fit, "--fit")
-    if ends is not None and len(ends) != 2:
-        raise InputError("expected the least and the greatest size, such as 8,32", "--fit")
+    _check_outputs(source, plot, csv)
+    is_system = _is_system(source)
+    fitted_range = _range_from(fit)
     count = gpuifs.dimension(
-        values.scene_from(source) if is_drawn else source.source,
-        sizes=None if sizes is None else numbers(sizes, "--sizes"),
-        offsets=values.count_from(offsets, "--offsets"),
-        fit=None if ends is None else (ends[0], ends[1]),
+        values.scene_from(source) if is_system else source.source,
+        sizes=None if sizes is None else _numbers_from(sizes, "--sizes"),
+        offsets=None if offsets is None else values.count_from(offsets, "--offsets"),
+        fit=fitted_range,
         threshold=None if threshold is None else values.number_from(threshold, "--threshold"),
         background=background,
         crop=crop,
@@ -86,35 +81,81 @@ def run(
     for output, save in ((plot, count.plot), (csv, count.save)):
         if output is not None:
             save(output)
-            terminal.say(f"wrote {output}")
+            terminal.report(f"wrote {output}")
     if json:
         terminal.print_json({key: value for key, value in vars(count).items() if key != "figure"})
-    else:
-        _show(count)
+        return
+    terminal.print_table(_count_rows(count))
+    print()
+    terminal.print_table([list(choice) for choice in count.choices.items()])
+    print(f"\n{_conclusion(count)}")
 
 
-def _show(count: "gpuifs.BoxCount") -> None:
-    """Print the table, the choices and the result."""
+def _check_outputs(source: SourceOptions, plot: str | None, csv: str | None) -> None:
+    """Refuse, before any work, a file that could not be written or that is the one being measured."""
+    from gpuifs.formats.files import check_writable
+    from gpuifs.formats.images.charts import check_chart
+
+    for output, check in ((plot, check_chart), (csv, check_writable)):
+        if output is None:
+            continue
+        check(Path(output))
+        if Path(output).resolve() == Path(source.source).resolve():
+            raise InputError("this is the file being measured; choose another name", output)
+
+
+def _is_system(source: SourceOptions) -> bool:
+    """Whether the source is a system to draw. If it is not, the options of a system are refused."""
+    from gpuifs.measures.boxes.inputs.reading import is_system
+
+    if source.columns is not None or is_system(source.source):
+        return True
+    if source.name or source.parameters:
+        raise InputError("--name and --set are for a system, and this is measured as it is; leave them out")
+    return False
+
+
+def _numbers_from(text: str, option_name: str) -> list[float]:
+    """Read numbers with commas between them."""
+    from gpuifs.cli import values
+
+    return [values.number_from(part, option_name) for part in text.split(",")]
+
+
+def _range_from(fit: str | None) -> tuple[float, float] | None:
+    """Read --fit, as the least and the greatest size."""
+    if fit is None:
+        return None
+    ends = _numbers_from(fit, "--fit")
+    if len(ends) != 2:
+        raise InputError("expected the least and the greatest size, such as 8,32", "--fit")
+    return ends[0], ends[1]
+
+
+def _count_rows(count: "gpuifs.BoxCount") -> list[list[str]]:
+    """Make the table: each size, its number of boxes, and the log-log slope from the size before."""
     least, greatest = count.fitted
     rows = [["size", "boxes", "slope", ""]]
     for index, (size, boxes) in enumerate(zip(count.sizes, count.counts, strict=True)):
         slope = ""
-        if index:
-            slope = (
-                f"{math.log(count.counts[index - 1] / boxes) / math.log(size / count.sizes[index - 1]):.3f}"
-            )
+        if index > 0:
+            fall = math.log(count.counts[index - 1] / boxes)
+            step = math.log(size / count.sizes[index - 1])
+            slope = f"{fall / step:.3f}"
         mark = "fitted" if least <= size <= greatest else ""
         rows.append([f"{size:g}", f"{boxes:.1f}".removesuffix(".0"), slope, mark])
-    terminal.print_table(rows)
-    print()
-    terminal.print_table([list(choice) for choice in count.choices.items()])
+    return rows
 
-    result = f"dimension {count.dimension:.3f}"
+
+def _conclusion(count: "gpuifs.BoxCount") -> str:
+    """Word the result: the dimension, its error, and what the maps say that it should be."""
+    least, greatest = count.fitted
+    text = f"dimension {count.dimension:.3f}"
     if count.stderr is not None:
-        result += f" ± {max(count.stderr, 0.001):.3f}"
-    result += f", over sizes {least:g} to {greatest:g}"
+        text += f" ± {max(count.stderr, _LEAST_STDERR):.3f}"
+    text += f", over sizes {least:g} to {greatest:g}"
     if count.exact is not None:
-        result += f"; the exact value is {count.exact:.3f}"
+        text += f"; the exact value is {count.exact:.3f}"
     elif count.upper_bound is not None:
-        result += f"; the maps give {count.upper_bound:.3f}, an upper bound"
-    print(f"\n{result}")
+        text += f"; the maps give {count.upper_bound:.3f}, an upper bound"
+    return text

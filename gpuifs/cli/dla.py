@@ -1,13 +1,11 @@
-"""gpuifs dla"""
+"""`gpuifs dla`: grows a cluster by diffusion-limited aggregation, draws it, and gives its dimension."""
 
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import gpuifs
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Json, Size, text
+from gpuifs.cli.options import Json, Section, Size, option, output_option
 from gpuifs.errors import InputError
 
 EXAMPLES = terminal.examples(
@@ -18,73 +16,85 @@ EXAMPLES = terminal.examples(
 
 
 def run(
-    output: Annotated[
-        str | None, text("FILE", "The picture. Default: a new dla.png.", "-o", "--output")
-    ] = None,
-    particles: Annotated[str, typer.Option(metavar="N", help="Such as 5000 or 1M.")] = "50k",
-    space: Annotated[str, typer.Option(metavar="2|3", help="The plane, or space.")] = "2",
-    sticking: Annotated[str, typer.Option(metavar="P", help="The chance of sticking at each touch.")] = "1",
-    seed: Annotated[str, typer.Option(metavar="N", help="The same seed gives the same cluster.")] = "0",
+    output: Annotated[str | None, output_option("The picture. Default: a new dla.png.")] = None,
+    particles: Annotated[str, option(Section.METHOD, "N", "Such as 5000 or 1M.")] = "50k",
+    space: Annotated[str, option(Section.METHOD, "2|3", "The plane, or space.")] = "2",
+    sticking: Annotated[str, option(Section.METHOD, "P", "The chance of sticking at each touch.")] = "1",
+    seed: Annotated[str, option(Section.METHOD, "N", "The same seed gives the same cluster.")] = "0",
     points: Annotated[
-        str | None, text("FILE", "Save the centres, in order of arrival, as .npy or .csv.")
+        str | None, option(Section.OUTPUT, "FILE", "Save the centres, in order of arrival, as .npy or .csv.")
     ] = None,
     size: Size = "1920x1080",
-    palette: Annotated[
-        str, typer.Option(metavar="NAME", help="From the first to arrive to the last.")
-    ] = "aurora",
-    background: Annotated[
-        str, typer.Option(metavar="COLOR", help="A name such as white, or rrggbb.")
-    ] = "black",
-    azimuth: Annotated[str, typer.Option(metavar="DEG", help="3D: orbit toward +x.")] = "32",
-    elevation: Annotated[str, typer.Option(metavar="DEG", help="3D: orbit upward.")] = "22",
-    backend: Annotated[str, typer.Option(metavar="auto|gpu|cpu", help="For the picture.")] = "auto",
+    palette: Annotated[str, option(Section.LOOK, "NAME", "From the first to arrive to the last.")] = "aurora",
+    background: Annotated[str, option(Section.LOOK, "COLOR", "A name such as white, or rrggbb.")] = "black",
+    azimuth: Annotated[str, option(Section.VIEW, "DEG", "3D: orbit toward +x.")] = "32",
+    elevation: Annotated[str, option(Section.VIEW, "DEG", "3D: orbit upward.")] = "22",
+    backend: Annotated[str, option(Section.DEVICES, "auto|gpu|cpu", "For the picture.")] = "auto",
     json: Json = False,
 ) -> None:
     """Grow a cluster by diffusion-limited aggregation. Draw it, and give its dimension."""
     from gpuifs.cli import values
-    from gpuifs.formats.files import unused_path
-    from gpuifs.formats.images.pictures import check_destination, format_of
     from gpuifs.formats.palette_file import palette_from
-    from gpuifs.measures.aggregation.cluster import check_points_file, checked_picture
+    from gpuifs.measures.aggregation.cluster import checked_picture
     from gpuifs.methods.backends import choose_backend
 
-    pixels, look = (
-        checked_picture(values.size_from(size)),
-        gpuifs.Look(palette=palette_from(palette), background=background),
-    )
-    turn, rise = values.number_from(azimuth, "--azimuth"), values.number_from(elevation, "--elevation")
-    path = unused_path("dla", ".png") if output is None else Path(output)
-    check_destination(path, pixels)
-    if format_of(path).is_raw:
-        raise InputError("-o takes a picture; save the points with --points", str(path))
-    if points is not None:
-        check_points_file(Path(points))
+    # Growing may take long, so all that the picture needs is checked first.
+    pixels = checked_picture(values.size_from(size))
+    look = gpuifs.Look(palette=palette_from(palette), background=background)
+    azimuth_degrees = values.number_from(azimuth, "--azimuth")
+    elevation_degrees = values.number_from(elevation, "--elevation")
+    _check_outputs(_picture_path(output), pixels, points)
     backend = choose_backend(backend).name
-    count, dimensions, key = (
-        values.count_from(*given) or 0
-        for given in ((particles, "--particles"), (space, "--space"), (seed, "--seed"))
-    )
 
+    count = values.count_from(particles, "--particles")
+    dimensions = values.count_from(space, "--space")
     cluster = gpuifs.dla(
-        count, space=dimensions, sticking=values.number_from(sticking, "--sticking"), seed=key
+        count,
+        space=dimensions,
+        seed=values.count_from(seed, "--seed"),
+        sticking=values.number_from(sticking, "--sticking"),
     )
     if points is not None:
         cluster.save(points)
-    picture = cluster.render(pixels, look, azimuth=turn, elevation=rise, backend=backend)
-    path = unused_path("dla", ".png") if output is None else path
+    picture = cluster.render(
+        pixels, look, azimuth=azimuth_degrees, elevation=elevation_degrees, backend=backend
+    )
+    # The name is chosen again, since another process may have taken it meanwhile.
+    path = _picture_path(output)
     picture.save(path)
-    terminal.say(f"wrote {path}" + f" and {points}" * (points is not None))
+    terminal.report(f"wrote {path}" if points is None else f"wrote {path} and {points}")
+
     if json:
-        terminal.print_json(
-            {
-                "particles": count,
-                "space": dimensions,
-                **{name: getattr(cluster, name) for name in ("dimension", "stderr", "masses", "radii")},
-            }
-        )
-        return
+        facts = {name: getattr(cluster, name) for name in ("dimension", "stderr", "masses", "radii")}
+        terminal.print_json({"particles": count, "space": dimensions, **facts})
+    else:
+        _print_dimension(cluster, count)
+
+
+def _picture_path(output: str | None) -> Path:
+    """The file that -o names, or else one that does not exist yet."""
+    from gpuifs.formats.files import unused_path
+
+    if output is None:
+        return unused_path("dla", ".png")
+    return Path(output)
+
+
+def _check_outputs(picture: Path, size: tuple[int, int], points: str | None) -> None:
+    """Refuse a picture or a file of points that could not be written."""
+    from gpuifs.formats.images.pictures import check_destination, format_of
+    from gpuifs.measures.aggregation.cluster import check_points_file
+
+    check_destination(picture, size)
+    if format_of(picture).is_raw:
+        raise InputError("-o takes a picture; save the points with --points", str(picture))
+    if points is not None:
+        check_points_file(Path(points))
+
+
+def _print_dimension(cluster: "gpuifs.Cluster", particles: int) -> None:
     print(f"dimension {cluster.dimension:.3f} ± {cluster.stderr or 0:.3f}")
     print(
-        f"from mass against the radius of gyration, over {cluster.masses[0]:,} to {count:,} particles; "
+        f"from mass against the radius of gyration, over {cluster.masses[0]:,} to {particles:,} particles; "
         f"other seeds differ by more"
     )

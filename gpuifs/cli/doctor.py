@@ -1,4 +1,4 @@
-"""gpuifs doctor"""
+"""`gpuifs doctor`: describes the graphics device, and checks that it draws correctly."""
 
 import platform
 from concurrent.futures import ThreadPoolExecutor
@@ -10,10 +10,14 @@ from gpuifs.cli.options import Json
 from gpuifs.errors import RenderError
 
 EXAMPLES = terminal.examples("gpuifs doctor", "gpuifs doctor --json")
-_PATHS = {
-    "compute": " shaders, of OpenGL 4.3",
-    "blending": " points, since this OpenGL has no compute shaders",
+_ENGINES = {
+    "compute": "compute shaders, of OpenGL 4.3",
+    "blending": "blending points, since this OpenGL has no compute shaders",
 }
+_KEYS_WITHOUT_A_ROW = ("ok", "limits", "software", "devices")
+# The trial is small enough to take a moment even on a software renderer.
+_TRIAL_SIZE = (64, 64)
+_TRIAL_SAMPLES = 1 << 19
 
 
 def run(json: Json = False) -> int:
@@ -23,42 +27,41 @@ def run(json: Json = False) -> int:
     if json:
         terminal.print_json(report)
     else:
-        rows = {
-            **report,
-            **{f"--device {number}": name for number, name in report.get("devices", {}).items()},
-            **{f"limit: {key.replace('_', ' ')}": f"{n:,}" for key, n in report.get("limits", {}).items()},
-        }
-        if "path" in report:
-            rows["path"] += _PATHS[report["path"]]
-        if report.get("software"):
-            rows["device"] += ", a software renderer; with a GPU's own driver gpuifs would use the GPU"
-        terminal.print_table(
-            [
-                [key, str(value)]
-                for key, value in rows.items()
-                if key not in ("ok", "limits", "software", "devices")
-            ]
-        )
+        terminal.print_table(_rows(report))
     return int(not report["ok"])
 
 
 def _examine() -> dict[str, Any]:
+    """Describe the device, and compare a small render with the reference. "ok" says whether all went well."""
     from gpuifs.gpu.gl.context import devices
     from gpuifs.gpu.gl.device import current_device
 
     facts: dict[str, Any] = {}
     try:
-        # In a thread of their own, since opening contexts changes which one is current.
-        with ThreadPoolExecutor(1) as aside:
-            found = aside.submit(devices).result()
+        # The devices are listed in a thread of their own, since opening contexts changes which is current.
+        with ThreadPoolExecutor(1) as thread:
+            names = thread.submit(devices).result()
         with current_device() as device:
-            facts = device.describe() | {"devices": {str(number): name for number, name in found.items()}}
-        passed = gpuifs.compare(gpuifs.load("fern"), (64, 64), samples=1 << 19).passed
+            facts = device.describe() | {"devices": {str(number): name for number, name in names.items()}}
+        passed = gpuifs.compare(gpuifs.load("fern"), _TRIAL_SIZE, samples=_TRIAL_SAMPLES).passed
     except RenderError as error:
         return {**facts, "ok": False, "problem": str(error)}
-    outcome = (
-        "agrees with the numpy reference"
-        if passed
-        else "DIFFERS from the numpy reference; update the driver, or use --backend cpu"
-    )
+    if passed:
+        outcome = "agrees with the numpy reference"
+    else:
+        outcome = "DIFFERS from the numpy reference; update the driver, or use --backend cpu"
     return {**facts, "ok": passed, "render": outcome}
+
+
+def _rows(report: dict[str, Any]) -> list[list[str]]:
+    """Word the report as rows of a name and a value."""
+    rows = {key: str(value) for key, value in report.items() if key not in _KEYS_WITHOUT_A_ROW}
+    if "path" in report:
+        rows["path"] = _ENGINES[report["path"]]
+    if report.get("software"):
+        rows["device"] += ", a software renderer; with a GPU's own driver gpuifs would use the GPU"
+    for number, name in report.get("devices", {}).items():
+        rows[f"--device {number}"] = str(name)
+    for key, limit in report.get("limits", {}).items():
+        rows[f"limit: {key.replace('_', ' ')}"] = f"{limit:,}"
+    return [[name, value] for name, value in rows.items()]

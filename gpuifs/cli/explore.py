@@ -1,4 +1,4 @@
-"""gpuifs explore"""
+"""`gpuifs explore`: opens the window."""
 
 from dataclasses import dataclass, replace
 from typing import Annotated
@@ -20,6 +20,8 @@ EXAMPLES = terminal.examples(
 
 @dataclass
 class _OptionalSource(SourceOptions):
+    """The source's options, for a command that can start without a source."""
+
     source: Annotated[
         str,
         source_argument("[SOURCE]", "A preset; a scene, table, collection or picture of ours; or -."),
@@ -35,5 +37,6 @@ def run(*, source: _OptionalSource, method: MethodOptions, view: ViewOptions, lo
 
     state = opened(source.source, source.name, source.columns)
     scene = values.overridden(state.scene, source, method, view, look)
+    # The options are no edit: closing the window at once asks for no saving.
     state.origin.given = scene
     app.run(replace(state, scene=scene))

@@ -1,14 +1,12 @@
-"""gpuifs list"""
+"""`gpuifs list`: lists the presets, or the entries of a file."""
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Columns, Json
+from gpuifs.cli.options import Columns, Json, Section, argument
 from gpuifs.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,29 +16,23 @@ EXAMPLES = terminal.examples("gpuifs list", "gpuifs list collection.ifs --json")
 
 
 def run(
-    file: Annotated[str | None, typer.Argument(metavar="[FILE]", help="Default: the presets.")] = None,
+    file: Annotated[str | None, argument(Section.SOURCE, "[FILE]", "Default: the presets.")] = None,
     columns: Columns = None,
     json: Json = False,
 ) -> None:
     """List the presets, or the entries of a file."""
     from gpuifs.formats.sources import entries, presets
 
+    sources = presets() if file is None else [file]
+    found = []
     # A large file makes millions of objects, which the collector would look through again and again.
     with _collector_paused():
-        found = [
-            _read(entry)
-            for source in (presets() if file is None else [file])
-            for entry in entries(source, columns)
-        ]
+        for source in sources:
+            found += [_summary(entry) for entry in entries(source, columns)]
     if json:
         terminal.print_json([facts for facts, _ in found])
         return
-    rows = [
-        [facts["name"], f"error: {facts['error']}"]
-        if "error" in facts
-        else [facts["name"], str(facts["maps"]), f"{facts['space']}D", description]
-        for facts, description in found
-    ]
+    rows = [_row(facts, description) for facts, description in found]
     terminal.print_table([["name", "maps", "space", ""], *rows])
 
 
@@ -53,9 +45,17 @@ def _collector_paused() -> Iterator[None]:
         gc.enable()
 
 
-def _read(entry: "Entry") -> tuple[dict[str, Any], str]:
+def _summary(entry: "Entry") -> tuple[dict[str, Any], str]:
+    """Give an entry's facts, as --json prints them, and its description. A bad entry gives its error."""
     try:
         (maps, space), description = entry.outline()
-        return {"name": entry.name, "maps": maps, "space": space}, description
     except InputError as error:
         return {"name": entry.name, "error": str(error)}, ""
+    return {"name": entry.name, "maps": maps, "space": space}, description
+
+
+def _row(facts: dict[str, Any], description: str) -> list[str]:
+    """Make an entry's row of the table."""
+    if "error" in facts:
+        return [facts["name"], f"error: {facts['error']}"]
+    return [facts["name"], str(facts["maps"]), f"{facts['space']}D", description]

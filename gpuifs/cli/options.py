@@ -1,44 +1,148 @@
-"""The options that commands share, declared once so that each means the same everywhere."""
+"""The options that commands share, and the sections of --help that every option is listed in.
+
+typer makes an option of each parameter of a command. So that several commands can share options, a parameter
+may also be a *group* of them, which `with_groups` spreads out. A group is either a dataclass of options, or a
+`SettingOptions`, whose options come from the model's declarations.
+
+Values stay text here. `values` reads them, and so can give the library's own messages.
+"""
 
 import dataclasses
+import enum
 import functools
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import typer
+from typer.core import TyperCommand
+
+from gpuifs.model.declaration import Kind, Setting, settings_of
+from gpuifs.model.look import Look
+from gpuifs.model.method import Method
+from gpuifs.model.settings import Settings
+from gpuifs.model.view import View
+
+_LIST_OF_WORDS = re.compile(r"[a-z0-9_-]+(\|[a-z0-9_-]+)+")
+"""A metavar such as glow|solid."""
+_MAX_NAME_WIDTH = 26
+"""An option with a longer name gets a line to itself in --help. Chosen by eye, for 80 columns."""
 
 
-def text(metavar: str, help: str, *names: str) -> Any:
-    """A shell completes the words of a metavar such as glow|solid."""
-    choices = metavar.split("|") if re.fullmatch(r"[a-z0-9]+(\|[a-z0-9]+)+", metavar) else None
-    completion = (lambda: choices) if choices else None
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False, autocompletion=completion)
+class Section(enum.StrEnum):
+    """The headings of --help, in order."""
+
+    SOURCE = "Source"
+    MOTION = "Motion"
+    METHOD = "Method"
+    VIEW = "View"
+    LOOK = "Look"
+    QUALITY = "Quality"
+    OUTPUT = "Output"
+    DEVICES = "Devices"
+    HELP = "Help"
+
+
+_SECTION_EXCEPTIONS = {
+    "tile": Section.OUTPUT,
+    "bits": Section.OUTPUT,
+    "dpi": Section.OUTPUT,
+    "backend": Section.DEVICES,
+}
+"""The settings that --help lists apart from the rest of their group."""
+
+
+class SectionedCommand(TyperCommand):
+    """A command whose --help lists its arguments and options by section. typer does that only with rich."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Write each section that has any options."""
+        rows: dict[str, list[tuple[str, str]]] = {section: [] for section in Section}
+        for parameter in self.get_params(ctx):
+            row = parameter.get_help_record(ctx)
+            # Only --help itself has no section.
+            section = getattr(parameter, "rich_help_panel", None) or Section.HELP
+            if row is not None:
+                rows[section].append(row)
+        # Every name is padded alike, so that the descriptions line up from one section to the next.
+        longest = max(len(name) for section_rows in rows.values() for name, _ in section_rows)
+        width = min(longest, _MAX_NAME_WIDTH)
+        for section, section_rows in rows.items():
+            if section_rows:
+                with formatter.section(section):
+                    padded = [(name.ljust(width), text) for name, text in section_rows]
+                    formatter.write_dl(padded, col_max=width)
+
+
+def option(section: Section, metavar: str, help: str, *names: str) -> Any:
+    """Declare an option that takes a value. A shell completes the words of a metavar such as glow|solid."""
+
+    def words() -> list[str]:
+        return metavar.split("|")
+
+    completion = words if _LIST_OF_WORDS.fullmatch(metavar) else None
+    return typer.Option(
+        *names, metavar=metavar, help=help, rich_help_panel=section, autocompletion=completion
+    )
+
+
+def switch(section: Section, name: str, help: str) -> Any:
+    """Declare an option that takes no value, and is off unless it is given."""
+    return typer.Option(name, help=help, rich_help_panel=section)
+
+
+def flag(section: Section, name: str, help: str) -> Any:
+    """Declare a pair such as --crop and --no-crop. With neither, the value is None."""
+    both = f"{name}/--no-{name.removeprefix('--')}"
+    return typer.Option(both, help=help, rich_help_panel=section, show_default=False)
+
+
+def argument(section: Section, metavar: str, help: str) -> Any:
+    """Declare an argument that is given by position."""
+    return typer.Argument(metavar=metavar, help=help, rich_help_panel=section)
 
 
 def source_argument(metavar: str, help: str) -> Any:
-    return typer.Argument(metavar=metavar, help=help, autocompletion=_sources)
+    """Declare the argument that names a system. A shell completes it with presets and files."""
+    return typer.Argument(
+        metavar=metavar, help=help, rich_help_panel=Section.SOURCE, autocompletion=_complete_source
+    )
 
 
-def _sources(incomplete: str) -> list[str]:
-    """With nothing to offer, a shell falls back to the names of files."""
+def output_option(help: str) -> Any:
+    """Declare -o, the file to write."""
+    return option(Section.OUTPUT, "FILE", help, "-o", "--output")
+
+
+def _complete_source(incomplete: str) -> list[str]:
+    """Offer the presets that start with what is typed, and the files here."""
     from gpuifs.formats.sources import presets
 
     names = [name for name in presets() if name.startswith(incomplete)]
-    return names and names + sorted(path.name for path in Path().iterdir())
+    if not names:
+        # With nothing on offer, a shell completes paths by itself.
+        return []
+    return names + sorted(path.name for path in Path().iterdir())
 
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
+Json = Annotated[bool, switch(Section.OUTPUT, "--json", "Print one JSON value.")]
+Size = Annotated[str, option(Section.OUTPUT, "WxH", "In pixels.")]
 Columns = Annotated[
-    str | None, text("NAMES", "The order of a table's numbers, such as 'a b e c d f' or 'r s theta phi e f'.")
+    str | None,
+    option(
+        Section.SOURCE,
+        "NAMES",
+        "The order of a table's numbers, such as 'a b e c d f' or 'r s theta phi e f'.",
+    ),
 ]
-Size = Annotated[str, typer.Option(metavar="WxH", help="In pixels.")]
 
 
 @dataclasses.dataclass
 class SourceOptions:
+    """The options that say which system to read."""
+
     source: Annotated[
         str,
         source_argument(
@@ -46,139 +150,134 @@ class SourceOptions:
         ),
     ]
     name: Annotated[
-        str | None, text("ENTRY", "The entry of a file that holds several. Default: the first.")
+        str | None,
+        option(Section.SOURCE, "ENTRY", "The entry of a file that holds several. Default: the first."),
     ] = None
-    settings: Annotated[list[str] | None, text("NAME=EXPR", "Override a parameter. Repeatable.", "--set")] = (
-        None
-    )
+    parameters: Annotated[
+        list[str] | None, option(Section.SOURCE, "NAME=EXPR", "Override a parameter. Repeatable.", "--set")
+    ] = None
     columns: Columns = None
 
 
-def flag(name: str, help: str) -> Any:
-    return typer.Option(f"--{name}/--no-{name}", help=help, show_default=False)
-
-
 @dataclasses.dataclass
-class MethodOptions:
-    method: Annotated[
-        str | None,
-        text("chaos|escape|levels", "Default: the one that other options belong to, or the scene's."),
+class DeviceOptions:
+    """The options that say which GPU or which cluster does the work."""
+
+    device: Annotated[
+        str | None, option(Section.DEVICES, "N", "Which GPU, by its number in 'gpuifs doctor'.")
     ] = None
-    iterations: Annotated[str | None, text("N", "Escape time: count plain steps, up to N.")] = None
-    radius: Annotated[
-        str | None, text("R", "Escape time: a disc about the origin, in place of the fitted one.")
+    workers: Annotated[
+        str | None, option(Section.DEVICES, "N", "Start a local Dask cluster, with the GPUs shared out.")
     ] = None
-    level: Annotated[str | None, text("N", "Levels: how many times the maps are applied.")] = None
-    base: Annotated[
-        str | None,
-        text(
-            "SHAPE",
-            "Levels: square, triangle, segment, point, disc, polygon:6, star:5, 'polygon:X,Y;X,Y;...', "
-            "'polyline:X,Y;...', or a picture's file. In 3D, cube or tetrahedron.",
-        ),
-    ] = None
-    outline: Annotated[bool | None, flag("outline", "Levels: draw outlines.")] = None
-    labels: Annotated[bool | None, flag("labels", "Levels: write each piece's address on it.")] = None
-    all_levels: Annotated[bool | None, flag("all-levels", "Levels: show 0 to N side by side.")] = None
+    scheduler: Annotated[str | None, option(Section.DEVICES, "ADDRESS", "Use the Dask cluster there.")] = None
 
 
-@dataclasses.dataclass
-class ViewOptions:
-    center: Annotated[
-        str | None, text("X,Y[,Z]", "The picture's centre, kept exactly as typed. y points up.")
-    ] = None
-    width: Annotated[str | None, text("W", "The picture's width, in the system's units.")] = None
-    address: Annotated[
-        str | None, text("DIGITS", "Frame a piece, such as 221, or centre on a point, such as '2(31)'.")
-    ] = None
-    zoom: Annotated[str | None, text("Z", "Magnify the view.")] = None
-    rotate: Annotated[str | None, text("DEG", "Turn the picture counter-clockwise.")] = None
-    stretch: Annotated[
-        str | None,
-        text("S|fit", "Draw y at S times the scale of x. Default: 1, or fit if that gives a line."),
-    ] = None
-    azimuth: Annotated[str | None, text("DEG", "3D: orbit toward +x. At 0 the camera looks along -z.")] = None
-    elevation: Annotated[str | None, text("DEG", "3D: orbit upward. At 90 the camera looks down.")] = None
-    distance: Annotated[str | None, text("D", "3D: from the camera to the centre.")] = None
-    fov: Annotated[str | None, text("DEG", "3D: the field of view. 0 is orthographic. Default: 30.")] = None
+class SettingOptions(dict[str, Any]):
+    """A group with an option for each of some declared settings. It holds those that were given, by name."""
+
+    settings: ClassVar[Mapping[str, Setting]]
+    """The settings, by the names of their options."""
+    section: ClassVar[Section]
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__({name: value for name, value in values.items() if value is not None})
+
+    @classmethod
+    def parameters(cls) -> list[inspect.Parameter]:
+        """Make the parameters from which typer makes the options."""
+        parameters = []
+        for name, setting in cls.settings.items():
+            annotation = _annotation_for(setting, _SECTION_EXCEPTIONS.get(name, cls.section))
+            parameters.append(
+                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            )
+        return parameters
 
 
-@dataclasses.dataclass
-class LookOptions:
-    style: Annotated[str | None, text("glow|solid", "3D: the projected density, or a lit surface.")] = None
-    color: Annotated[
-        str | None, text("density|map", "A palette over log density, or each piece in its map's colour.")
-    ] = None
-    palette: Annotated[
-        str | None,
-        text(
-            "PALETTE",
-            "aurora, ember, forest, gold, ice, ink, orchid, or a colormap such as magma; NAME_r reverses it. "
-            "Or a Fractint .map file, or colours such as navy,gold,white.",
-        ),
-    ] = None
-    background: Annotated[str | None, text("COLOR", "A name such as white, or rrggbb.")] = None
-    exposure: Annotated[
-        str | None, text("STOPS", "From the automatic exposure. More shows fainter parts.")
-    ] = None
-    brightness: Annotated[str | None, text("B", "Multiplies the level after the logarithm. Default: 1.")] = (
-        None
-    )
-    gamma: Annotated[str | None, text("G", "Above 1 lifts the faint parts. Default: 1.")] = None
-    point_size: Annotated[
-        str | None, text("N|P%", "A point's diameter: in pixels, or of the picture's shorter side.")
-    ] = None
-    transparent: Annotated[bool | None, flag("transparent", "Leave the background out.")] = None
+def _annotation_for(setting: Setting, section: Section) -> Any:
+    """Describe a setting's option to typer."""
+    low, high = setting.limits
+    help = setting.help.format(default=setting.default, low=low, high=high)
+    if setting.kind is Kind.FLAG:
+        return Annotated[bool | None, flag(section, setting.option, help)]
+    metavar = setting.metavar or "|".join(setting.choices)
+    return Annotated[str | None, option(section, metavar, help, setting.option)]
 
 
-@dataclasses.dataclass
-class SamplingOptions:
-    samples: Annotated[str | None, text("N", "Points to plot, such as 2e8 or 200M.")] = None
-    seed: Annotated[
-        str | None, text("N", "The same seed, input and device give the same bytes. Default: 0.")
-    ] = None
-    sampler: Annotated[str | None, text("strata|plain", "plain is the textbook game, for comparison.")] = None
-    walkers: Annotated[str | None, text("N", "Parallel walkers. Default: as many as suit the device.")] = None
+def _with_options(owner: type) -> dict[str, Setting]:
+    """The settings of a class that have an option, by its name."""
+    return {setting.name: setting for setting in settings_of(owner).values() if setting.help}
 
 
-@dataclasses.dataclass
-class OutputOptions:
-    supersample: Annotated[str | None, text("N", "Anti-alias over NxN subpixels, 1 to 4. Default: 2.")] = None
-    tile: Annotated[str | None, text("N", "A tile's side, in pixels. Default: what suits the picture.")] = (
-        None
-    )
-    bits: Annotated[str | None, text("8|16", "For each channel of a PNG or a TIFF. Default: 8.")] = None
-    dpi: Annotated[str | None, text("N", "Pixels to the inch, for printing.")] = None
-    backend: Annotated[str | None, text("auto|gpu|cpu", "auto falls back to numpy; gpu never does.")] = None
+class MethodOptions(SettingOptions):
+    """The options that override the scene's method."""
+
+    settings = _with_options(Method)
+    section = Section.METHOD
 
 
-@dataclasses.dataclass
-class MachineOptions:
-    device: Annotated[str | None, text("N", "Which GPU, by its number in 'gpuifs doctor'.")] = None
-    workers: Annotated[str | None, text("N", "Start a local Dask cluster, with the GPUs shared out.")] = None
-    scheduler: Annotated[str | None, text("ADDRESS", "Use the Dask cluster there.")] = None
+class ViewOptions(SettingOptions):
+    """The options that override the scene's view."""
+
+    settings = _with_options(View)
+    section = Section.VIEW
+
+
+class LookOptions(SettingOptions):
+    """The options that override the scene's look."""
+
+    settings = _with_options(Look)
+    section = Section.LOOK
+
+
+class RenderOptions(SettingOptions):
+    """The options for a picture's `Settings`."""
+
+    settings = _with_options(Settings)
+    section = Section.QUALITY
+
+
+class BudgetOptions(SettingOptions):
+    """The options for the part of the `Settings` that is the sample budget."""
+
+    settings: ClassVar = {
+        key: RenderOptions.settings[key] for key in ("samples", "seed", "sampler", "walkers")
+    }
+    section = Section.QUALITY
 
 
 def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Let a command take the groups above as arguments; typer sees each of their fields as an option."""
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {
-        name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)
-    }
+    """Let a command take groups as parameters. typer sees their options, and the command gets each whole."""
+    flat_parameters = []
+    groups = {}
+    for name, parameter in inspect.signature(command).parameters.items():
+        members = _members_of(parameter.annotation)
+        if members:
+            groups[name] = (parameter.annotation, [member.name for member in members])
+            flat_parameters += members
+        else:
+            flat_parameters.append(parameter)
 
     @functools.wraps(command)
-    def flat(**values: Any) -> Any:
-        built = {
-            name: group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
-            for name, group in groups.items()
-        }
-        return command(**built, **values)
+    def flat_command(**values: Any) -> Any:
+        gathered = {}
+        for name, (group, member_names) in groups.items():
+            gathered[name] = group(**{member: values.pop(member) for member in member_names})
+        return command(**gathered, **values)
 
-    parameters = [
-        member.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for name, parameter in own.items()
-        for member in (inspect.signature(groups[name]).parameters.values() if name in groups else [parameter])
-    ]
-    flat.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return flat
+    # Keywords may come in any order, with or without defaults.
+    keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in flat_parameters]
+    flat_command.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    flat_command.__annotations__ = {parameter.name: parameter.annotation for parameter in keywords}
+    return flat_command
+
+
+def _members_of(annotation: Any) -> list[inspect.Parameter]:
+    """The options of a group, or none if the annotation is that of a single option."""
+    if not isinstance(annotation, type):
+        return []
+    if issubclass(annotation, SettingOptions):
+        return annotation.parameters()
+    if dataclasses.is_dataclass(annotation):
+        return list(inspect.signature(annotation).parameters.values())
+    return []

@@ -1,17 +1,17 @@
-"""From the text of options to the library's values."""
+"""Turns the text of options into the library's values. A mistake is reported under the option's name."""
 
 import dataclasses
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from gpuifs.cli.options import (
+    DeviceOptions,
     LookOptions,
-    MachineOptions,
     MethodOptions,
-    OutputOptions,
-    SamplingOptions,
+    SettingOptions,
     SourceOptions,
     ViewOptions,
 )
@@ -24,13 +24,19 @@ from gpuifs.formats.sources import chosen, entries
 from gpuifs.formats.systems.entry import Entry
 from gpuifs.gpu.gl.context import DEVICE_VARIABLE
 from gpuifs.model.budget import checked_size
+from gpuifs.model.declaration import Kind, Setting, option_for
 from gpuifs.model.method import METHOD_KEYS
 from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.shapes import KINDS, Shape
 
 _SHAPE_SYNONYMS = {"circle": "disc", "disk": "disc", "line": "segment", "interval": "segment"}
-_TEXT_OPTIONS = ("method", "address", "point_size", "style", "color", "background")
-_SUFFIXES = {"k": "e3", "m": "e6", "g": "e9", "b": "e9", "t": "e12"}
+_EXPONENTS = {"k": "e3", "m": "e6", "g": "e9", "b": "e9", "t": "e12"}
+"""What the letter after a count stands for, as in 200M."""
+_COUNT_WITH_LETTER = re.compile(r"([0-9.]+)\s*([kmgbt])")
+# WxH, or one number for a square. A minus gets through, so that the message can give the limits.
+_SIZE = re.compile(r"\s*(-?[0-9]{1,12})\s*(?:[xX×,]\s*(-?[0-9]{1,12})\s*)?")
+_HUGE = 1e30
+"""Beyond the limits of every option, and still well within a float."""
 
 
 def scene_from(
@@ -39,10 +45,12 @@ def scene_from(
     view: ViewOptions | None = None,
     look: LookOptions | None = None,
 ) -> Scene:
+    """Read the scene that the options name, and apply the options to it."""
     return overridden(entry_from(source).scene(), source, method, view, look)
 
 
 def entry_from(source: SourceOptions) -> Entry:
+    """Read the source, and pick the entry that --name asks for."""
     return chosen(entries(source.source, source.columns), source.name, source.source)
 
 
@@ -53,116 +61,181 @@ def overridden(
     view: ViewOptions | None,
     look: LookOptions | None,
 ) -> Scene:
-    with located("--set"):
-        for setting in source.settings or []:
-            name, equals, value = setting.partition("=")
-            if not equals:
-                raise InputError(f"expected NAME=EXPR, such as r=1/3, but found {quoted(setting)}")
-            scene = scene.with_parameters(**{name.strip(): Expression(value.strip(), "--set")})
+    """Apply --set and the options of the method, the view and the look to a scene."""
+    scene = _with_parameters(scene, source.parameters or [])
     try:
-        scene = _with_method(scene, _given(method)).with_view(**_given(view)).with_look(**_given(look))
+        scene = _with_method(scene, settings_from(method))
+        scene = scene.with_view(**settings_from(view))
+        scene = scene.with_look(**_look_from(look))
     except InputError as error:
-        error.place = error.place or f"--{error.key.replace('_', '-')}"
+        error.place = error.place or option_for(error.key)
         raise
-    if scene.method.name == "escape" and look and look.color == "map":
-        raise InputError(
-            "escape time is drawn with a palette, and has no colour for each map; leave this out", "--color"
-        )
-    if scene.method.name == "levels" and look and look.style == "glow":
-        raise InputError(
-            "a level has no density to glow with; leave this out, or use --method chaos", "--style"
-        )
+    if look is not None:
+        _refuse_unused_look(look, scene.method.name)
+    return scene
+
+
+def _with_parameters(scene: Scene, assignments: list[str]) -> Scene:
+    """Apply each NAME=EXPR of --set."""
+    with located("--set"):
+        for assignment in assignments:
+            name, equals, value = assignment.partition("=")
+            if not equals:
+                raise InputError(f"expected NAME=EXPR, such as r=1/3, but found {quoted(assignment)}")
+            scene = scene.with_parameters(**{name.strip(): Expression(value.strip(), "--set")})
     return scene
 
 
 def _with_method(scene: Scene, given: dict[str, Any]) -> Scene:
-    """An option of one method chooses it. But a base that is a condensation set fits any."""
+    """Apply the method's options. Without --method, an option of one method chooses that method."""
     name = given.pop("method", None)
-    owners = {key: method for method, keys in METHOD_KEYS.items() for key in keys if key in given}
-    if (
-        "base" in given
-        and system_of(scene.with_method(base=given["base"])).restart is not None
-        and not scene.condensation
-    ):
+    owners = _owning_methods(given)
+    if "base" in given and _is_condensation_set(given["base"], scene):
+        # Every method draws a condensation set.
         del owners["base"]
-    name = next(iter(owners.values()), scene.method.name) if name is None else name
+    if name is None:
+        name = next(iter(owners.values()), scene.method.name)
     require_choice("method", name, METHOD_KEYS)
-    for key, method in owners.items():
-        if method != name:
+    for key, owner in owners.items():
+        if key not in METHOD_KEYS[name]:
             raise InputError(
-                f"this belongs to --method {method}, and not to {name}; leave one out",
-                f"--{key.replace('_', '-')}",
+                f"this belongs to --method {owner}, and not to {name}; leave one out", option_for(key)
             )
     return scene.with_method(name, **given)
 
 
-def shape_from(text: str) -> Shape:
-    """A kind, a kind and its sides or points after a colon, or a picture's file."""
+def _owning_methods(given: Mapping[str, Any]) -> dict[str, str]:
+    """For each key that was given, the first method that reads it."""
+    owners: dict[str, str] = {}
+    for method, keys in METHOD_KEYS.items():
+        for key in keys:
+            if key in given:
+                owners.setdefault(key, method)
+    return owners
+
+
+def _is_condensation_set(base: Shape, scene: Scene) -> bool:
+    """Whether this base would serve the scene as a condensation set, which it otherwise lacks."""
+    system = system_of(scene.with_method(base=base))
+    return system.restart is not None and not scene.condensation
+
+
+def _look_from(look: LookOptions | None) -> dict[str, Any]:
+    """Read the look's options. A background of "transparent" or "none" means --transparent."""
+    changes = settings_from(look)
+    if changes.get("background", "").lower() in ("transparent", "none"):
+        del changes["background"]
+        changes["transparent"] = True
+    return changes
+
+
+def _refuse_unused_look(look: LookOptions, method: str) -> None:
+    """Refuse an option of the look that the method would ignore."""
+    if method == "escape" and look.get("color") == "map":
+        raise InputError(
+            "escape time is drawn with a palette, and has no colour for each map; leave this out", "--color"
+        )
+    if method == "levels" and look.get("style") == "glow":
+        raise InputError(
+            "a level has no density to glow with; leave this out, or use --method chaos", "--style"
+        )
+
+
+def settings_from(options: SettingOptions | None) -> dict[str, Any]:
+    """Read the options of a group that were given, as keyword arguments for the library."""
+    if options is None:
+        return {}
+    return {name: _value_from(text, options.settings[name]) for name, text in options.items()}
+
+
+def _value_from(text: Any, setting: Setting) -> Any:
+    """Read one option by its setting's kind. The model checks the value afterwards."""
+    match setting.kind:
+        case Kind.NUMBER | Kind.ANGLE:
+            return Expression(text.strip(), setting.option)
+        case Kind.POINT:
+            return [Expression(part.strip(), setting.option) for part in _split_at_commas(text)]
+        case Kind.SHAPE:
+            return _shape_from(text, setting.option)
+        case Kind.PALETTE:
+            return palette_from(text)
+        case Kind.COUNT:
+            return count_from(text, setting.option)
+        case Kind.REAL:
+            return number_from(text, setting.option)
+        case _:
+            return text
+
+
+def _shape_from(text: str, option: str) -> Shape:
+    """Read a shape: a kind, a kind with its sides or points after a colon, or a picture's file."""
     kind, _, details = text.partition(":")
     kind = _SHAPE_SYNONYMS.get(kind.lower(), kind.lower())
     if kind not in KINDS and (Path(text).suffix or os.path.lexists(text)):
         return silhouette(text)
-    with located("--base"):
+    with located(option):
         if not details:
             return Shape(kind)
         if ";" not in details and "sides" in KINDS.get(kind, ()):
-            return Shape(kind, sides=Expression(details, "--base"), place="--base")
-        points = [
-            [Expression(part, "--base") for part in _split_at_commas(point)] for point in details.split(";")
-        ]
-        return Shape(kind, points=points, place="--base")
+            return Shape(kind, sides=Expression(details, option), place=option)
+        points = []
+        for point in details.split(";"):
+            points.append([Expression(part, option) for part in _split_at_commas(point)])
+        return Shape(kind, points=points, place=option)
 
 
 def size_from(text: str) -> tuple[int, int]:
+    """Read --size, as a width and a height."""
     with located("--size"):
-        match = re.fullmatch(r"\s*(-?[0-9]{1,12})\s*(?:[xX×,]\s*(-?[0-9]{1,12})\s*)?", text)
+        match = _SIZE.fullmatch(text)
         if not match:
             raise InputError(f"expected WxH, such as 1920x1080, but found {quoted(text)}")
-        return checked_size((int(match[1]), int(match[2] or match[1])))
-
-
-def settings_from(*groups: SamplingOptions | OutputOptions) -> dict[str, Any]:
-    """Keyword arguments for `render` and its like, for the options that were given."""
-    given = {key: text for group in groups for key, text in vars(group).items() if text is not None}
-    for key in given.keys() - {"sampler", "backend"}:
-        given[key] = number_from(given[key], "--dpi") if key == "dpi" else count_from(given[key], f"--{key}")
-    return given
+        width = int(match[1])
+        height = int(match[2] or match[1])
+        return checked_size((width, height))
 
 
 def carried_settings(entry: Entry, output: Path) -> dict[str, Any]:
-    """Those of a picture that is the source. Its depth counts only where the output can have it."""
-    settings = dataclasses.asdict(entry.settings) if entry.settings else {}
-    if (
-        output.suffix.lower() not in FORMATS
-        or settings.get("bits") not in FORMATS[output.suffix.lower()].bits
-    ):
-        settings.pop("bits", None)
-    if settings.get("backend") == "gpu":
+    """The settings that a source which is a picture was drawn with, as far as they suit the new output."""
+    if not entry.settings:
+        return {}
+    settings = dataclasses.asdict(entry.settings)
+    output_format = FORMATS.get(output.suffix.lower())
+    if output_format is None or settings["bits"] not in output_format.bits:
+        del settings["bits"]
+    if settings["backend"] == "gpu":
+        # This machine may have none.
         del settings["backend"]
     return settings
 
 
-def machines_from(options: MachineOptions) -> dict[str, Any]:
+def select_devices(options: DeviceOptions) -> dict[str, Any]:
+    """Make --device the GPU of this process, and give the keyword arguments that choose a cluster."""
     if options.device is not None:
         if options.scheduler is not None:
             raise InputError(
                 f"a cluster's workers choose their own; start them with {DEVICE_VARIABLE} set", "--device"
             )
         os.environ[DEVICE_VARIABLE] = str(count_from(options.device, "--device"))
-    return {"workers": count_from(options.workers, "--workers"), "scheduler": options.scheduler}
+    workers = None
+    if options.workers is not None:
+        workers = count_from(options.workers, "--workers")
+    return {"workers": workers, "scheduler": options.scheduler}
 
 
 def number_from(text: str, option: str) -> float:
-    return float(min(max(Scope().value(Expression(text, option)), -1e30), 1e30))
+    """Evaluate an option's expression as a float."""
+    value = Scope().value(Expression(text, option))
+    return float(min(max(value, -_HUGE), _HUGE))
 
 
-def count_from(text: str | None, option: str) -> int | None:
-    """Reads 200000000, 2e8, 200M or 2^24."""
-    if text is None:
-        return None
+def count_from(text: str, option: str) -> int:
+    """Read a whole number, written as 200000000, 2e8, 200M or 2^24."""
     plain = text.strip().replace("_", "")
-    if match := re.fullmatch(r"([0-9.]+)\s*([kmgbt])", plain.lower()):
-        plain = match[1] + _SUFFIXES[match[2]]
+    with_letter = _COUNT_WITH_LETTER.fullmatch(plain.lower())
+    if with_letter:
+        digits, letter = with_letter.groups()
+        plain = digits + _EXPONENTS[letter]
     try:
         value = Scope().value(plain)
     except InputError:
@@ -171,35 +244,31 @@ def count_from(text: str | None, option: str) -> int | None:
         raise InputError(
             f"expected a whole number, such as 5000, 2e8 or 200M, but found {quoted(text)}", option
         )
-    if abs(value) > 1e30:
+    if abs(value) > _HUGE:
         raise InputError(f"{quoted(text)} is far too large", option)
     return int(value)
 
 
-def _given(options: MethodOptions | ViewOptions | LookOptions | None) -> dict[str, Any]:
-    given: dict[str, Any] = {
-        key: text for key, text in (vars(options) if options else {}).items() if text is not None
-    }
-    if given.get("background", "").lower() in ("transparent", "none"):
-        del given["background"]
-        given["transparent"] = True
-    for key, text in given.items():
-        if key == "center":
-            given[key] = [Expression(part.strip(), "--center") for part in _split_at_commas(text)]
-        elif key == "base":
-            given[key] = shape_from(text)
-        elif key == "palette":
-            given[key] = palette_from(text)
-        elif key not in _TEXT_OPTIONS and isinstance(text, str):
-            given[key] = Expression(text.strip(), f"--{key}")
-    return given
+def refuse_name_with_all(source: SourceOptions) -> None:
+    """Refuse --name in a command that was given --all."""
+    if source.name is not None:
+        raise InputError("--name picks one entry and --all every one; leave one out")
+
+
+def is_source_file(path: Path, source: SourceOptions) -> bool:
+    """Whether writing to `path` would replace the file that is being read."""
+    return path.exists() and Path(source.source).exists() and path.samefile(source.source)
 
 
 def _split_at_commas(text: str) -> list[str]:
-    """But not at those inside brackets, which separate a function's arguments."""
-    parts, depth = [""], 0
+    """Split a list of expressions. A comma inside brackets separates a function's arguments, and stays."""
+    parts = [""]
+    depth = 0
     for letter in text:
-        depth += (letter == "(") - (letter == ")")
+        if letter == "(":
+            depth += 1
+        elif letter == ")":
+            depth -= 1
         if letter == "," and depth == 0:
             parts.append("")
         else:

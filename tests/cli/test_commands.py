@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -11,11 +12,13 @@ from PIL import Image
 
 import gpuifs
 from gpuifs import verification
-from gpuifs.cli import terminal
+from gpuifs.cli import app, terminal
+from gpuifs.cli.options import Section
 from gpuifs.cli.values import count_from
 from gpuifs.gpu.gl import device
 
 SMALL = ("--size", "48x32", "--samples", "100k")
+COMMANDS = [command.name for command in app.registered_commands]
 
 
 def process(*arguments, **environment):
@@ -189,9 +192,21 @@ def test_help_shows_examples(cli, command):
     assert f"Examples:\n    gpuifs {command}" in output
 
 
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_lists_options_by_section(cli, command):
+    headings = re.findall(r"(?m)^(\w+):$", cli(command, "--help")[1])
+    assert headings == [section for section in Section if section in headings]
+    # An option that names no section would be listed beside --help.
+    assert re.search(r"\nHelp:\n  -h, --help .*\n\n", cli(command, "--help")[1])
+
+
 def test_help_loads_nothing_heavy():
-    code = "import sys, gpuifs.cli as c; c.run(['render', '--help']); sys.exit('numpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+    code = f"""import sys, gpuifs.cli
+for arguments in [[], *([command] for command in {COMMANDS})]:
+    assert gpuifs.cli.run([*arguments, "--help"]) == 0
+sys.exit(" ".join(sys.modules.keys() & {{"numpy", "pydantic", "rich"}}) or 0)"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 @pytest.mark.parametrize(
