@@ -1,33 +1,46 @@
-"""Every entry of a file, into a folder or onto one contact sheet."""
+"""Every entry of a file, into a folder or onto one contact sheet.
 
-import io
+A folder is its own checkpoint: a picture that is already there, and carries the same recipe, is left alone.
+"""
+
+import functools
 import math
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from PIL import Image, ImageDraw, ImageFont
-
 from gpuifs import rendering
-from gpuifs.errors import GpuifsError, InputError, collecting_warnings, warn
-from gpuifs.export.checkpoint import Checkpoint, checkpoint_for
+from gpuifs.errors import GpuifsError, InputError, collecting_warnings, reason_for, warn
+from gpuifs.export.checkpoint import checkpoint_for
+from gpuifs.export.contact_sheet import ContactSheet
 from gpuifs.export.executor import Executor, executor_for, once
 from gpuifs.export.poster import settings_for, settle
-from gpuifs.expressions.exact import Pixels
 from gpuifs.formats.files import atomic_write, check_room, check_writable, safe_stem
-from gpuifs.formats.images.pictures import FORMATS, check_destination
-from gpuifs.formats.images.raster import Raster
+from gpuifs.formats.images.pictures import FORMATS, check_destination, format_of
 from gpuifs.formats.recipe import Recipe
 from gpuifs.formats.sources import carried_recipe, entries
 from gpuifs.model.budget import Progress
 from gpuifs.model.scene import Scene
 from gpuifs.model.settings import Settings
-from gpuifs.wording import printable
 
-_SHEET, _INK, _PROBLEM = (24, 25, 30), (225, 228, 234), (255, 135, 122)
+_PNG_BYTES_PER_PIXEL = 0.5
+"""A guess, for the check of the disk's free space."""
+
+
+@dataclass
+class _Batch:
+    """A file's entries, by their numbers from 0. Each has a recipe, or a reason why it has no picture."""
+
+    names: list[str]
+    progress: Progress
+    recipes: dict[int, Recipe] = field(default_factory=dict)
+    failures: dict[int, str] = field(default_factory=dict)
+
+    def leave_out(self, number: int, reason: str) -> None:
+        self.failures[number] = reason
+        warn(f"{self.names[number]} is left out: {reason}")
 
 
 def render_all(
@@ -47,160 +60,149 @@ def render_all(
     `change` is applied to each scene, and `settings` are the keywords of `render`. An entry that fails is
     warned of, and the rest go on. Gives the reason for each, by its name.
     """
-    found, path = entries(source, columns), Path(path)
+    found = entries(source, columns)
+    path = Path(path)
     is_sheet = path.suffix.lower() in FORMATS
     checked = settings_for(path if is_sheet else Path("entry.png"), size, settings)
-    recipes: dict[int, Recipe] = {}
-    failures: dict[int, str] = {}
+    batch = _Batch([entry.name for entry in found], rendering.checked_progress(progress))
     for number, entry in enumerate(found):
         try:
-            recipes[number] = Recipe(change(entry.scene()) if change else entry.scene(), checked)
+            scene = change(entry.scene()) if change else entry.scene()
+            batch.recipes[number] = Recipe(scene, checked)
         except InputError as error:
+            # A bad option is no fault of this entry's, and would fail them all.
             if error.place.startswith("--"):
                 raise
-            failures[number] = str(error)
-            warn(f"{entry.name} is left out: {error}")
-    batch = _Batch([entry.name for entry in found], recipes, failures, rendering.checked_progress(progress))
-    write = batch.sheet_writer(path, checked) if is_sheet else batch.folder_writer(path, checked)
+            batch.leave_out(number, str(error))
+
+    # The destination is checked before a cluster is started.
+    if is_sheet:
+        sheet = ContactSheet(batch.names, checked.size, checked.dpi)
+        _check_sheet(path, sheet)
+        write = functools.partial(_write_sheet, batch, sheet, path)
+    else:
+        _make_folder(path, len(found), checked)
+        write = functools.partial(_write_folder, batch, path)
     with executor_for(workers, scheduler) as executor:
         write(executor)
-    return {found[number].name: failures[number] for number in sorted(failures)}
+    return {batch.names[number]: reason for number, reason in sorted(batch.failures.items())}
 
 
-class _Batch:
-    def __init__(
-        self, names: list[str], recipes: dict[int, Recipe], failures: dict[int, str], progress: Progress
-    ) -> None:
-        self._names, self._recipes, self._failures, self._progress = names, recipes, failures, progress
+def _check_sheet(path: Path, sheet: ContactSheet) -> None:
+    if format_of(path).is_raw:
+        raise InputError("a contact sheet is a picture; write a .png, or name a folder", str(path))
+    check_destination(path, sheet.size)
+    check_room(path, math.prod(sheet.size))
 
-    def folder_writer(self, folder: Path, settings: Settings) -> Callable[[Executor], None]:
-        try:
-            folder.mkdir(exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"this folder cannot be made: {(error.strerror or '').lower()}; choose another", str(folder)
-            ) from None
-        check_writable(folder / "entry.png")
-        check_room(folder / "entry.png", len(self._names) * math.prod(settings.size) / 2)
-        paths = [folder / f"{stem}.png" for stem in _distinct_stems(self._names)]
 
-        def write(executor: Executor) -> None:
-            missing = {n: recipe for n, recipe in self._recipes.items() if not _is_drawn(paths[n], recipe)}
-            for number, data in self._drawn(executor, missing):
-                # A link of that name would lead outside the folder.
-                if paths[number].is_symlink():
-                    paths[number].unlink()
-                with atomic_write(paths[number]) as file:
-                    file.write(data)
+def _write_sheet(batch: _Batch, sheet: ContactSheet, path: Path, executor: Executor) -> None:
+    """Draw the entries into a checkpoint, and then lay them out from there."""
+    device = ""
+    if batch.recipes:
+        _, device = once(executor, settle, next(iter(batch.recipes.values())))
 
-        return write
+    with checkpoint_for(path, lambda _: (batch.recipes, device)) as checkpoint:
+        missing = {
+            number: recipe.migrated(checkpoint.recipe_version)
+            for number, recipe in batch.recipes.items()
+            if not checkpoint.has(number)
+        }
+        for number, png in _draw_entries(batch, missing, executor):
+            checkpoint.put(number, png)
 
-    def sheet_writer(self, path: Path, settings: Settings) -> Callable[[Executor], None]:
-        (width, height), count = settings.size, len(self._names)
-        type_size = max(min(width, height) // 16, 10)
-        gap, columns = type_size // 2, min(math.ceil((1.4 * count * height / width) ** 0.5), count)
-        step = width + gap, height + 2 * type_size
-        size = columns * step[0] + gap, -(-count // columns) * step[1] + gap
-        if FORMATS[path.suffix.lower()].is_raw:
-            raise InputError("a contact sheet is a picture; write a .png, or name a folder", str(path))
-        check_destination(path, size)
-        check_room(path, math.prod(size))
+        def picture_of(number: int) -> bytes | None:
+            return None if number in batch.failures else checkpoint.get(number)
 
-        def rows(checkpoint: Checkpoint) -> Iterator[Pixels]:
-            yield np.full((gap, size[0], 3), _SHEET, dtype=np.uint8)
-            font = ImageFont.load_default(type_size)
-            for first in range(0, count, columns):
-                row = Image.new("RGB", (size[0], step[1]), _SHEET)
-                for number in range(first, min(first + columns, count)):
-                    left, name, pen = (
-                        gap + (number - first) * step[0],
-                        printable(self._names[number])[:200],
-                        ImageDraw.Draw(row),
-                    )
-                    if number in self._failures:
-                        pen.text((left + width / 2, height / 2), "no picture", _PROBLEM, font, anchor="mm")
-                    else:
-                        picture = Image.open(io.BytesIO(checkpoint.get(number))).convert("RGBA")
-                        row.paste(picture, (left, 0), picture)
-                    while len(name) > 4 and font.getlength(name) > width:
-                        name = name[:-4] + "..."
-                    pen.text((left + width / 2, height + type_size * 0.8), name, _INK, font, anchor="mm")
-                yield np.asarray(row)
+        with atomic_write(path, checkpoint.folder) as file:
+            format_of(path).write(file, sheet.raster(picture_of))
 
-        def write(executor: Executor) -> None:
-            device = once(executor, settle, next(iter(self._recipes.values())))[1] if self._recipes else ""
 
-            def job(version: int) -> object:
-                return {number: recipe.text(version) for number, recipe in self._recipes.items()}, device
+def _make_folder(folder: Path, count: int, settings: Settings) -> None:
+    """Make the folder, and check that it can take so many pictures."""
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"this folder cannot be made: {reason_for(error)}; choose another", str(folder)
+        ) from None
+    check_writable(folder / "entry.png")
+    check_room(folder / "entry.png", count * math.prod(settings.size) * _PNG_BYTES_PER_PIXEL)
 
-            with checkpoint_for(path, job) as checkpoint:
-                missing = {
-                    number: recipe.migrated(checkpoint.recipe_version)
-                    for number, recipe in self._recipes.items()
-                    if not checkpoint.has(number)
-                }
-                for number, data in self._drawn(executor, missing):
-                    checkpoint.put(number, data)
-                with atomic_write(path, checkpoint.folder) as file:
-                    FORMATS[path.suffix.lower()].write(
-                        file, Raster(size, np.dtype("u1"), 3, rows(checkpoint), dpi=settings.dpi)
-                    )
 
-        return write
+def _write_folder(batch: _Batch, folder: Path, executor: Executor) -> None:
+    paths = [folder / f"{stem}.png" for stem in _distinct_stems(batch.names)]
+    missing = {
+        number: recipe for number, recipe in batch.recipes.items() if not _is_drawn(paths[number], recipe)
+    }
+    for number, png in _draw_entries(batch, missing, executor):
+        # A link of that name would lead outside the folder.
+        if paths[number].is_symlink():
+            paths[number].unlink()
+        with atomic_write(paths[number]) as file:
+            file.write(png)
 
-    def _drawn(self, executor: Executor, recipes: dict[int, Recipe]) -> Iterator[tuple[int, bytes]]:
-        if recipes:
-            # A device that is missing is no fault of each entry's.
-            backend = once(executor, settle, next(iter(recipes.values())))[0].settings.backend
-            recipes = {
-                n: replace(recipe, settings=replace(recipe.settings, backend=backend))
-                for n, recipe in recipes.items()
-            }
-        for number, (outcome, notes) in executor.run(_draw_entry, None, recipes, self._progress):
-            for note in notes:
-                warn(f"{self._names[number]}: {note}")
-            if isinstance(outcome, bytes):
-                yield number, outcome
-            else:
-                self._failures[number] = outcome
-                warn(f"{self._names[number]} is left out: {outcome}")
+
+def _draw_entries(
+    batch: _Batch, recipes: dict[int, Recipe], executor: Executor
+) -> Iterator[tuple[int, bytes]]:
+    """Give the number and the PNG of each entry that can be drawn, and leave the others out of the batch."""
+    if not recipes:
+        return
+    # The back end is chosen once, since a device that is missing is no fault of each entry's.
+    first, _ = once(executor, settle, next(iter(recipes.values())))
+    recipes = {
+        number: replace(recipe, settings=replace(recipe.settings, backend=first.settings.backend))
+        for number, recipe in recipes.items()
+    }
+    for number, (outcome, warned) in executor.run(_draw_entry, None, recipes, batch.progress):
+        for warning in warned:
+            warn(f"{batch.names[number]}: {warning}")
+        if isinstance(outcome, bytes):
+            yield number, outcome
+        else:
+            batch.leave_out(number, outcome)
 
 
 def _draw_entry(_: None, recipe: Recipe, progress: Progress) -> tuple[bytes | str, list[str]]:
-    """A PNG, or why there is none."""
+    """Draw one entry, as a task. Gives a PNG or the reason why there is none, and the warnings."""
     outcome: bytes | str
-    with collecting_warnings() as notes:
+    with collecting_warnings() as warned:
         try:
             outcome = rendering.render_recipe(recipe, progress)._repr_png_()
         except GpuifsError as error:
             outcome = str(error)
-    return outcome, notes
+    return outcome, warned
 
 
 def _distinct_stems(names: list[str]) -> list[str]:
-    """Also on a disk that ignores letter case."""
-    stems: dict[str, str] = {}
+    """Give each name a file's stem of its own, also on a disk that ignores letter case."""
+    stems = []
+    taken = set()
     for name in names:
-        stem, count = safe_stem(name), 1
-        while stem.casefold() in stems:
+        stem = safe_stem(name)
+        count = 1
+        while stem.casefold() in taken:
             count += 1
             stem = f"{safe_stem(name)}-{count}"
-        stems[stem.casefold()] = stem
-    return list(stems.values())
+        stems.append(stem)
+        taken.add(stem.casefold())
+    return stems
 
 
 def _is_drawn(path: Path, recipe: Recipe) -> bool:
-    """Whether an earlier run has left this very picture."""
+    """Tell whether an earlier run has left this very picture."""
     try:
         found = None if path.is_symlink() else carried_recipe(path)
     except InputError:
         return False
     if found is None or found.scene != recipe.scene:
         return False
-    chosen = {
-        key: getattr(found.settings, key)
-        for key in ("supersample", "tile")
-        if getattr(recipe.settings, key) is None
-    }
-    backend = "gpu" if recipe.settings.backend == "auto" else recipe.settings.backend
-    return found.settings == replace(recipe.settings, backend=backend, **chosen)
+    # A picture's recipe is settled, so it also holds what this one leaves to gpuifs.
+    asked = recipe.settings
+    settled = replace(
+        asked,
+        backend="gpu" if asked.backend == "auto" else asked.backend,
+        supersample=asked.supersample or found.settings.supersample,
+        tile=asked.tile or found.settings.tile,
+    )
+    return found.settings == settled

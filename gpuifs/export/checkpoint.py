@@ -1,7 +1,11 @@
 """The finished parts of an unfinished export, in a hidden folder beside its destination.
 
-`job.json` holds the format's version and a digest of everything that shapes the parts. Part n is the file
-`n.part`: its bytes, and then their CRC-32.
+Part n is the file `n.part`: its bytes, and then their CRC-32. The label, `job.json`, says which export the
+parts belong to. It holds the format's version, the version of the recipes, and a digest of everything that
+shapes the parts. Of a recipe, the digest covers only what differs from the defaults, so a release that adds
+a setting or changes a default still finds the parts.
+
+A label of version 1 has no version of recipes, which was 1, and its digest covers their whole text.
 """
 
 import contextlib
@@ -9,132 +13,176 @@ import hashlib
 import json
 import re
 import struct
-import sys
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from gpuifs.errors import InputError, RenderError, warn
-from gpuifs.formats.files import atomic_write
-from gpuifs.formats.recipe import VERSION as RECIPE_VERSION
+import filelock
 
-VERSION = 1
-_OURS = re.compile(r"job\.json|lock|\d+\.part|\.gpuifs-\w+\.part")
+from gpuifs.errors import InputError, RenderError, reason_for, warn
+from gpuifs.formats import recipe
+from gpuifs.formats.files import atomic_write
+
+VERSION = 2
+
+Identity = Callable[[int], object]
+"""Gives all that shapes an export's parts, under the defaults of a version of recipes: JSON and Recipes."""
+
+_LABEL = "job.json"
+_LOCK = "lock"
+_PART = re.compile(r"\d+\.part")
+_HALF_WRITTEN = re.compile(r"\.gpuifs-\w+\.part")
+_CRC_BYTES = 4
+# Leaves room for the rest of the folder's name within 255 bytes, at up to 4 bytes a letter.
+_MAX_NAME_LETTERS = 60
+_WAY_ON = "the same command goes on from here"
 
 
 class Checkpoint:
+    """The numbered parts of one export."""
+
     def __init__(self, folder: Path, recipe_version: int) -> None:
         self.folder = folder
         self.recipe_version = recipe_version
         """That of the gpuifs which began the export. The missing parts must be drawn by its defaults."""
 
     def has(self, number: int) -> bool:
+        """Tell whether a part is there and undamaged."""
         try:
-            data = self._path(number).read_bytes()
+            stored = self._path(number).read_bytes()
         except OSError:
             return False
-        return data[-4:] == struct.pack(">I", zlib.crc32(data[:-4]))
+        return stored[-_CRC_BYTES:] == _crc(stored[:-_CRC_BYTES])
 
     def put(self, number: int, data: bytes) -> None:
+        """Store a finished part."""
         with atomic_write(self._path(number)) as file:
-            file.write(data + struct.pack(">I", zlib.crc32(data)))
+            file.write(data + _crc(data))
 
     def get(self, number: int) -> bytes:
-        return self._path(number).read_bytes()[:-4]
+        """Read a part that `has` found, or that `put` stored."""
+        return self._path(number).read_bytes()[:-_CRC_BYTES]
 
     def _path(self, number: int) -> Path:
         return self.folder / f"{number}.part"
 
 
 @contextlib.contextmanager
-def checkpoint_for(destination: Path, job: Callable[[int], object]) -> Iterator[Checkpoint]:
-    """Open the checkpoint of an export. It is removed when the block ends well, and else kept to go on with.
-
-    `job` gives everything that shapes the parts, as it was written with recipes of a given version.
-    """
+def checkpoint_for(destination: Path, identity: Identity) -> Iterator[Checkpoint]:
+    """Open an export's checkpoint. It is removed when the block ends well, and else kept to go on with."""
     folder = _folder(destination)
+    is_worth_keeping = True
     try:
         folder.mkdir(exist_ok=True)
         with _locked(folder, destination):
-            begun_in = _version_that_began(folder, job)
-            is_same = begun_in is not None
-            if not is_same and any(folder.glob("[0-9]*.part")):
-                warn(
-                    f"an unfinished export to {destination} was of another scene, setting or device, and "
-                    f"is discarded"
-                )
-            _clear(folder, keep=r"job\.json|lock|\d+\.part" if is_same else "lock")
-            if not is_same:
-                (folder / "job.json").write_text(_label(job(RECIPE_VERSION)))
+            checkpoint = _resumed_or_new(folder, identity, destination)
             try:
-                yield Checkpoint(folder, begun_in or RECIPE_VERSION)
+                yield checkpoint
             except BaseException as error:
-                if any(folder.glob("[0-9]*.part")):
-                    error.add_note("the same command goes on from here")
-                    raise
-                _remove(folder)
+                is_worth_keeping = _has_parts(folder)
+                if is_worth_keeping:
+                    error.add_note(_WAY_ON)
                 raise
-        _remove(folder)
+            is_worth_keeping = False
     except OSError as error:
-        raise RenderError(
-            f"{destination}: writing failed: {(error.strerror or str(error)).lower()}; "
-            f"the same command goes on from here"
-        ) from None
-
-
-def _label(job: object) -> str:
-    return json.dumps({"version": VERSION, "job": hashlib.sha256(json.dumps(job).encode()).hexdigest()})
-
-
-def _version_that_began(folder: Path, job: Callable[[int], object]) -> int | None:
-    """Find the version of recipes in which the folder's label names this job, if there is one."""
-    if not (folder / "job.json").exists():
-        return None
-    label = (folder / "job.json").read_bytes()
-    for version in range(RECIPE_VERSION, 0, -1):
-        if label == _label(job(version)).encode():
-            return version
-    return None
+        raise RenderError(f"{destination}: writing failed: {reason_for(error)}; {_WAY_ON}") from None
+    finally:
+        # Windows deletes no file that is open, so this waits until the lock is let go.
+        if not is_worth_keeping:
+            _remove(folder)
 
 
 def discard(destination: Path) -> None:
+    """Give up an unfinished export, and delete its parts."""
     _remove(_folder(destination))
+
+
+def _resumed_or_new(folder: Path, identity: Identity, destination: Path) -> Checkpoint:
+    """Go on from the folder's parts if they belong to this export, and else begin again."""
+    _delete_files(folder, _HALF_WRITTEN)
+    recipe_version = _version_that_began(folder, identity)
+    if recipe_version is not None:
+        return Checkpoint(folder, recipe_version)
+
+    if _has_parts(folder):
+        warn(
+            f"an unfinished export to {destination} was of another scene, setting or device, and is discarded"
+        )
+    _delete_files(folder, _PART)
+    (folder / _LABEL).write_text(json.dumps(_label(identity, recipe.VERSION)))
+    return Checkpoint(folder, recipe.VERSION)
+
+
+def _version_that_began(folder: Path, identity: Identity) -> int | None:
+    """Give the version of recipes in which this export was begun, or None if the folder holds another."""
+    try:
+        label = json.loads((folder / _LABEL).read_bytes())
+    except (FileNotFoundError, ValueError):
+        return None
+    for recipe_version in range(recipe.VERSION, 0, -1):
+        if label == _label(identity, recipe_version):
+            return recipe_version
+    if label == _label_of_version_1(identity):
+        return 1
+    return None
+
+
+def _label(identity: Identity, recipe_version: int) -> dict[str, object]:
+    described = json.dumps(identity(recipe_version), default=recipe.Recipe.differences, sort_keys=True)
+    return {"version": VERSION, "recipe": recipe_version, "job": _digest(described)}
+
+
+def _label_of_version_1(identity: Identity) -> dict[str, object]:
+    described = json.dumps(identity(1), default=lambda one: one.text(version=1))
+    return {"version": 1, "job": _digest(described)}
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _crc(data: bytes) -> bytes:
+    return struct.pack(">I", zlib.crc32(data))
 
 
 def _folder(destination: Path) -> Path:
     target = destination.resolve()
-    return target.with_name(f".{target.name[:60]}.unfinished")
+    return target.with_name(f".{target.name[:_MAX_NAME_LETTERS]}.unfinished")
 
 
-def _clear(folder: Path, keep: str = "") -> None:
+def _has_parts(folder: Path) -> bool:
+    return any(folder.glob("[0-9]*.part"))
+
+
+def _delete_files(folder: Path, name: re.Pattern[str]) -> None:
     for path in folder.iterdir():
-        if _OURS.fullmatch(path.name) and not re.fullmatch(keep, path.name):
+        if name.fullmatch(path.name):
             path.unlink()
 
 
 def _remove(folder: Path) -> None:
+    """Delete our own files, and the folder unless someone has put anything else there."""
     with contextlib.suppress(OSError):
-        _clear(folder)
+        _delete_files(folder, _PART)
+        _delete_files(folder, _HALF_WRITTEN)
+        (folder / _LABEL).unlink(missing_ok=True)
+        (folder / _LOCK).unlink(missing_ok=True)
         folder.rmdir()
 
 
 @contextlib.contextmanager
 def _locked(folder: Path, destination: Path) -> Iterator[None]:
-    """The system lets go of the lock however the process ends."""
-    with (folder / "lock").open("a+b") as file:
-        try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
-            raise InputError(
-                "another export is writing this; wait for it, or choose another name", str(destination)
-            ) from None
-        except OSError:
-            pass  # Some network disks have no locks.
+    """Keep other exports out of the folder. The system lets go of the lock however the process ends."""
+    lock = filelock.FileLock(folder / _LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise InputError(
+            "another export is writing this; wait for it, or choose another name", str(destination)
+        ) from None
+    except (OSError, NotImplementedError):
+        pass  # Some network disks have no locks.
+    try:
         yield
+    finally:
+        lock.release()

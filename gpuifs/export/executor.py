@@ -18,57 +18,76 @@ Task = Callable[[Any, Any, Progress], Outcome]
 
 _CONNECT_SECONDS = 10
 _MAX_WORKERS = 256
+# One to work on and one that waits, so that a worker never idles and results never pile up in memory.
+_TASKS_PER_WORKER = 2
 
 
 class Executor(Protocol):
+    """Runs one task for each of many items."""
+
     def run(
         self, task: Task[Outcome], shared: Any, items: Mapping[int, Any], progress: Progress
     ) -> Iterator[tuple[int, Outcome]]:
-        """Gives each item's key and outcome, roughly in order. Warnings are passed on once."""
+        """Give each item's key and outcome, roughly in order. A warning that repeats is passed on once."""
 
 
 def once(executor: Executor, task: Task[Outcome], shared: Any) -> Outcome:
+    """Run a task that has no item of its own, where the other tasks will run."""
     ((_, outcome),) = executor.run(task, shared, {0: None}, ignore_progress)
     return outcome
 
 
 @contextlib.contextmanager
 def executor_for(workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
-    if workers is None and scheduler is None:
-        yield _Alone()
-        return
+    """Start a local cluster of `workers`, or join the one at `scheduler`. With neither, use this process."""
     if workers is not None and scheduler is not None:
         raise InputError("--workers starts a cluster and --scheduler joins one; give only one of them")
+    if workers is not None:
+        with _local_cluster(workers) as cluster, _connect(cluster) as client:
+            yield _OnCluster(client)
+    elif scheduler is not None:
+        with _connect(scheduler) as client:
+            yield _OnCluster(client)
+    else:
+        yield _InProcess()
+
+
+@contextlib.contextmanager
+def _local_cluster(workers: int) -> Iterator[Any]:
+    """Start worker processes that only this machine can reach."""
     distributed = extra("distributed", "cluster")
-    with contextlib.ExitStack() as stack:
-        address = scheduler
-        if workers is not None:
-            # Our tasks hold Python's lock for a while, and Dask would remark on each.
-            stack.enter_context(extra("dask", "cluster").config.set({"distributed.admin.tick.limit": "1h"}))
-            address = stack.enter_context(
-                distributed.LocalCluster(
-                    n_workers=whole_number("workers", workers, 1, _MAX_WORKERS),
-                    threads_per_worker=1,
-                    host="127.0.0.1",
-                    dashboard_address=None,
-                    scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                    memory_limit=0,
-                    silence_logs=logging.CRITICAL,
-                )
-            )
-        try:
-            client = stack.enter_context(
-                distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-            )
-        except (OSError, ValueError, TypeError):
-            raise RenderError(
-                f"no Dask scheduler answers at {quoted(scheduler)}; "
-                f"start one with 'dask scheduler', and give the address that it prints"
-            ) from None
-        yield _Cluster(client)
+    dask = extra("dask", "cluster")
+    # Our tasks hold Python's lock for a while, and Dask would remark on each.
+    with (
+        dask.config.set({"distributed.admin.tick.limit": "1h"}),
+        distributed.LocalCluster(
+            n_workers=whole_number("workers", workers, 1, _MAX_WORKERS),
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+    ):
+        yield cluster
 
 
-class _Alone:
+def _connect(scheduler: Any) -> Any:
+    """Give a Dask client of a cluster, or of the scheduler at an address."""
+    distributed = extra("distributed", "cluster")
+    try:
+        return distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        raise RenderError(
+            f"no Dask scheduler answers at {quoted(scheduler)}; "
+            f"start one with 'dask scheduler', and give the address that it prints"
+        ) from None
+
+
+class _InProcess:
+    """Runs tasks here, one after another."""
+
     def __init__(self) -> None:
         self._notes = Notes()
 
@@ -76,50 +95,60 @@ class _Alone:
         self, task: Task[Outcome], shared: Any, items: Mapping[int, Any], progress: Progress
     ) -> Iterator[tuple[int, Outcome]]:
         for done, (key, item) in enumerate(items.items()):
-            with collecting_warnings() as texts:
+            with collecting_warnings() as warned:
                 outcome = task(shared, item, part_of(progress, done, len(items)))
-            self._notes.tell(texts)
+            self._notes.tell(warned)
             yield key, outcome
             progress((done + 1) / len(items))
 
 
-class _Cluster:
+class _OnCluster:
+    """Runs tasks on a Dask cluster, with only a few of them out at a time."""
+
     def __init__(self, client: Any) -> None:
-        self._client, self._notes = client, Notes()
+        self._client = client
+        self._notes = Notes()
 
     def run(
         self, task: Task[Outcome], shared: Any, items: Mapping[int, Any], progress: Progress
     ) -> Iterator[tuple[int, Outcome]]:
-        """Only a few tasks are out at a time, so that results never pile up in memory."""
-        distributed, client = extra("distributed", "cluster"), self._client
+        client = self._client
         if not client.nthreads():
             self._notes.tell(["the cluster has no workers yet; waiting for one"])
-        with warnings.catch_warnings():
-            # As a task and not as scattered data, it is sent again if the worker that held it dies.
-            warnings.filterwarnings("ignore", "Sending large graph")
-            held = client.submit(_unwrapped, _Opaque(shared), pure=False)
-        waiting, finished = iter(items.items()), distributed.as_completed(loop=client.loop)
-        keys: dict[Any, int] = {}
+        shared_future = self._send(shared)
+        waiting = iter(items.items())
+        completed = extra("distributed", "cluster").as_completed(loop=client.loop)
+        key_of_future: dict[Any, int] = {}
         try:
             for done in range(len(items)):
-                for key, item in itertools.islice(
-                    waiting, max(2 * len(client.nthreads()) + 1 - len(keys), 0)
-                ):
-                    future = client.submit(_on_worker, task, held, _Opaque(item), pure=False, priority=-key)
-                    keys[future] = key
-                    finished.add(future)
-                future = next(finished)
-                outcome, texts = _result(future)
-                self._notes.tell(texts)
-                yield keys.pop(future), outcome
+                # Workers may come and go, and one task is out even while there are none.
+                room = _TASKS_PER_WORKER * len(client.nthreads()) + 1 - len(key_of_future)
+                for key, item in itertools.islice(waiting, max(room, 0)):
+                    future = client.submit(
+                        _on_worker, task, shared_future, _Opaque(item), pure=False, priority=-key
+                    )
+                    key_of_future[future] = key
+                    completed.add(future)
+
+                future = next(completed)
+                outcome, warned = _result(future)
+                self._notes.tell(warned)
+                yield key_of_future.pop(future), outcome
                 progress((done + 1) / len(items))
         finally:
             with contextlib.suppress(Exception):
-                client.cancel(list(keys))
+                client.cancel(list(key_of_future))
+
+    def _send(self, shared: Any) -> Any:
+        """Put what all tasks share on the cluster, and give its future."""
+        with warnings.catch_warnings():
+            # As a task and not as scattered data, it is sent again if the worker that held it dies.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(_unwrapped, _Opaque(shared), pure=False)
 
 
 class _Opaque:
-    """Dask looks inside tuples and dataclasses, and rebuilds them."""
+    """Hides a value from Dask, which looks inside tuples and dataclasses, and rebuilds them."""
 
     def __init__(self, value: Any) -> None:
         self.value = value
@@ -129,31 +158,34 @@ def _unwrapped(opaque: _Opaque) -> Any:
     return opaque.value
 
 
-def _on_worker(task: Task[Outcome], shared: Any, item: _Opaque) -> tuple[Any, list[str]]:
-    # Workers that are named by numbers, as a local cluster's are, take the machine's GPUs in turn.
-    if str(name := extra("distributed", "cluster").get_worker().name).isdecimal():
-        os.environ.setdefault(TURN_VARIABLE, str(name))
-    try:
-        with collecting_warnings() as texts:
-            return task(shared, item.value, ignore_progress), texts
-    except GpuifsError as error:
-        return _Failed(error), []
-
-
 class _Failed:
-    """An error of ours comes back as a value, or the worker would log its traceback."""
+    """Carries an error of ours back as a value. Were it raised, the worker would log its traceback."""
 
     def __init__(self, error: GpuifsError) -> None:
         self.error = error
 
 
-def _result(future: Any) -> tuple[Any, list[str]]:
+def _on_worker(task: Task[Outcome], shared: Any, item: _Opaque) -> tuple[Any, list[str]]:
+    """Run a task in a worker's process, and give its outcome and its warnings."""
+    # Workers that are named by numbers, as a local cluster's are, take the machine's GPUs in turn.
+    name = str(extra("distributed", "cluster").get_worker().name)
+    if name.isdecimal():
+        os.environ.setdefault(TURN_VARIABLE, name)
     try:
-        outcome, texts = future.result()
+        with collecting_warnings() as warned:
+            return task(shared, item.value, ignore_progress), warned
+    except GpuifsError as error:
+        return _Failed(error), []
+
+
+def _result(future: Any) -> tuple[Any, list[str]]:
+    """Give the outcome and the warnings of a completed task, or raise its error here."""
+    try:
+        outcome, warned = future.result()
     except Exception as error:  # Whatever a cluster or its machines may raise.
         raise RenderError(
             f"a task failed on the cluster ({error!r:.200}); see that its workers have this version of gpuifs"
         ) from None
     if isinstance(outcome, _Failed):
         raise outcome.error
-    return outcome, texts
+    return outcome, warned

@@ -48,6 +48,7 @@ def write_points(
 
 
 def _point_cloud(scene: Scene, count: int, seed: int, progress: Progress) -> PointCloud:
+    """Set up the game. Its points are played only as the cloud's batches are asked for."""
     require_scene(scene)
     random = np.random.default_rng(whole_number("seed", seed, 0, 2**64 - 1))
     with located(scene.place):

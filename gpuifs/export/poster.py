@@ -112,10 +112,8 @@ def write_poster(recipe: Recipe, path: Path, executor: Executor, progress: Progr
             chosen.write(file, raster_of(values, recipe.text(), recipe.settings.dpi))
         return points
 
-    def job(version: int) -> object:
-        return recipe.text(version), chosen.is_raw, device
-
-    with checkpoint_for(path, job) as checkpoint, ThreadPoolExecutor(1) as background:
+    identity = (recipe, chosen.is_raw, device)
+    with checkpoint_for(path, lambda _: identity) as checkpoint, ThreadPoolExecutor(1) as background:
         recipe = recipe.migrated(checkpoint.recipe_version)
         missing = {number: tile for number, tile in enumerate(tiles) if not checkpoint.has(number)}
         shelf = _Shelf(checkpoint, set(missing))

@@ -1,5 +1,6 @@
 """Interruptions and clusters change no byte."""
 
+import dataclasses
 import os
 import signal
 import subprocess
@@ -12,6 +13,8 @@ import pytest
 import gpuifs
 from gpuifs import rendering
 from gpuifs.export import checkpoint
+from gpuifs.formats.recipe import Recipe
+from gpuifs.model.settings import Settings
 
 FERN, SIZE, OPTIONS = gpuifs.load("fern"), (192, 128), {"samples": 2e6, "tile": 32}
 COMMAND = [
@@ -88,6 +91,37 @@ def test_leftovers_of_another_job_are_not_mixed_in(right):
     with pytest.warns(gpuifs.GpuifsWarning, match="discarded"):
         gpuifs.render_file(FERN, "a.png", SIZE, **OPTIONS)
     assert Path("a.png").read_bytes() == right
+
+
+@dataclasses.dataclass(frozen=True)
+class LaterSettings(Settings):
+    seed: int = 5
+    dither: str = "blue"
+
+
+@dataclasses.dataclass(frozen=True)
+class LaterLook(gpuifs.Look):
+    background: str = "navy"
+    vibrancy: float = 1.0
+
+
+def test_a_release_with_new_settings_and_defaults_finds_the_parts():
+    def part_is_found(look, settings):
+        recipe = Recipe(dataclasses.replace(FERN, look=look), settings)
+        with pytest.raises(KeyboardInterrupt), checkpoint.checkpoint_for(Path("a"), lambda _: recipe) as kept:
+            is_found = kept.has(0)
+            kept.put(0, b"part")
+            raise KeyboardInterrupt
+        return is_found
+
+    assert not part_is_found(gpuifs.Look(gamma=2), Settings(tile=32))
+    assert part_is_found(LaterLook(gamma=2), LaterSettings(tile=32))
+    for look, settings in [
+        (LaterLook(gamma=2), LaterSettings(tile=32, dither="none")),
+        (LaterLook(gamma=2, vibrancy=0.5), LaterSettings(tile=32, dither="none")),
+    ]:
+        with pytest.warns(gpuifs.GpuifsWarning, match="discarded"):
+            assert not part_is_found(look, settings)
 
 
 def test_two_exports_do_not_share_a_file():

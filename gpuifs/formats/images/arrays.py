@@ -21,6 +21,7 @@ _ROWS_AT_ONCE = 256
 
 
 def _too_large(shape: tuple[int, ...]) -> InputError:
+    """Make the error for a picture past the limit. The shape is empty if it is not known."""
     return InputError(
         f"it is {' x '.join(map(str, shape)) or 'too large'}, past the limit of {MAX_CELLS:,} pixels; "
         f"crop it or scale it down"
@@ -28,7 +29,7 @@ def _too_large(shape: tuple[int, ...]) -> InputError:
 
 
 def is_picture(path: Path) -> bool:
-    """Whether a file is a picture, by its name or else by whether Pillow can open it."""
+    """Tell whether a file is a picture, by its name or else by whether Pillow can open it."""
     if path.suffix.lower() in _PICTURE_SUFFIXES:
         return True
     if path.suffix.lower() in _SYSTEM_SUFFIXES or not os.path.isfile(path):  # noqa: PTH113, never raises
@@ -72,7 +73,7 @@ def read_picture(path: Path) -> tuple[NDArray[Any], float]:
 
 
 def _pages(image: Image.Image) -> list[int]:
-    """The numbers of a file's pictures, without thumbnails, previews or layers."""
+    """Give the numbers of a file's pictures, without thumbnails, previews or layers."""
     count = getattr(image, "n_frames", 1)
     if count == 1 or image.format in ("MPO", "PSD"):
         return [0]
@@ -101,7 +102,7 @@ def _stack(image: Image.Image, pages: list[int]) -> tuple[NDArray[Any], float]:
 
 
 def colour_array(array: NDArray[Any]) -> tuple[NDArray[Any], float]:
-    """An array of RGB or RGBA pixels, as `read_picture` would give them."""
+    """Give an array of RGB or RGBA pixels as `read_picture` would, with the value of white."""
     if array.dtype == np.uint8 and array.size:
         return _channels(Image.fromarray(array))
     white = 1.0 if array.dtype.kind == "f" else float(np.iinfo(array.dtype).max)
@@ -112,18 +113,25 @@ def colour_array(array: NDArray[Any]) -> tuple[NDArray[Any], float]:
 
 
 def _channels(image: Image.Image) -> tuple[NDArray[Any], float]:
-    """One picture's rows, columns and channels, and the value of white."""
+    """Give one picture's rows, columns and channels, and the value of white."""
     if image.mode.startswith(("I", "F")):
-        return np.asarray(image)[:, :, None], 1.0 if image.mode == "F" else 65535.0
-    mode = "RGBA" if image.has_transparency_data else "L" if image.mode in ("1", "L") else "RGB"
+        # Greys as integers of 16 bits or more, or as floats.
+        white = 1.0 if image.mode == "F" else 65535.0
+        return np.asarray(image)[:, :, None], white
+    mode = "RGB"
+    if image.has_transparency_data:
+        mode = "RGBA"
+    elif image.mode in ("1", "L"):
+        mode = "L"
     values = np.empty((image.height, image.width, len(mode)), dtype=np.uint8)
     # A strip at a time, since each conversion makes a copy.
     for top in range(0, image.height, _ROWS_AT_ONCE):
         strip = image.crop((0, top, image.width, min(top + _ROWS_AT_ONCE, image.height))).convert(mode)
-        data = (strip.convert("RGBa") if mode == "RGBA" else strip).tobytes()
-        values[top : top + strip.height] = np.frombuffer(data, np.uint8).reshape(
-            strip.height, image.width, -1
-        )
+        if mode == "RGBA":
+            # Pillow's name for RGBA with the alpha multiplied in.
+            strip = strip.convert("RGBa")
+        rows = np.frombuffer(strip.tobytes(), np.uint8).reshape(strip.height, image.width, -1)
+        values[top : top + strip.height] = rows
     return values, 255.0
 
 

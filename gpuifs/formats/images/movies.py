@@ -14,89 +14,97 @@ from PIL import Image
 from gpuifs.errors import InputError, RenderError, extra, located, quoted, warn
 from gpuifs.formats.files import atomic_write, check_writable
 
+# A GIF's palette is chosen from about so many frames, each thinned to about so many pixels a side.
 _PALETTE_FRAMES = 12
+_PALETTE_SIDE = 400
+_GIF_TICK_MILLISECONDS = 10
+_MAX_GIF_FPS = 50
+_WEBP_QUALITY = 92
+_NUMBERED = ".png"
+_LEAST_DIGITS = 4
+
+# H.264 that every player takes, nearly without loss, and with its index first so that it streams.
+_MP4_ENCODING = "-c:v libx264 -pix_fmt yuv420p -f mp4 -crf 16 -movflags +faststart"
+# Unless they are told, players guess the colour space from the size.
+_MP4_COLORS = (
+    "-vf scale=out_color_matrix=bt709 -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1"
+)
 
 
 class Movie(NamedTuple):
+    """The frames of an animation, ready to be encoded."""
+
     frame: Callable[[int], bytes]
+    """Gives the PNG file of the frame with a number."""
     order: Sequence[int]
+    """The frames' numbers as they show. One may show twice."""
     size: tuple[int, int]
     fps: float
 
     def images(self, mode: str) -> Iterator[Image.Image]:
-        return (Image.open(io.BytesIO(self.frame(number))).convert(mode) for number in self.order)
+        """Decode the frames in order, one at a time, in one of Pillow's modes."""
+        for number in self.order:
+            yield Image.open(io.BytesIO(self.frame(number))).convert(mode)
 
-    def durations(self, step: int) -> list[int]:
-        """In milliseconds, rounded to a step so that the rounding does not add up."""
-        ends = np.round(np.arange(len(self.order) + 1) * 1000 / self.fps / step) * step
+    def durations(self, tick: int) -> list[int]:
+        """Give each frame's milliseconds, in whole ticks, so that the rounding does not add up."""
+        ends = np.round(np.arange(len(self.order) + 1) * 1000 / self.fps / tick) * tick
         return list(np.diff(ends).astype(int).tolist())
 
 
 def _write_gif(file: BinaryIO, movie: Movie) -> None:
-    """One palette serves every frame, and none is dithered, or colours would shimmer."""
-    some = movie._replace(order=movie.order[:: max(len(movie.order) // _PALETTE_FRAMES, 1)])
-    step = 1 + max(movie.size) // 400
-    palette = Image.fromarray(
-        np.vstack([np.asarray(image)[::step, ::step] for image in some.images("RGB")])
-    ).quantize()
+    """Write a GIF. One palette serves every frame, and none is dithered, or colours would shimmer."""
+    palette = _common_palette(movie)
     frames = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in movie.images("RGB"))
-    next(frames).save(file, "GIF", save_all=True, append_images=frames, duration=movie.durations(10), loop=0)
+    durations = movie.durations(_GIF_TICK_MILLISECONDS)
+    next(frames).save(file, "GIF", save_all=True, append_images=frames, duration=durations, loop=0)
+
+
+def _common_palette(movie: Movie) -> Image.Image:
+    frame_step = max(len(movie.order) // _PALETTE_FRAMES, 1)
+    pixel_step = 1 + max(movie.size) // _PALETTE_SIDE
+    some_frames = movie._replace(order=movie.order[::frame_step]).images("RGB")
+    thinned = [np.asarray(image)[::pixel_step, ::pixel_step] for image in some_frames]
+    return Image.fromarray(np.vstack(thinned)).quantize()
 
 
 def _write_webp(file: BinaryIO, movie: Movie) -> None:
     first, *rest = movie.images("RGBA")
+    durations = movie.durations(tick=1)
     first.save(
-        file, "WEBP", save_all=True, append_images=rest, duration=movie.durations(1), loop=0, quality=92
+        file, "WEBP", save_all=True, append_images=rest, duration=durations, loop=0, quality=_WEBP_QUALITY
     )
 
 
 def _write_mp4(file: BinaryIO, movie: Movie) -> None:
-    options = ["-f", "mp4", "-crf", "16", "-movflags", "+faststart", "-vf", "scale=out_color_matrix=bt709"]
-    options += ["-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "iec61966-2-1"]
-    command = [
-        extra("imageio_ffmpeg", "video").get_ffmpeg_exe(),
-        "-y",
-        "-v",
-        "error",
-        "-f",
-        "rawvideo",
-        "-pix_fmt",
-        "rgb24",
-    ]
-    command += [
-        "-s",
-        "{}x{}".format(*movie.size),
-        "-r",
-        str(movie.fps),
-        "-i",
-        "-",
-        "-c:v",
-        "libx264",
-        "-pix_fmt",
-        "yuv420p",
-    ]
-    # The library's own writer ignores ffmpeg's exit status, and a full disk would pass for success.
+    """Pipe the frames to ffmpeg.
+
+    imageio's own writer ignores ffmpeg's exit status, and a full disk would pass for success.
+    """
+    width, height = movie.size
+    raw_input = f"-f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {movie.fps} -i -"
+    options = f"-y -v error {raw_input} {_MP4_ENCODING} {_MP4_COLORS}".split()
+    command = [extra("imageio_ffmpeg", "video").get_ffmpeg_exe(), *options, f"file:{file.name}"]
     with tempfile.TemporaryFile() as log:
         with (
             contextlib.suppress(BrokenPipeError),
-            subprocess.Popen(
-                [*command, *options, f"file:{file.name}"], stdin=subprocess.PIPE, stderr=log
-            ) as encoder,
+            subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log) as encoder,
         ):
             assert encoder.stdin
             for image in movie.images("RGB"):
                 encoder.stdin.write(image.tobytes())
         if encoder.wait():
             log.seek(0)
-            raise RenderError(f"ffmpeg failed: {log.read().decode(errors='replace').strip()[-200:]}")
+            last_words = log.read().decode(errors="replace").strip()[-200:]
+            raise RenderError(f"ffmpeg failed: {last_words}")
 
 
 _WRITERS = {".gif": _write_gif, ".webp": _write_webp, ".mp4": _write_mp4}
 _MAX_SIDES = {".gif": 65_535, ".webp": 16_383, ".mp4": 16_384}
-_NUMBERED = ".png"
 
 
 def check_movie(path: Path, size: tuple[int, int], fps: float, is_transparent: bool) -> None:
+    """Fail now, and not after the work, if such an animation cannot be written there."""
     suffix = path.suffix.lower()
     with located(str(path)):
         if suffix not in (*_WRITERS, _NUMBERED):
@@ -104,7 +112,7 @@ def check_movie(path: Path, size: tuple[int, int], fps: float, is_transparent: b
                 f"{quoted(path.suffix)} is not a format for animations; "
                 f"end the name with one of {', '.join(_WRITERS)}, or .png for numbered frames"
             )
-        if max(size) > _MAX_SIDES.get(suffix, max(size)):
+        if suffix in _MAX_SIDES and max(size) > _MAX_SIDES[suffix]:
             raise InputError(
                 f"this format holds at most {_MAX_SIDES[suffix]:,} pixels a side; write numbered .png frames"
             )
@@ -112,8 +120,8 @@ def check_movie(path: Path, size: tuple[int, int], fps: float, is_transparent: b
             raise InputError(
                 "this format has no soft transparency; write a .webp or .png, or add --no-transparent"
             )
-        if suffix == ".gif" and fps > 50:
-            raise InputError("viewers slow a GIF of over 50 frames a second; lower --fps")
+        if suffix == ".gif" and fps > _MAX_GIF_FPS:
+            raise InputError(f"viewers slow a GIF of over {_MAX_GIF_FPS} frames a second; lower --fps")
         if suffix == ".mp4":
             extra("imageio_ffmpeg", "video")
             if size[0] % 2 or size[1] % 2:
@@ -122,12 +130,13 @@ def check_movie(path: Path, size: tuple[int, int], fps: float, is_transparent: b
 
 
 def numbered(path: Path, count: int) -> list[Path]:
-    digits = max(len(str(count - 1)), 4)
+    """Give the paths of so many frames: `a.png` becomes `a-0000.png`, `a-0001.png` and so on."""
+    digits = max(len(str(count - 1)), _LEAST_DIGITS)
     return [path.with_name(f"{path.stem}-{number:0{digits}}{path.suffix}") for number in range(count)]
 
 
 def write_movie(path: Path, movie: Movie, folder: Path) -> None:
-    """`folder` holds the file until it is whole."""
+    """Write a movie in the format that the extension names. `folder` holds each file until it is whole."""
     if path.suffix.lower() != _NUMBERED:
         with atomic_write(path, folder) as file:
             _WRITERS[path.suffix.lower()](file, movie)
@@ -136,5 +145,6 @@ def write_movie(path: Path, movie: Movie, folder: Path) -> None:
     for target, number in zip(paths, movie.order, strict=True):
         with atomic_write(target, folder) as file:
             file.write(movie.frame(number))
-    if (after := numbered(path, len(paths) + 1)[-1]).exists():
+    after = numbered(path, len(paths) + 1)[-1]
+    if after.exists():
         warn(f"{after} and any after it are left from something else, and are no part of this animation")

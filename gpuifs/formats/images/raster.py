@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Raster:
+    """A picture on its way to a file."""
+
     size: tuple[int, int]
     dtype: np.dtype[Any]
     channels: int
@@ -19,20 +21,29 @@ class Raster:
     recipe: str | None = None
     dpi: float | None = None
 
+    @property
+    def has_alpha(self) -> bool:
+        """Whether a fourth channel holds the opacity. The colours are not multiplied by it."""
+        return self.channels == 4
+
     def in_bands_of(self, rows: int) -> Iterator[NDArray[Any]]:
-        """The last may be shorter."""
+        """Cut the picture again into bands of so many rows. The last may be shorter."""
         held: list[NDArray[Any]] = []
+        room = rows
         for band in self.bands:
-            while len(band):
-                room = rows - sum(map(len, held))
-                held, band = [*held, band[:room]], band[room:]
-                if sum(map(len, held)) == rows:
-                    yield np.concatenate(held)
-                    held = []
+            while len(band) >= room:
+                yield np.concatenate([*held, band[:room]])
+                band = band[room:]
+                held = []
+                room = rows
+            if len(band):
+                held.append(band)
+                room -= len(band)
         if held:
             yield np.concatenate(held)
 
 
 def raster_of(values: NDArray[Any], recipe: str | None = None, dpi: float | None = None) -> Raster:
+    """Wrap a whole picture, or a whole array of raw numbers, whose row 0 is at the top."""
     channels = values.shape[2] if values.ndim == 3 else 0
     return Raster((values.shape[1], len(values)), values.dtype, channels, [values], recipe, dpi)

@@ -10,25 +10,31 @@ from gpuifs.formats.images.raster import Raster
 from gpuifs.formats.recipe import KEY
 
 SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+"""TIFF and BigTIFF, each in both byte orders."""
 _TILE = 256
 
 
 def write(file: BinaryIO, raster: Raster) -> None:
+    """Write a raster with its recipe and resolution, a row of tiles at a time."""
+    # It is slow to import, and most pictures are PNG files.
     import tifffile
+
+    width, height = raster.size
 
     def tiles() -> Iterator[NDArray[Any]]:
         for band in raster.in_bands_of(_TILE):
-            yield from (band[:, left : left + _TILE] for left in range(0, raster.size[0], _TILE))
+            for left in range(0, width, _TILE):
+                yield band[:, left : left + _TILE]
 
     tifffile.imwrite(
         file,
         tiles(),
-        shape=(*raster.size[::-1], raster.channels),
+        shape=(height, width, raster.channels),
         dtype=raster.dtype,
         bigtiff=True,
         tile=(_TILE, _TILE),
         photometric="rgb",
-        extrasamples=["unassalpha"] * (raster.channels - 3),
+        extrasamples=["unassalpha"] if raster.has_alpha else [],
         compression="zlib",
         compressionargs={"level": 3},
         predictor=True,
@@ -42,6 +48,7 @@ def write(file: BinaryIO, raster: Raster) -> None:
 
 
 def recipe_text(path: Path) -> str | None:
+    """Find the recipe in a TIFF file's description."""
     import tifffile
 
     with tifffile.TiffFile(path) as opened:
