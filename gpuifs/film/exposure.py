@@ -4,6 +4,7 @@ Exposure comes from quantiles of the densities in view. Those scale with the num
 zoom just as the densities do, so neither changes the picture's brightness.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,8 +45,8 @@ class Tone:
     """The density below which the scale is linear."""
     span: float
     """The density at the end of the scale, in knees."""
-    gamma: float
-    brightness: float
+    look: Mapping[str, float]
+    """The look's numbers and flags, evaluated, by their keys."""
     ramp: Floats
     """The palette: sRGB colours, one a row, for levels from 0 to 1."""
     background: Floats
@@ -57,6 +58,16 @@ class Tone:
     transparent: bool = False
     bits: int = 8
     """For each channel of the picture: 8 or 16."""
+
+    @property
+    def gamma(self) -> float:
+        """The look's gamma."""
+        return self.look["gamma"]
+
+    @property
+    def brightness(self) -> float:
+        """The look's brightness."""
+        return self.look["brightness"]
 
 
 @dataclass(frozen=True)
@@ -104,11 +115,11 @@ def tone_of(look: Look, scope: Scope, exposure: Exposure) -> Tone:
     """Combine a metered exposure with the user's look, whose own `exposure` is in stops from it."""
     background = parse_color(look.background, "background")
     highlight = np.zeros(3) if is_light(background) else np.ones(3)
+    values = look._values(scope)
     return Tone(
-        knee=exposure.knee / 2 ** look._value("exposure", scope),
+        knee=exposure.knee / 2 ** values["exposure"],
         span=exposure.white / exposure.knee,
-        gamma=look._value("gamma", scope),
-        brightness=look._value("brightness", scope),
+        look=values,
         ramp=palette_ramp(look.palette, background),
         background=background,
         highlight=highlight,

@@ -70,7 +70,6 @@ def _uniforms(lighting: Lighting, scale: DepthScale, supersample: int) -> dict[s
         "pixel_size": lighting.pixel_size(scale),
         "haze": (haze_front, haze_thickness),
         "gain": lighting.gain,
-        "gamma": lighting.tone.gamma,
         "overview_place": (*lighting.corner, lighting.overview_shrink),
         "overview_depth": lighting.overview_depth(scale),
     }

@@ -31,10 +31,11 @@ class PictureTarget:
         background = quantised(tone.background, tone.bits) / (2**tone.bits - 1)
         self.target.clear(*background)
         self.uniforms: dict[str, Any] = {
+            **tone.look,
             "background": tuple(tone.background),
             "transparent": tone.transparent,
         }
-        """The uniforms of `finish.glsl`."""
+        """The look's numbers and flags, for a shader that declares any, and the uniforms of `finish.glsl`."""
 
     def read(self) -> Pixels:
         """Read the picture, with row 0 at the bottom. It has an alpha channel only if it is transparent."""
@@ -71,8 +72,6 @@ def tone_map(device: Device, histogram: moderngl.Texture, tone: Tone, supersampl
             by_map=histogram.components == 4,
             knee=max(tone.knee, _LEAST_KNEE),
             span=tone.span,
-            gamma=tone.gamma,
-            brightness=tone.brightness,
             highlight=tuple(tone.highlight),
             **samplers,
             **picture.uniforms,

@@ -9,6 +9,7 @@ The rest follows from that declaration:
     the option, in --help    cli/options.py, and its value in cli/values.py
     the window's control     explorer/ui/look_tab.py
     the copied command       explorer/editing/command.py
+    a look's uniform         film/exposure.py, as `Tone.look`
 
 --help reads the declarations, and must not wait for numpy. So this module and the four that declare settings
 import nothing heavy at their top, and import the checks when they first need them.

@@ -1,4 +1,8 @@
-"""The look: the settings that turn densities into colours. See `declaration` for how they are declared."""
+"""The look: the settings that turn densities into colours. See `declaration` for how they are declared.
+
+Each number and flag reaches both back ends under its key: in numpy as `tone.look[key]`, and in the shaders of
+the tone map and the lighting as the uniform of that name. So each of them needs a default other than None.
+"""
 
 from __future__ import annotations
 
@@ -128,6 +132,16 @@ class Look:
         from gpuifs.model.checks import value_within_limits
 
         return value_within_limits(settings_of(Look)[key], getattr(self, key), scope)
+
+    def _values(self, scope: Scope) -> dict[str, float]:
+        """Evaluate all the look's numbers, and give them and its flags by key."""
+        values = {}
+        for key, setting in settings_of(Look).items():
+            if setting.kind in (Kind.NUMBER, Kind.ANGLE):
+                values[key] = self._value(key, scope)
+            elif setting.kind is Kind.FLAG:
+                values[key] = getattr(self, key)
+        return values
 
     def _point_pixels(self, scope: Scope, size: tuple[int, int]) -> float:
         """A point's diameter in pixels, in a picture of this size. It is 0 for the smallest points."""

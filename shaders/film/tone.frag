@@ -17,9 +17,11 @@ uniform int supersample;      // the subpixels along a pixel's side
 uniform bool by_map;          // whether the histogram holds colours
 uniform float knee;           // the density below which the curve is straight
 uniform float span;           // the density, in knees, at which it reaches the top
+uniform vec3 highlight;       // what the maps' colours tend to where they are densest, in sRGB
+
+// Any number or flag of the look (model/look.py) can be declared here, under its key.
 uniform float gamma;
 uniform float brightness;
-uniform vec3 highlight;       // what the maps' colours tend to where they are densest, in sRGB
 
 out vec4 color;
 
