@@ -1,4 +1,7 @@
-"""Names what a piece can be a copy of, since a scene may draw more than its attractor."""
+"""Names what a piece can be a copy of, since a scene may draw more than its attractor.
+
+These are kinds of piece. The kinds of map are in `gpuifs.model.maps`, and no piece knows which it came from.
+"""
 
 from enum import IntEnum
 

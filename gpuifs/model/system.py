@@ -14,7 +14,7 @@ from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray, Floats, Integers
 from gpuifs.expressions.expression import Scope
 from gpuifs.model.figure import Figure
-from gpuifs.model.maps.affine import MAX_MAPS, Affine, bounded
+from gpuifs.model.maps.affine import MAX_MAPS, Affine, bounded, spun_transforms
 from gpuifs.model.maps.base import Routines
 from gpuifs.model.maps.kinds import Map
 from gpuifs.model.maps.stretches import mean_stretches
@@ -180,7 +180,7 @@ def _evaluate_part(part: Map | Shape, scope: Scope, space: int) -> list[_Evaluat
         transforms = [exact.identity(space + 1)]
         routines = None
     else:
-        transforms = part._transforms(scope, space)
+        transforms = spun_transforms(part, scope, space)
         routines = part._routines(scope)
     weight = None
     if part.probability is not None:
@@ -242,7 +242,7 @@ def _placements(copies: Sequence[Affine], scope: Scope, space: int) -> ExactArra
         if copy.enabled is False:
             continue
         with located(copy.place):
-            placements += copy._transforms(scope, space)
+            placements += spun_transforms(copy, scope, space)
             if len(placements) > MAX_COPIES:
                 raise InputError(f"the scene has more than {MAX_COPIES} copies, which is the limit")
     return np.array(placements or [exact.identity(space + 1)])

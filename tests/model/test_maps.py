@@ -1,9 +1,12 @@
+import dataclasses
+
 import numpy as np
 import pytest
 
 import gpuifs
-from gpuifs import Affine, GpuifsWarning, InputError, Scene, View
+from gpuifs import Affine, Formula, GpuifsWarning, InputError, Scene, View
 from gpuifs.model.address import parse_address
+from gpuifs.model.maps.kinds import MAP_KINDS, kind_with_keys
 from gpuifs.model.scene import system_of
 
 
@@ -217,3 +220,18 @@ def test_a_map_spins_about_an_axis():
 def test_turns_of_space_that_are_refused(written, message):
     with pytest.raises(InputError, match=message):
         Affine(**written)((1, 2, 3))
+
+
+@pytest.mark.parametrize("kind", MAP_KINDS)
+def test_each_kind_has_the_common_fields_and_is_told_apart_by_its_own_keys(kind):
+    keys = {field.name for field in dataclasses.fields(kind)}
+    assert keys >= {"spin", "probability", "color", "enabled", "place"}
+    assert keys >= kind._TELLING_KEYS
+    assert kind_with_keys(keys) is kind
+    assert not any(keys & other._TELLING_KEYS for other in MAP_KINDS if other is not kind)
+
+
+@pytest.mark.parametrize(("part", "composes"), [(Affine(scale=0.5), True), (Formula(z="z/2"), False)])
+def test_a_map_and_its_system_agree_on_whether_it_composes(part, composes):
+    assert part._can_compose is composes
+    assert system_of(Scene([part])).can_compose is composes

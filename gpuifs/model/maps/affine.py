@@ -193,11 +193,6 @@ class Affine(MapKind):
 
     # Evaluating it.
 
-    def _transforms(self, scope: Scope, space: int) -> list[ExactArray]:
-        """Evaluate the homogeneous matrix of each copy that the map's spin makes of it."""
-        transform = bounded(self._transform(scope, space))
-        return spun(transform, self.spin, self.spin_axis, scope)
-
     def _transform(self, scope: Scope, space: int) -> ExactArray:
         """Evaluate the map's homogeneous matrix, before any spin."""
         if self.steps is not None:
@@ -261,13 +256,14 @@ def bounded(values: ExactArray) -> ExactArray:
     return values
 
 
-def spun(
-    transform: ExactArray, spin: Number | None, axis: str | Vector | None, scope: Scope
-) -> list[ExactArray]:
-    """List the homogeneous matrices that a map stands for: itself, or `spin` evenly turned copies."""
-    if spin is None:
+def spun_transforms(part: MapKind, scope: Scope, space: int) -> list[ExactArray]:
+    """Evaluate the matrices that a map of any kind stands for: its own, or `spin` evenly turned copies."""
+    transform = bounded(part._transform(scope, space))
+    written = part._written()
+    if "spin" not in written:
         return [transform]
-    count = whole_value(spin, "spin", scope, 1, MAX_MAPS)
+    count = whole_value(written["spin"], "spin", scope, 1, MAX_MAPS)
+    axis = written.get("spin_axis")
     angles = exact.rationals(range(count)) * 360 / count
     no_offset = exact.rationals([0] * (len(transform) - 1))
     return [exact.homogeneous(_turn(angle, axis, scope), no_offset) @ transform for angle in angles]

@@ -4,11 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gpuifs.errors import InputError
-from gpuifs.expressions import exact
-from gpuifs.expressions.exact import ExactArray
-from gpuifs.expressions.expression import Number, Scope, vector
-from gpuifs.model.maps.affine import Vector, spun
-from gpuifs.model.maps.base import MapKind, Routines, compile_routines
+from gpuifs.expressions.expression import Number, vector
+from gpuifs.model.maps.affine import Vector
+from gpuifs.model.maps.base import Formulas, MapKind
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -56,14 +54,10 @@ class Formula(MapKind):
             return vector(value, key, [2])
         return super()._normalised(key, value)
 
-    def _transforms(self, scope: Scope, space: int) -> list[ExactArray]:
-        """Give the turns of the map's spin, or the identity. The formulas do all the rest."""
-        return spun(exact.identity(space + 1), self.spin, None, scope)
-
-    def _routines(self, scope: Scope) -> Routines:
-        """Compile the formulas, and the inverse if it was given."""
+    def _formulas(self) -> Formulas:
+        """Give the formulas as they were written, and the inverse if there is one."""
         forward = [getattr(self, key) for key in self._variables]
         inverse = None
         if self.inverse is not None:
             inverse = vector(self.inverse, "inverse")
-        return compile_routines(self._variables, forward, inverse, scope, self.place)
+        return Formulas(self._variables, forward, inverse)

@@ -25,6 +25,7 @@ from gpuifs.model.method import Method
 from gpuifs.model.scene import Scene
 from gpuifs.model.shapes import KINDS, Shape
 from gpuifs.model.view import View
+from gpuifs.model.written import Written
 
 VERSION = 1
 
@@ -305,7 +306,7 @@ def _toml_value(value: Any) -> Any:
             return value.text
         # A Float is written as the text that it is given, whether or not that has a point.
         return tomlkit.items.Float(float(value.text), tomlkit.items.Trivia(), value.text)
-    if isinstance(value, Affine | Shape):
+    if isinstance(value, Written):
         table = tomlkit.inline_table()
         table.update(_toml_table(value._written()))
         return table
