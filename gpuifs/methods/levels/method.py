@@ -16,10 +16,12 @@ from gpuifs.formats.images.lettering import write_labels
 from gpuifs.formats.images.svg import Drawing
 from gpuifs.geometry.construction import Construction, construction_of, level_extent, level_of
 from gpuifs.geometry.marks import Marks, Painted, line_width, marks_of
-from gpuifs.methods import blocks, sheet, solid
+from gpuifs.methods import solid
 from gpuifs.methods.backends import CPU, Backend
 from gpuifs.methods.emptiness import explain_few_lit
 from gpuifs.methods.job import GRID_SHIFT, Checked, Drawn, Job, Overview, mismatch_of, tone_difference
+from gpuifs.methods.levels import blocks
+from gpuifs.methods.levels import panels as sheet
 from gpuifs.sampling.levels import LevelDescent
 
 TOLERANCE = 0.25
