@@ -1,30 +1,44 @@
-"""The one renderer: from a scene to its raw numbers and its picture, by any method, on either back end."""
+"""The one renderer: from a scene to its raw numbers and its picture, by any method, on either back end.
+
+`render` makes a recipe of its arguments, and `render_recipe` takes that through these steps:
+
+1. `settled` chooses what the user left open: the back end, the supersampling and the size of a tile.
+2. If the picture has several tiles, `survey` decides what they must agree on.
+3. `draw` has the scene's method draw each tile, and keeps the last of its stages.
+4. `assemble` joins the tiles.
+
+An export takes the same steps, but as tasks that can be spread over machines and resumed.
+"""
 
 import functools
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from types import ModuleType
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.camera.camera import Box
 from gpuifs.errors import InputError, Notes, collecting_warnings, located, quoted
-from gpuifs.film.exposure import Exposure, blank
 from gpuifs.formats.images.pictures import Output
 from gpuifs.formats.images.svg import Drawing
 from gpuifs.formats.recipe import Recipe
-from gpuifs.methods import chaos, escape, levels
-from gpuifs.methods.backends import choose_backend
-from gpuifs.methods.job import WHOLE_SUBPIXELS, Drawn, Job, Overview
+from gpuifs.methods.backends import Backend, choose_backend
+from gpuifs.methods.choice import method_for, named_method
+from gpuifs.methods.job import WHOLE_SUBPIXELS, Drawn, Job, Metering, Overview
+from gpuifs.methods.protocol import DrawingMethod, last_stage
 from gpuifs.model.budget import Progress, ignore_progress, part_of
 from gpuifs.model.scene import Scene, scope_of
-from gpuifs.model.settings import Settings
+from gpuifs.model.settings import MIN_TILE, Settings
 
-METHODS: dict[str, ModuleType] = {"chaos": chaos, "escape": escape, "levels": levels}
 MAX_PIXELS_IN_MEMORY = 1 << 28
 _TILE_SUBPIXELS = 2048
-_SMOOTH_POINT = 6
-"""Points of this many pixels need no supersampling."""
+"""The side of a tile, where the picture is too large for one go and the user names none."""
+# Beyond a point's radius, a tile's margin is taken to need 1/160 of the picture's shorter side, for a level's
+# pen, and at least 8 pixels, for filters and shading.
+_SIDES_PER_MARGIN = 160
+_LEAST_MARGIN = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +51,7 @@ class Result(Output):
     """
 
     samples: int
-    """The points that the chaos game plotted. Whole jobs make it differ a little from those asked for."""
+    """The points that the chaos game plotted. Whole packets make it differ a little from those asked for."""
     backend: str
     """The one that did the work: "gpu" or "cpu"."""
 
@@ -65,11 +79,23 @@ def render(
     subpixels. A large picture is drawn in squares of `tile` pixels. `bits` is 8 or 16, and `dpi` goes into
     saved files. `progress` is called with the share of the work that is done.
     """
-    settings = Settings(size, samples, seed, backend, sampler, walkers, supersample, tile, bits, dpi)
+    settings = Settings(
+        size=size,
+        samples=samples,
+        seed=seed,
+        backend=backend,
+        sampler=sampler,
+        walkers=walkers,
+        supersample=supersample,
+        tile=tile,
+        bits=bits,
+        dpi=dpi,
+    )
     return render_recipe(Recipe(scene, settings), checked_progress(progress))
 
 
 def render_recipe(recipe: Recipe, progress: Progress = ignore_progress) -> Result:
+    """Draw a recipe's whole picture in memory."""
     width, height = recipe.settings.size
     if width * height > MAX_PIXELS_IN_MEMORY:
         raise InputError(
@@ -78,58 +104,57 @@ def render_recipe(recipe: Recipe, progress: Progress = ignore_progress) -> Resul
     recipe = settled(recipe)
     tiles = tiles_of(recipe.settings)
     if len(tiles) == 1:
-        whole = draw(recipe, None, None, progress)
+        drawn = top_down(draw(recipe, None, None, progress))
     else:
-        with collecting_warnings() as texts:
-            whole = _assembled(recipe, tiles, progress)
-        Notes().tell(texts)
-    return Result(
-        functools.partial(_glow, recipe)
-        if whole.raw is None
-        else np.ascontiguousarray(whole.raw[::-1], dtype=np.float32),
-        np.ascontiguousarray(whole.picture[::-1]),
-        recipe,
-        functools.partial(drawing, recipe) if is_vector(recipe.scene) else None,
-        whole.points,
-        recipe.settings.backend,
-    )
+        # Many tiles may warn of the same thing, and the user is told once.
+        with collecting_warnings() as warnings:
+            drawn = _draw_in_tiles(recipe, tiles, progress)
+        Notes().tell(warnings)
+    return _result(recipe, drawn)
 
 
 def checked_progress(progress: Progress | None) -> Progress:
-    if not (progress is None or callable(progress)):
+    """Check a user's `progress` argument, and give a function to call even if there is none."""
+    if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function that takes the share done, not {quoted(progress)}")
     return progress or ignore_progress
 
 
 def settled(recipe: Recipe) -> Recipe:
-    """With the back end, the supersampling and the tiles chosen, for this device."""
-    scene, settings = recipe.scene, recipe.settings
-    backend, (width, height) = choose_backend(settings.backend), settings.size
+    """Give the recipe with its back end, supersampling and tile size chosen for this device."""
+    scene = recipe.scene
+    settings = recipe.settings
+    backend = choose_backend(settings.backend)
     with located(scene.place):
-        point = scene.look._point_pixels(scope_of(scene), settings.size)
-    factor = settings.supersample or _supersampling(scene, point, width * height)
-    # A tile's margin must fit in the device's textures too.
-    most = max(backend.max_side // factor - 2 * int(point / 2 + max(min(width, height) / 160, 8)), 16)
-    tile = settings.tile or (
-        max(width, height) if width * height * factor**2 <= WHOLE_SUBPIXELS else _TILE_SUBPIXELS // factor
-    )
-    recipe = Recipe(
-        scene, replace(settings, backend=backend.name, supersample=factor, tile=max(min(tile, most), 16))
-    )
-    make_job(recipe).tone(Exposure(1, 2))
+        point_pixels = scene.look._point_pixels(scope_of(scene), settings.size)
+    width, height = settings.size
+    factor = settings.supersample or named_method(scene).supersampling(scene, point_pixels, width * height)
+    tile = _tile_side(settings, backend, factor, point_pixels)
+    recipe = Recipe(scene, replace(settings, backend=backend.name, supersample=factor, tile=tile))
+    # A mistake in the look shows now, and not after the points are plotted.
+    make_job(recipe).tone()
     return recipe
 
 
-def _supersampling(scene: Scene, point: float, pixels: int) -> int:
-    """A sized point needs some subpixels across it to be as round and as wide as in a larger picture."""
-    if not point or scene.method.name != "chaos" or scene.space == 3:
-        return 2
-    return 1 if point >= _SMOOTH_POINT else 4 if 16 * pixels <= WHOLE_SUBPIXELS else 2
+def _tile_side(settings: Settings, backend: Backend, factor: int, point_pixels: float) -> int:
+    """Choose the side of a tile in pixels: the user's, or the whole picture's if that is small enough."""
+    width, height = settings.size
+    if settings.tile:
+        side = settings.tile
+    elif width * height * factor**2 <= WHOLE_SUBPIXELS:
+        side = max(width, height)
+    else:
+        side = _TILE_SUBPIXELS // factor
+    # The tile and its margin must fit in the device's textures.
+    margin = int(point_pixels / 2 + max(min(width, height) / _SIDES_PER_MARGIN, _LEAST_MARGIN))
+    largest = backend.max_side // factor - 2 * margin
+    return max(min(side, largest), MIN_TILE)
 
 
 def tiles_of(settings: Settings) -> list[Box]:
-    """Of settled settings, in reading order."""
-    (width, height), side = settings.size, settings.tile or max(settings.size)
+    """Give the tiles of a picture, left to right and top to bottom. The settings must be settled."""
+    width, height = settings.size
+    side = settings.tile or max(width, height)
     return [
         (left, max(top - side, 0), min(left + side, width), top)
         for top in range(height, 0, -side)
@@ -138,66 +163,125 @@ def tiles_of(settings: Settings) -> list[Box]:
 
 
 def make_job(recipe: Recipe, progress: Progress = ignore_progress) -> Job:
+    """Make the job of drawing a recipe's whole picture."""
     settings = recipe.settings
-    backend, overview = choose_backend(settings.backend), Overview(settings.metering or ())
     return Job(
-        recipe.scene,
-        settings.size,
-        settings.budget,
-        settings.supersample or 1,
-        backend,
-        progress,
+        scene=recipe.scene,
+        size=settings.size,
+        budget=settings.budget,
+        factor=settings.supersample or 1,
+        backend=choose_backend(settings.backend),
+        progress=progress,
         bits=settings.bits,
-        overview=overview,
     )
 
 
 def survey(recipe: Recipe, progress: Progress = ignore_progress) -> Overview:
+    """Take a coarse look at the whole picture, and decide what its tiles must agree on."""
+    job = make_job(recipe, progress)
     with located(recipe.scene.place):
-        overview: Overview = METHODS[recipe.scene.method.name].survey(make_job(recipe, progress))
-    return replace(overview, metering=recipe.settings.metering or overview.metering)
+        method = method_for(job)
+        overview = method.survey(job)
+    return replace(overview, metering=_stored_metering(recipe, method) or overview.metering)
 
 
 def draw(
     recipe: Recipe, overview: Overview | None, tile: Box | None, progress: Progress = ignore_progress
 ) -> Drawn:
-    """One tile of a surveyed picture, or the whole of one."""
+    """Draw one tile of a surveyed picture, or a whole picture if both are None. Row 0 is at the bottom."""
     job = make_job(recipe, progress)
     with located(recipe.scene.place):
-        drawn: Drawn = METHODS[recipe.scene.method.name].draw(
-            replace(job, tile=tile, overview=overview or job.overview)
-        )
-    return drawn
+        method = method_for(job)
+        overview = overview or Overview(metering=_stored_metering(recipe, method))
+        return last_stage(method, replace(job, tile=tile, overview=overview)).drawn
 
 
-def is_vector(scene: Scene) -> bool:
-    return scene.method.name == "levels" and scene.space < 3
+def _stored_metering(recipe: Recipe, method: DrawingMethod) -> Metering | None:
+    """Read the metering that the recipe imposes, as that of an animation's frame does."""
+    if not recipe.settings.metering or method.metering_type is None:
+        return None
+    return method.metering_type.from_numbers(recipe.settings.metering)
 
 
-def drawing(recipe: Recipe) -> Drawing:
-    with located(recipe.scene.place):
-        return levels.drawing(make_job(recipe))
+def top_down(drawn: Drawn) -> Drawn:
+    """Flip what a method drew, so that row 0 is at the top, as it is in files and in a `Result`."""
+    raw = drawn.raw
+    if raw is not None:
+        raw = np.ascontiguousarray(raw[::-1], dtype=np.float32)
+    return Drawn(raw, np.ascontiguousarray(drawn.picture[::-1]), drawn.points)
 
 
-def for_raw(recipe: Recipe) -> Recipe:
-    """The cheapest recipe with the same raw numbers."""
-    if recipe.scene.space < 3 or recipe.scene.method.name != "chaos":
-        return recipe
-    return Recipe(
-        recipe.scene.with_look(style="glow", color="density"), replace(recipe.settings, metering=None)
+def assemble(tiles: list[Box], strips_of: Callable[[int], Iterable[NDArray[Any]]]) -> Iterator[NDArray[Any]]:
+    """Join tiles into bands as wide as the picture, from the top down.
+
+    `strips_of` gives the rows of the tile with a given number, from the top, in one or more strips. All tiles
+    of a row must be cut alike. It is asked only when their turn comes, so no picture need fit in memory.
+    """
+    tops = [top for _, _, _, top in tiles]
+    for _, numbers in itertools.groupby(range(len(tiles)), key=lambda number: tops[number]):
+        side_by_side = [strips_of(number) for number in numbers]
+        for strips in zip(*side_by_side, strict=True):
+            yield np.concatenate(strips, axis=1)
+
+
+def _draw_in_tiles(recipe: Recipe, tiles: list[Box], progress: Progress) -> Drawn:
+    """Survey a picture, draw its tiles, and join them with row 0 at the top."""
+    overview = survey(recipe)
+    pictures = {}
+    raws = {}
+    points = 0
+    for number, tile in enumerate(tiles):
+        drawn = top_down(draw(recipe, overview, tile, part_of(progress, number, len(tiles))))
+        pictures[number] = drawn.picture
+        if drawn.raw is not None:
+            raws[number] = drawn.raw
+        points += drawn.points
+    raw = _joined(tiles, raws) if raws else None
+    return Drawn(raw, _joined(tiles, pictures), points)
+
+
+def _joined(tiles: list[Box], arrays: dict[int, NDArray[Any]]) -> NDArray[Any]:
+    """Join whole tiles into one array. They are taken out of `arrays` as it goes, to free their memory."""
+    width = max(right for _, _, right, _ in tiles)
+    height = max(top for _, _, _, top in tiles)
+    whole = np.empty((height, width, *arrays[0].shape[2:]), dtype=arrays[0].dtype)
+    row = 0
+    for band in assemble(tiles, lambda number: [arrays.pop(number)]):
+        whole[row : row + len(band)] = band
+        row += len(band)
+    return whole
+
+
+def _result(recipe: Recipe, drawn: Drawn) -> Result:
+    """Wrap a finished picture. Raw numbers that it lacks, and vectors, are drawn when they are asked for."""
+    return Result(
+        _raw=functools.partial(_draw_raw, recipe) if drawn.raw is None else np.asarray(drawn.raw, np.float32),
+        picture=drawn.picture,
+        _recipe=recipe,
+        _drawing=functools.partial(drawing, recipe) if is_vector(recipe.scene) else None,
+        samples=drawn.points,
+        backend=recipe.settings.backend,
     )
 
 
-def _glow(recipe: Recipe) -> NDArray[np.float32]:
+def _draw_raw(recipe: Recipe) -> NDArray[np.float32]:
     return render_recipe(for_raw(recipe)).raw
 
 
-def _assembled(recipe: Recipe, tiles: list[Box], progress: Progress) -> Drawn:
-    size, overview = recipe.settings.size, survey(recipe)
-    raw, picture = np.zeros(size[::-1], dtype=np.float32), blank(size, make_job(recipe).tone(Exposure(1, 2)))
-    points, has_raw = 0, True
-    for done, (left, bottom, right, top) in enumerate(tiles):
-        drawn = draw(recipe, overview, tiles[done], part_of(progress, done, len(tiles)))
-        picture[bottom:top, left:right], points = drawn.picture, points + drawn.points
-        raw[bottom:top, left:right], has_raw = 0 if drawn.raw is None else drawn.raw, drawn.raw is not None
-    return Drawn(raw if has_raw else None, picture, points)
+def for_raw(recipe: Recipe) -> Recipe:
+    """Give the recipe to draw when only the raw numbers are wanted."""
+    scene = named_method(recipe.scene).raw_scene(recipe.scene)
+    if scene is None:
+        return recipe
+    return Recipe(scene, replace(recipe.settings, metering=None))
+
+
+def is_vector(scene: Scene) -> bool:
+    """Tell whether a scene can be written as an SVG file."""
+    return named_method(scene).has_vectors(scene)
+
+
+def drawing(recipe: Recipe) -> Drawing:
+    """Draw a recipe as outlines, for an SVG file."""
+    with located(recipe.scene.place):
+        return named_method(recipe.scene).vectors(make_job(recipe))

@@ -1,21 +1,25 @@
-"""Checks the GPU against the numpy reference, on one scene."""
+"""Checks the GPU against the numpy reference, on one scene. Each method has its own test."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpuifs.errors import InputError, located
+from gpuifs.expressions.exact import Floats, Pixels
 from gpuifs.formats.images.pictures import Output
 from gpuifs.formats.recipe import Recipe
+from gpuifs.methods.choice import method_for
+from gpuifs.methods.job import Checked
 from gpuifs.model.budget import Progress
 from gpuifs.model.scene import Scene
 from gpuifs.model.settings import Settings
-from gpuifs.rendering import METHODS, checked_progress, make_job
+from gpuifs.rendering import checked_progress, make_job
 
 TONE_LIMIT = 1
 """Of 255: rounding to 8 bits may go either way."""
 MAX_PIXELS = 1 << 22
-_MORE, _LESS = np.array([200, 30, 40]), np.array([30, 80, 200])
+_RED = np.array([200, 30, 40])
+_BLUE = np.array([30, 80, 200])
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,7 @@ class Comparison(Output):
     """
 
     raw_passed: bool
+    """Whether the raw numbers agree."""
     tone_difference: int
     """The largest difference between the two tone maps of the same numbers, of 255."""
     mismatch: float | None = None
@@ -39,16 +44,18 @@ class Comparison(Output):
     cell: int | None = None
     """The side, in pixels, of the cells at which score and bias were found."""
     total_variation: float | None = None
-    """Between the two densities, noise included."""
+    """The share of the measure that the two densities place differently, noise included."""
     samples: int | None = None
-    """On each side."""
+    """The points that each side plotted."""
 
     @property
     def tone_passed(self) -> bool:
+        """Whether the two tone maps differ by no more than rounding."""
         return self.tone_difference <= TONE_LIMIT
 
     @property
     def passed(self) -> bool:
+        """Whether both the raw numbers and the tone maps agree."""
         return self.raw_passed and self.tone_passed
 
     def __bool__(self) -> bool:
@@ -69,25 +76,39 @@ def compare(
 
     In the chaos game each side plots `samples` points. The other arguments are those of `render`.
     """
-    recipe = Recipe(scene, Settings(size, samples, seed, "gpu", sampler, walkers))
-    job = make_job(recipe, checked_progress(progress))
+    settings = Settings(
+        size=size, samples=samples, seed=seed, backend="gpu", sampler=sampler, walkers=walkers
+    )
+    job = make_job(Recipe(scene, settings), checked_progress(progress))
+    # Both back ends share the code that sizes points, and the three pictures are shown without alpha.
     job = replace(job, scene=scene.with_look(transparent=False, point_size=None))
     if job.size[0] * job.size[1] > MAX_PIXELS:
         raise InputError(
             f"a comparison holds many pictures at once, of {MAX_PIXELS:,} pixels at most; lower --size"
         )
     with located(scene.place):
-        checked = METHODS[scene.method.name].check(job)
-    excess = np.clip(checked.excess, -1, 1)[:, :, None]
-    difference = np.round(255 + (np.where(excess > 0, _MORE, _LESS) - 255) * np.abs(excess)).astype(np.uint8)
-    raw = np.hstack([*checked.raws, checked.raws[0] - checked.raws[1]]).astype(np.float32)
-    picture = np.hstack([*checked.pictures, difference])
+        checked = method_for(job).check(job)
+    return _side_by_side(checked)
+
+
+def _side_by_side(checked: Checked) -> Comparison:
+    """Lay out the GPU's result, the reference's and their difference, with row 0 at the top."""
+    on_gpu, on_cpu = checked.raws
+    raw = np.hstack([on_gpu, on_cpu, on_gpu - on_cpu]).astype(np.float32)
+    picture = np.hstack([*checked.pictures, _difference_picture(checked.excess)])
     return Comparison(
-        raw[::-1].copy(),
-        picture[::-1].copy(),
-        None,
-        None,
-        checked.passed,
-        checked.tone_difference,
+        _raw=raw[::-1].copy(),
+        picture=picture[::-1].copy(),
+        _recipe=None,
+        _drawing=None,
+        raw_passed=checked.passed,
+        tone_difference=checked.tone_difference,
         **checked.figures,
     )
+
+
+def _difference_picture(excess: Floats) -> Pixels:
+    """Colour each pixel from white, where the two agree, to red or blue, where they clearly differ."""
+    excess = np.clip(excess, -1, 1)[:, :, None]
+    full_color = np.where(excess > 0, _RED, _BLUE)
+    return np.asarray(np.round(255 + (full_color - 255) * np.abs(excess)).astype(np.uint8))

@@ -27,7 +27,7 @@ from gpuifs.formats.files import check_room
 from gpuifs.formats.images.movies import Movie, check_movie, write_movie
 from gpuifs.formats.migration import migrated_scene
 from gpuifs.formats.recipe import Recipe
-from gpuifs.methods import solid
+from gpuifs.methods.choice import method_for
 from gpuifs.model.budget import Progress, ignore_progress, whole_number
 from gpuifs.model.scene import Scene, require_scene
 
@@ -169,13 +169,14 @@ def _smoothed(keys: list[int], values: Floats) -> Floats:
 def _style(recipe: Recipe, _: None, progress: Progress) -> str | None:
     if recipe.scene.space < 3 or recipe.scene.method.name != "chaos":
         return recipe.scene.look.style
-    return "solid" if solid.is_solid(recipe.scene, rendering.make_job(recipe).shot()) else "glow"
+    return method_for(rendering.make_job(recipe)).style
 
 
 def _meter(_: None, recipe: Recipe, progress: Progress) -> tuple[float, ...]:
     settings = recipe.settings
     samples = settings.samples or max(_KEY_SAMPLES_PER_PIXEL * math.prod(settings.size), _LEAST_KEY_SAMPLES)
-    return rendering.survey(replace(recipe, settings=replace(settings, samples=samples)), progress).metering
+    overview = rendering.survey(replace(recipe, settings=replace(settings, samples=samples)), progress)
+    return overview.metering.numbers() if overview.metering else ()
 
 
 def _draw_frame(_: None, recipe: Recipe, progress: Progress) -> bytes:

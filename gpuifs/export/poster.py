@@ -1,5 +1,12 @@
-"""One picture of any size, tile by tile, to a file."""
+"""Draws one picture of any size to a file, tile by tile.
 
+The steps are those of `rendering`, run as an executor's tasks: settle, survey, and draw each tile. A finished
+tile is compressed and kept in a checkpoint, so an interrupted export goes on where it stopped. Meanwhile a
+second thread takes the tiles from there, assembles them into *bands* of whole rows, and encodes the file.
+"""
+
+import contextlib
+import math
 import os
 import threading
 import zlib
@@ -7,7 +14,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,8 +38,9 @@ from gpuifs.model.scene import Scene
 from gpuifs.model.settings import Settings
 
 _BAND_BYTES = 1 << 24
+"""About how much of the picture is unpacked at once."""
 _PACKED_SHARE = 0.15
-"""What a picture is taken to shrink to. The finished tiles take as much again, until the end."""
+"""The share of its bytes that a picture is taken to keep when it is compressed."""
 
 
 def render_file(
@@ -54,20 +62,23 @@ def render_file(
 
     A .csv or a .ply gets `samples` points of the attractor in place of a picture: see `points`.
     """
-    if Path(path).suffix.lower() in POINT_WRITERS:
+    destination = Path(path)
+    report = rendering.checked_progress(progress)
+    if destination.suffix.lower() in POINT_WRITERS:
         if unused := sorted(settings.keys() - {"samples", "seed"}):
             raise InputError(
                 f"a file of points takes only samples and seed; leave {unused[0]} out", str(path)
             )
-        samples, seed = settings.get("samples"), settings.get("seed", 0)
-        return write_points(scene, Path(path), samples, seed, rendering.checked_progress(progress), overwrite)
-    recipe = prepared(Recipe(scene, settings_for(Path(path), size, settings)), Path(path))
+        samples = settings.get("samples")
+        seed = settings.get("seed", 0)
+        return write_points(scene, destination, samples, seed, report, overwrite)
+    recipe = prepared(Recipe(scene, settings_for(destination, size, settings)), destination)
     with executor_for(workers, scheduler) as executor:
-        return write_poster(recipe, Path(path), executor, rendering.checked_progress(progress), overwrite)
+        return write_poster(recipe, destination, executor, report, overwrite)
 
 
 def settings_for(path: Path, size: tuple[int, int], given: dict[str, Any]) -> Settings:
-    """The depth is the format's usual one, unless it is given."""
+    """Make the settings for a file from a user's keywords. By default `bits` is the format's usual depth."""
     if unknown := given.keys() - vars(Settings()).keys():
         raise InputError(f"there is no setting {unknown.pop()!r}; see gpuifs.render")
     depths = (8, 16) if path.suffix.lower() == VECTOR else format_of(path).bits
@@ -80,93 +91,129 @@ def settings_for(path: Path, size: tuple[int, int], given: dict[str, Any]) -> Se
 
 
 def prepared(recipe: Recipe, path: Path) -> Recipe:
-    """Fails now if the file could not be written later."""
-    scene, settings = recipe.scene, recipe.settings
+    """Give the recipe to draw for a file. Fail now if the file could not be written later."""
+    scene = recipe.scene
+    settings = recipe.settings
     check_destination(path, settings.size, scene.look.transparent, rendering.is_vector(scene))
     if path.suffix.lower() == VECTOR:
         return recipe
-    pixels, is_raw = settings.size[0] * settings.size[1], format_of(path).is_raw
-    check_room(
-        path, pixels * (4 * (1 + _PACKED_SHARE) if is_raw else 3 * settings.bits / 8 * 2 * _PACKED_SHARE)
-    )
-    return rendering.for_raw(recipe) if is_raw else recipe
+    pixels = math.prod(settings.size)
+    if format_of(path).is_raw:
+        # The file holds plain float32s, and the checkpoint a packed copy.
+        check_room(path, 4 * pixels * (1 + _PACKED_SHARE))
+        return rendering.for_raw(recipe)
+    # The file and the checkpoint are both packed.
+    unpacked_bytes = pixels * 3 * settings.bits / 8
+    check_room(path, 2 * _PACKED_SHARE * unpacked_bytes)
+    return recipe
 
 
 def settle(recipe: Recipe, _: None, progress: Progress) -> tuple[Recipe, str]:
-    """A task, since it is the workers' device that counts. It also gives that device's name."""
+    """Settle a recipe, and name the device. It is a task, since it is the workers' device that counts."""
     recipe = rendering.settled(recipe)
     return recipe, choose_backend(recipe.settings.backend).device
 
 
 def write_poster(recipe: Recipe, path: Path, executor: Executor, progress: Progress, overwrite: bool) -> int:
+    """Draw a prepared recipe to a file, and give the number of points that this call plotted."""
     if path.suffix.lower() == VECTOR:
-        drawing = rendering.drawing(replace(recipe, settings=replace(recipe.settings, backend="cpu")))
-        with atomic_write(path, overwrite=overwrite) as file:
-            svg.write_drawing(file, drawing, recipe.scene.name)
+        _write_vectors(recipe, path, overwrite)
         return 0
-    chosen, (recipe, device) = format_of(path), once(executor, settle, recipe)
-    tiles = rendering.tiles_of(recipe.settings)
-    if len(tiles) == 1:
-        ((_, (values, points)),) = executor.run(_draw, (recipe, None, chosen.is_raw), {0: None}, progress)
-        with atomic_write(path, overwrite=overwrite) as file:
-            chosen.write(file, raster_of(values, recipe.text(), recipe.settings.dpi))
-        return points
+    recipe, device = once(executor, settle, recipe)
+    if len(rendering.tiles_of(recipe.settings)) == 1:
+        return _write_whole(recipe, path, executor, progress, overwrite)
 
-    identity = (recipe, chosen.is_raw, device)
-    with checkpoint_for(path, lambda _: identity) as checkpoint, ThreadPoolExecutor(1) as background:
-        recipe = recipe.migrated(checkpoint.recipe_version)
-        missing = {number: tile for number, tile in enumerate(tiles) if not checkpoint.has(number)}
-        shelf = _Shelf(checkpoint, set(missing))
-        writing = background.submit(_assemble, recipe, tiles, shelf, path, overwrite)
-        points = 0
-        try:
-            shared = recipe, once(executor, _survey, recipe) if missing else None, chosen.is_raw
-            for number, (packed, plotted) in executor.run(_draw_packed, shared, missing, progress):
-                shelf.put(number, packed)
-                points += plotted
-                if writing.done():
-                    writing.result()
-            writing.result()
-        finally:
-            shelf.close()
+    identity = (recipe, format_of(path).is_raw, device)
+    with checkpoint_for(path, lambda _: identity) as checkpoint:
+        as_begun = recipe.migrated(checkpoint.recipe_version)
+        return _write_in_tiles(as_begun, path, checkpoint, executor, progress, overwrite)
+
+
+def _write_vectors(recipe: Recipe, path: Path, overwrite: bool) -> None:
+    """Write an SVG file, which needs no GPU."""
+    drawing = rendering.drawing(replace(recipe, settings=replace(recipe.settings, backend="cpu")))
+    with atomic_write(path, overwrite=overwrite) as file:
+        svg.write_drawing(file, drawing, recipe.scene.name)
+
+
+def _write_whole(recipe: Recipe, path: Path, executor: Executor, progress: Progress, overwrite: bool) -> int:
+    """Draw a picture of one tile, which needs no survey and no checkpoint."""
+    file_format = format_of(path)
+    shared = _Shared(recipe, None, file_format.is_raw)
+    outcomes = dict(executor.run(_draw, shared, {0: None}, progress))
+    values, points = outcomes[0]
+    with atomic_write(path, overwrite=overwrite) as file:
+        file_format.write(file, raster_of(values, recipe.text(), recipe.settings.dpi))
     return points
+
+
+def _write_in_tiles(
+    recipe: Recipe,
+    path: Path,
+    checkpoint: Checkpoint,
+    executor: Executor,
+    progress: Progress,
+    overwrite: bool,
+) -> int:
+    """Draw the tiles that the checkpoint lacks, while another thread encodes the finished rows."""
+    tiles = rendering.tiles_of(recipe.settings)
+    missing = {number: tile for number, tile in enumerate(tiles) if not checkpoint.has(number)}
+    store = _TileStore(checkpoint, set(missing))
+    points = 0
+    # The store closes first, or a failure would leave the thread waiting for a tile.
+    with ThreadPoolExecutor(1) as background, contextlib.closing(store):
+        encoding = background.submit(_encode, recipe, tiles, store, path, overwrite)
+        overview = once(executor, _survey, recipe) if missing else None
+        shared = _Shared(recipe, overview, format_of(path).is_raw)
+        for number, (packed, plotted) in executor.run(_draw_packed, shared, missing, progress):
+            store.put(number, packed)
+            points += plotted
+            if encoding.done():
+                # If it has failed, as on a full disk, raise that now and not after the last tile.
+                encoding.result()
+        encoding.result()
+    return points
+
+
+class _Shared(NamedTuple):
+    """What the tasks of all tiles are given."""
+
+    recipe: Recipe
+    overview: Overview | None
+    is_raw: bool
+    """Whether the file holds raw numbers, and not a picture."""
 
 
 def _survey(recipe: Recipe, _: None, progress: Progress) -> Overview:
     return rendering.survey(recipe, progress)
 
 
-def _draw(
-    shared: tuple[Recipe, Overview | None, bool], tile: Box | None, progress: Progress
-) -> tuple[NDArray[Any], int]:
-    """With row 0 at the top."""
-    recipe, overview, is_raw = shared
-    drawn = rendering.draw(recipe, overview, tile, progress)
-    values: NDArray[Any] = drawn.raw.astype(np.float32) if is_raw and drawn.raw is not None else drawn.picture
-    return np.ascontiguousarray(values[::-1]), drawn.points
+def _draw(shared: _Shared, tile: Box | None, progress: Progress) -> tuple[NDArray[Any], int]:
+    """Draw a tile. Give its values for the file, with row 0 at the top, and the points plotted."""
+    drawn = rendering.top_down(rendering.draw(shared.recipe, shared.overview, tile, progress))
+    if shared.is_raw and drawn.raw is not None:
+        return drawn.raw, drawn.points
+    return drawn.picture, drawn.points
 
 
-def _draw_packed(
-    shared: tuple[Recipe, Overview | None, bool], tile: Box, progress: Progress
-) -> tuple[bytes, int]:
+def _draw_packed(shared: _Shared, tile: Box, progress: Progress) -> tuple[bytes, int]:
+    """Draw a tile, and compress it lightly for the way back and for the checkpoint."""
     values, points = _draw(shared, tile, progress)
-    return zlib.compress(values.data, 1), points
+    return zlib.compress(values.data, level=1), points
 
 
 class _Closed(Exception):
     """No more tiles will come."""
 
 
-class _Shelf:
-    """The checkpoint, for a thread that waits for each tile in its turn."""
+class _TileStore:
+    """The packed tiles in a checkpoint. One thread puts them in, and another waits for each in its turn."""
 
     def __init__(self, checkpoint: Checkpoint, missing: set[int]) -> None:
-        self.checkpoint, self._missing, self._changed, self.is_closed = (
-            checkpoint,
-            missing,
-            threading.Condition(),
-            False,
-        )
+        self.checkpoint = checkpoint
+        self._missing = missing
+        self._changed = threading.Condition()
+        self._is_closed = False
 
     def put(self, number: int, packed: bytes) -> None:
         self.checkpoint.put(number, packed)
@@ -175,43 +222,50 @@ class _Shelf:
             self._changed.notify()
 
     def get(self, number: int) -> bytes:
+        """Give a tile as soon as it is there."""
         with self._changed:
-            self._changed.wait_for(lambda: self.is_closed or number not in self._missing)
-        if self.is_closed:
-            raise _Closed
+            self._changed.wait_for(lambda: self._is_closed or number not in self._missing)
+        self.require_open()
         return self.checkpoint.get(number)
+
+    def require_open(self) -> None:
+        """End the reading thread's work, if the export has been given up."""
+        if self._is_closed:
+            raise _Closed
 
     def close(self) -> None:
         with self._changed:
-            self.is_closed = True
+            self._is_closed = True
             self._changed.notify()
 
 
-def _assemble(recipe: Recipe, tiles: list[Box], shelf: _Shelf, path: Path, overwrite: bool) -> None:
-    """Encodes each row of tiles while later ones are drawn."""
-    settings, width, chosen = recipe.settings, recipe.settings.size[0], format_of(path)
-    dtype = np.dtype("f4" if chosen.is_raw else f"u{settings.bits // 8}")
-    channels = 0 if chosen.is_raw else 3 + recipe.scene.look.transparent
-    shape, step = (channels,) * bool(channels), dtype.itemsize * (channels or 1)
-    columns = sum(tile[3] == tiles[0][3] for tile in tiles)
+def _encode(recipe: Recipe, tiles: list[Box], store: _TileStore, path: Path, overwrite: bool) -> None:
+    """Write the file from the top down, unpacking only one band of rows at a time."""
+    settings = recipe.settings
+    file_format = format_of(path)
+    if file_format.is_raw:
+        dtype = np.dtype("f4")
+        channels = 0
+    else:
+        dtype = np.dtype(f"u{settings.bits // 8}")
+        channels = 4 if recipe.scene.look.transparent else 3
+    pixel_shape = (channels,) if channels else ()
+    pixel_bytes = dtype.itemsize * math.prod(pixel_shape)
+    band_rows = max(_BAND_BYTES // (settings.size[0] * pixel_bytes), 1)
 
-    def bands() -> Iterator[NDArray[Any]]:
-        for first in range(0, len(tiles), columns):
-            row = tiles[first : first + columns]
-            packed, unpackers = (
-                [shelf.get(first + column) for column in range(columns)],
-                [zlib.decompressobj() for _ in row],
-            )
-            height, most = row[0][3] - row[0][1], max(_BAND_BYTES // (width * step), 1)
-            for done in range(0, height, most):
-                if shelf.is_closed:
-                    raise _Closed
-                band = np.empty((min(most, height - done), width, *shape), dtype=dtype)
-                for column, ((left, _, right, _), unpacker) in enumerate(zip(row, unpackers, strict=True)):
-                    data = unpacker.decompress(packed[column], len(band) * (right - left) * step)
-                    band[:, left:right] = np.frombuffer(data, dtype).reshape(len(band), right - left, *shape)
-                    packed[column] = unpacker.unconsumed_tail
-                yield band
+    def strips_of(number: int) -> Iterator[NDArray[Any]]:
+        left, bottom, right, top = tiles[number]
+        width = right - left
+        height = top - bottom
+        packed = store.get(number)
+        unpacker = zlib.decompressobj()
+        for first_row in range(0, height, band_rows):
+            store.require_open()
+            rows = min(band_rows, height - first_row)
+            data = unpacker.decompress(packed, max_length=rows * width * pixel_bytes)
+            packed = unpacker.unconsumed_tail
+            yield np.frombuffer(data, dtype).reshape(rows, width, *pixel_shape)
 
-    with atomic_write(path, shelf.checkpoint.folder, overwrite) as file:
-        chosen.write(file, Raster(settings.size, dtype, channels, bands(), recipe.text(), settings.dpi))
+    bands = rendering.assemble(tiles, strips_of)
+    with atomic_write(path, store.checkpoint.folder, overwrite) as file:
+        file_format.write(file, Raster(settings.size, dtype, channels, bands, recipe.text(), settings.dpi))

@@ -1,4 +1,7 @@
-"""The two back ends, behind one interface. Their arrays have row 0 at the bottom."""
+"""The two back ends, the GPU and the numpy reference, behind one interface.
+
+A back end is a table of the passes that methods run. Their arrays have row 0 at the bottom.
+"""
 
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
@@ -8,97 +11,134 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+import gpuifs.gpu.blocks
+import gpuifs.gpu.chaos.game
+import gpuifs.gpu.escape
+import gpuifs.gpu.levels
+import gpuifs.gpu.lighting
+import gpuifs.gpu.solid
+import gpuifs.gpu.tone
+import gpuifs.reference.blocks
+import gpuifs.reference.escape
+import gpuifs.reference.histogram
+import gpuifs.reference.levels
+import gpuifs.reference.lighting
+import gpuifs.reference.painting
+import gpuifs.reference.solid
+import gpuifs.reference.tone
 from gpuifs.camera.camera import Shot
 from gpuifs.errors import require_choice, warn
 from gpuifs.expressions.exact import Floats, Pixels
-from gpuifs.film.exposure import Tone
+from gpuifs.film.exposure import Tone, map_colors
 from gpuifs.film.surface import Lighting, Surface
 from gpuifs.geometry.construction import Construction
 from gpuifs.geometry.escape import AffineEscape, FormulaEscape
 from gpuifs.geometry.marks import Marks, Painted, Pieces
-from gpuifs.gpu import blocks as gpu_blocks
-from gpuifs.gpu import escape as gpu_escape
-from gpuifs.gpu import levels as painter
-from gpuifs.gpu import lighting as gpu_lighting
-from gpuifs.gpu import solid as gpu_solid
-from gpuifs.gpu.chaos.game import gpu_game
 from gpuifs.gpu.gl.context import NoContext
 from gpuifs.gpu.gl.device import current_device
-from gpuifs.gpu.tone import tone_map_array
 from gpuifs.model.budget import Histogram, Progress, SampleBudget
-from gpuifs.reference import blocks as reference_blocks
-from gpuifs.reference import escape as reference_escape
-from gpuifs.reference import levels as reference_levels
-from gpuifs.reference import lighting as reference_lighting
-from gpuifs.reference import painting as reference_painting
-from gpuifs.reference import solid as reference_solid
-from gpuifs.reference.histogram import reference_game
-from gpuifs.reference.tone import tone_map
+from gpuifs.model.scene import Scene
 from gpuifs.sampling.levels import LevelDescent
+
+# Blended points cost far more than those of compute shaders, and on a software renderer more than numpy's.
+_BLENDED_SAMPLES_PER_PIXEL = 128
+_SOFTWARE_BLENDED_SAMPLES_PER_PIXEL = 32
 
 
 class Game(Protocol):
-    def play(self, budget: SampleBudget, progress: Progress = ...) -> Histogram: ...
+    """The chaos game of one shot, with the histogram that it plots into."""
 
-    def sums(self) -> Floats: ...
+    def play(self, budget: SampleBudget, progress: Progress = ...) -> Histogram:
+        """Plot the budget's points: into an empty histogram, unless the budget adds to the last."""
 
-    def picture(self, tone: Tone, supersample: int) -> Pixels: ...
+    def sums(self) -> Floats:
+        """Give the histogram's channels, along the last axis: the density, and then any colour."""
+
+    def picture(self, tone: Tone, supersample: int) -> Pixels:
+        """Tone-map the histogram where it lies, and average its subpixels into pixels."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Backend:
+    """The passes of one back end, and what its device can afford."""
+
     name: str
     game: Callable[[Shot, Floats | None], AbstractContextManager[Game]]
+    """Sets up the chaos game of a shot, with each map's colour if colours are plotted."""
     escape_times: Callable[[AffineEscape | FormulaEscape, int, NDArray[np.bool_], Progress], Floats]
+    """Searches so many subpixels along each side of the marked pixels."""
     level_pieces: Callable[[Construction], Iterable[Pieces]]
+    """Finds a level's pieces, in lots."""
     paint: Callable[[Iterable[Marks], tuple[int, int], int, Floats, Tone], Painted]
+    """Paints marks, given the picture's size, its supersampling, the maps' colours and the tone."""
     tone_map: Callable[[Floats, Tone, int], Pixels]
+    """Develops a histogram's channels, given the tone and the supersampling."""
     nearest_surface: Callable[[Shot, SampleBudget, Progress], Surface]
+    """Plays the chaos game in 3D, and keeps the nearest point in each pixel."""
     level_surface: Callable[[Construction], Surface]
+    """Finds the surface of a 3D level's blocks."""
     shade: Callable[[Surface, Lighting, int], Pixels]
+    """Lights a surface, given the supersampling."""
     samples_per_pixel: int
+    """The default budget of a glow."""
     max_side: int = 1 << 30
+    """The longest side of an array that it can draw into."""
     device: str = "numpy"
+    """Names what does the work. Tiles from different devices are never mixed in a resumed export."""
 
 
 GPU = Backend(
-    "gpu",
-    gpu_game,
-    gpu_escape.escape_times,
-    lambda level: LevelDescent(level).pieces(),
-    painter.paint,
-    tone_map_array,
-    gpu_solid.nearest_surface,
-    gpu_blocks.level_surface,
-    gpu_lighting.shade,
-    320,
+    name="gpu",
+    game=gpuifs.gpu.chaos.game.gpu_game,
+    escape_times=gpuifs.gpu.escape.escape_times,
+    level_pieces=lambda level: LevelDescent(level).pieces(),
+    paint=gpuifs.gpu.levels.paint,
+    tone_map=gpuifs.gpu.tone.tone_map_array,
+    nearest_surface=gpuifs.gpu.solid.nearest_surface,
+    level_surface=gpuifs.gpu.blocks.level_surface,
+    shade=gpuifs.gpu.lighting.shade,
+    samples_per_pixel=320,
 )
 CPU = Backend(
-    "cpu",
-    reference_game,
-    reference_escape.escape_times,
-    reference_levels.level_pieces,
-    reference_painting.paint,
-    tone_map,
-    reference_solid.nearest_surface,
-    reference_blocks.level_surface,
-    reference_lighting.shade,
-    20,
+    name="cpu",
+    game=gpuifs.reference.histogram.reference_game,
+    escape_times=gpuifs.reference.escape.escape_times,
+    level_pieces=gpuifs.reference.levels.level_pieces,
+    paint=gpuifs.reference.painting.paint,
+    tone_map=gpuifs.reference.tone.tone_map,
+    nearest_surface=gpuifs.reference.solid.nearest_surface,
+    level_surface=gpuifs.reference.blocks.level_surface,
+    shade=gpuifs.reference.lighting.shade,
+    samples_per_pixel=20,
 )
 
 
 def choose_backend(name: str) -> Backend:
+    """Give the back end "gpu" or "cpu". "auto" is the GPU, or else the CPU with a warning."""
     require_choice("backend", name, ("auto", GPU.name, CPU.name))
-    if name != CPU.name:
-        try:
-            with current_device() as device:
-                backend = replace(GPU, max_side=device.max_side, device=f"{device.name}, {device.path}")
-                if device.path == "compute":
-                    return backend
-                # Blended points cost far more, and on a software renderer more than numpy's.
-                return replace(backend, samples_per_pixel=32 if device.is_software else 128)
-        except NoContext as error:
-            if name == GPU.name:
-                raise
-            warn(f"drawing with numpy, which is slower: {error}")
+    if name == CPU.name:
+        return CPU
+    try:
+        return _gpu_on_this_device()
+    except NoContext as error:
+        if name == GPU.name:
+            raise
+        warn(f"drawing with numpy, which is slower: {error}")
     return CPU
+
+
+def _gpu_on_this_device() -> Backend:
+    with current_device() as device:
+        backend = replace(GPU, max_side=device.max_side, device=f"{device.name}, {device.path}")
+        if device.path == "compute":
+            return backend
+        if device.is_software:
+            return replace(backend, samples_per_pixel=_SOFTWARE_BLENDED_SAMPLES_PER_PIXEL)
+        return replace(backend, samples_per_pixel=_BLENDED_SAMPLES_PER_PIXEL)
+
+
+def plotted_colors(scene: Scene, shot: Shot) -> Floats | None:
+    """Give the colours that `Backend.game` takes: each map's if the look shows those, and else None."""
+    if scene.look.color != "map":
+        return None
+    return map_colors(shot.system, scene.look)

@@ -1,7 +1,14 @@
-"""Escape time."""
+"""Escape time: each pixel shows how long its point stays in a disc, under the inverses of the maps.
 
+A *time* is a number of steps, or a smooth stand-in for one. It is 0 for a point that starts outside, and
+the *cap* for one that never leaves. The back end searches for the times. *Shading* turns them into
+densities, so that the whole look applies to them as it does to a glow. Only the pixels that then differ
+visibly from a neighbour are searched again, subpixel by subpixel.
+"""
+
+import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,158 +17,270 @@ from gpuifs.attractor.kinds import Kind
 from gpuifs.errors import warn
 from gpuifs.expressions.exact import Floats
 from gpuifs.film.exposure import Exposure, Tone
-from gpuifs.film.point_filter import OWN_SIZE
 from gpuifs.geometry.construction import MAX_LEVEL, construction
 from gpuifs.geometry.escape import AffineEscape, FormulaEscape, escape_of
 from gpuifs.geometry.marks import marks_of
 from gpuifs.methods.backends import CPU, Backend
-from gpuifs.methods.job import Checked, Drawn, Job, Overview, mismatch_of, tone_difference
+from gpuifs.methods.checking import judge_mismatch, tone_map_difference
+from gpuifs.methods.job import Checked, Drawn, Job, Metering, Overview
+from gpuifs.methods.protocol import Drafting, DrawingMethod, Stage, Stages
 from gpuifs.model.budget import Progress, ignore_progress
 
 TOLERANCE = 0.05
 """Of a step. More than this between the back ends is a mismatch."""
 _FLOAT32_ERROR = 2.0**-21
+"""A few roundings of a float32, relative to its size."""
+_TILE_MARGIN = 2
+"""In pixels. Whether a pixel is searched again depends on its neighbours."""
+_INKED = 0.5
+"""A subpixel belongs to a condensation set if this share of it is covered."""
+_METERING_STRIDE = 7
+"""Quantiles are taken of only every so many times, for speed."""
+
+# These are tuned by eye.
 _VISIBLE_STEP = 0.06
+"""The share of the palette by which two neighbours must differ to be searched again."""
 _GLOW = 5.0
 """How far below the cap a time still shows, as the log of a ratio of distances."""
+_LEAST_DEPTH = 0.5
+"""The range of times is taken to be at least this, even if all are alike."""
+_USUAL_QUANTILES = (0.15, 0.9995)
+_AFFINE_EXPOSURE = Exposure(1 / 12, 1.35)
+_FORMULA_KNEE = 0.25
+_FORMULA_WHITE = 1.3
+"""This and the knee are multiples of the range of the usual times."""
+
+Escape = AffineEscape | FormulaEscape
 
 
-def survey(job: Job) -> Overview:
-    shot = job.shot()
-    escape = escape_of(
-        job.scene, replace(shot, camera=shot.camera.coarser(-(-job.overview_shrink // min(job.factor, 2))))
-    )
-    return Overview(_meter(escape, _times(job, job.backend, escape, progress=job.progress)[0]))
+@dataclass(frozen=True)
+class EscapeMetering(Metering):
+    """The times that a picture holds."""
+
+    floor: float
+    """The least time that shows."""
+    low: float
+    high: float
+    """The usual times lie between `low` and this."""
 
 
-def draw(job: Job) -> Drawn:
-    # Whether a pixel is rough depends on its neighbours.
-    shot, inner = job.part(job.shot(), 2 if job.tile else 0)
-    escape = escape_of(job.scene, shot)
-    raw, _ = _times(job, job.backend, escape, progress=lambda share: job.progress(share / job.factor))
-    metering = job.overview.metering if len(job.overview.metering) == 3 else _meter(escape, raw)
-    shade, tone = _shading(job, escape, metering)
-    density = shade(raw)
-    if job.factor > 1:
-        # Only pixels that differ visibly from a neighbour are searched again, subpixel by subpixel.
-        rough = _rough(np.log1p(density / np.float32(tone.knee)) / np.float32(np.log1p(tone.span)))
-        fine, _ = _times(
-            job,
-            job.backend,
-            escape,
-            job.factor,
-            rough,
-            lambda share: job.progress((1 + (job.factor - 1) * share) / job.factor),
+@dataclass(frozen=True)
+class _Shading:
+    """The way from times to a picture: first to densities, and then through a tone map."""
+
+    density_of: Callable[[Floats], Floats]
+    tone: Tone
+
+
+class EscapeTime(DrawingMethod):
+    """The method that colours each pixel by its escape time."""
+
+    metering_type = EscapeMetering
+    # A search costs far more for each pixel than plotting does.
+    drafting = Drafting(least_pixels=15_000)
+
+    def stages(self, job: Job) -> Stages:
+        """Search each pixel, then the subpixels of the rough ones, and shade the times, in one stage."""
+        whole = job.shot()
+        shot, crop = job.tile_shot(whole, _TILE_MARGIN if job.tile else 0)
+        escape = escape_of(job.scene, shot)
+        times, _ = _search(job, job.backend, escape, progress=lambda share: job.progress(share / job.factor))
+        metering = job.overview.metering
+        if not isinstance(metering, EscapeMetering):
+            _explain(escape, times)
+            metering = _meter(times)
+        shading = _shading(job, escape, metering)
+        density = shading.density_of(times)
+        if job.factor > 1:
+            density = _supersampled(job, escape, shading, density)
+        picture = job.backend.tone_map(density[:, :, None], shading.tone, job.factor)
+        yield Stage(Drawn(times[crop], picture[crop]), whole)
+
+    def survey(self, job: Job) -> Overview:
+        """Meter the times of a coarse picture of the whole."""
+        whole = job.shot()
+        shrink = math.ceil(job.overview_shrink / min(job.factor, 2))
+        escape = escape_of(job.scene, replace(whole, camera=whole.camera.coarser(shrink)))
+        times, _ = _search(job, job.backend, escape, progress=job.progress)
+        _explain(escape, times)
+        return Overview(metering=_meter(times))
+
+    def check(self, job: Job) -> Checked:
+        """Test that the two back ends find the same times, except where rounding decides."""
+        escape = escape_of(job.scene, job.shot())
+        gpu_times, gpu_ink = _search(job, job.backend, escape)
+        cpu_times, cpu_ink = _search(job, CPU, escape, progress=job.progress)
+        # On the rim of a condensation set either answer is right.
+        on_rim = (np.abs(gpu_ink - cpu_ink) < 1) & ((gpu_ink >= _INKED) != (cpu_ink >= _INKED))
+        allowed = np.where(on_rim, np.inf, TOLERANCE)
+        if isinstance(escape, FormulaEscape):
+            allowed = _widened_by_rounding(allowed, job, escape, cpu_times)
+        excess = (gpu_times - cpu_times) / allowed
+        passed, figures = judge_mismatch(excess, excess.size)
+
+        shading = _shading(job, escape, _meter(cpu_times))
+        gpu_density = shading.density_of(gpu_times)[:, :, None]
+        cpu_density = shading.density_of(cpu_times)[:, :, None]
+        return Checked(
+            passed=passed,
+            tone_difference=tone_map_difference(job.backend, gpu_density, shading.tone),
+            raws=(gpu_times, cpu_times),
+            pictures=(CPU.tone_map(gpu_density, shading.tone, 1), CPU.tone_map(cpu_density, shading.tone, 1)),
+            excess=excess,
+            figures=figures,
         )
-        density = density.repeat(job.factor, axis=0).repeat(job.factor, axis=1)
-        rough = rough.repeat(job.factor, axis=0).repeat(job.factor, axis=1)
-        density[rough] = shade(fine[rough])
-    return Drawn(raw[inner], job.backend.tone_map(density[:, :, None], tone, job.factor)[inner])
 
 
-def _rough(levels: Floats) -> NDArray[np.bool_]:
-    rough = np.zeros(levels.shape, dtype=bool)
-    for marks, values in ((rough, levels), (rough.T, levels.T)):
-        steps = np.abs(np.diff(values, axis=0)) > _VISIBLE_STEP
-        marks[1:] |= steps
-        marks[:-1] |= steps
-    return rough
+METHOD = EscapeTime()
 
 
-def check(job: Job) -> Checked:
-    shot = job.shot()
-    escape = escape_of(job.scene, shot)
-    ours, our_ink = _times(job, job.backend, escape)
-    theirs, their_ink = _times(job, CPU, escape, progress=job.progress)
-    # On the rim of a condensation set either answer is right.
-    allowed = np.where(
-        (np.abs(our_ink - their_ink) < 1) & ((our_ink >= 0.5) != (their_ink >= 0.5)), np.inf, TOLERANCE
-    )
-    if isinstance(escape, FormulaEscape):
-        # Near a Julia set each step magnifies rounding. Moving the pixels by a float32's error shows where.
-        rows = escape.world_from_pixel
-        nudge = _FLOAT32_ERROR * (np.abs(escape.center).max() + escape.radius) / np.abs(rows[:, :, :2]).max()
-        for way in ((nudge, 0.0), (-nudge, 0.0), (0.0, nudge), (0.0, -nudge)):
-            moved, _ = _times(job, CPU, escape_of(job.scene, replace(shot, camera=shot.camera.shifted(*way))))
-            allowed = allowed + np.abs(moved - theirs)
-    excess = (ours - theirs) / allowed
-    passed, figures = mismatch_of(excess, excess.size)
-
-    shade, tone = _shading(job, escape, _meter(escape, theirs, quietly=True))
-    sums = shade(ours)[:, :, None]
-    tones = tone_difference(
-        lambda factor: job.backend.tone_map(sums, tone, factor),
-        lambda factor: CPU.tone_map(sums, tone, factor),
-        sums,
-    )
-    pictures = CPU.tone_map(sums, tone, 1), CPU.tone_map(shade(theirs)[:, :, None], tone, 1)
-    return Checked(passed, tones, (ours, theirs), pictures, excess, figures)
-
-
-def _times(
+def _search(
     job: Job,
     backend: Backend,
-    escape: AffineEscape | FormulaEscape,
+    escape: Escape,
     factor: int = 1,
     wanted: NDArray[np.bool_] | None = None,
     progress: Progress = ignore_progress,
 ) -> tuple[Floats, Floats]:
-    """The times, and the share of each subpixel that copies of a condensation set cover."""
-    shot, camera = escape.shot, escape.shot.camera
-    wanted = np.ones(camera.size[::-1], dtype=bool) if wanted is None else wanted
-    searched = backend.escape_times(
-        escape, factor, np.atleast_2d(wanted.any(axis=0)) if camera.band else wanted, progress
-    )
+    """Find the times of `factor` × `factor` subpixels in each `wanted` pixel, or in all.
+
+    Also give the *ink*: the share of each subpixel that copies of a condensation set cover.
+    """
+    camera = escape.shot.camera
+    if wanted is None:
+        wanted = np.ones(camera.size[::-1], dtype=bool)
+    if camera.band:
+        # A 1D set is searched in one row.
+        wanted = np.atleast_2d(wanted.any(axis=0))
+    searched = backend.escape_times(escape, factor, wanted, progress)
     times = camera.finer(factor).spread(searched.astype(np.float32, copy=False))
-    if not shot.system.condensation:
+    if not escape.shot.system.condensation:
         return times, np.zeros(1)
     # A branch that lands in the condensation set never escapes, and such points are the set's copies.
-    copies = construction(
-        shot, min(int(escape.cap), MAX_LEVEL) if escape.counts else MAX_LEVEL, None, outlined=False
-    )
+    ink = _condensation_ink(job, backend, escape, factor)
+    return np.where(ink >= _INKED, np.float32(escape.cap), times), ink
+
+
+def _condensation_ink(job: Job, backend: Backend, escape: Escape, factor: int) -> Floats:
+    """Paint the copies of the condensation set, and give the share of each subpixel that they cover."""
+    shot = escape.shot
+    level = min(int(escape.cap), MAX_LEVEL) if escape.counts else MAX_LEVEL
+    copies = construction(shot, level, None, outlined=False)
+    # The kinds up to PART stand for parts of the attractor that are too small to split.
     lots = (pieces.take(np.flatnonzero(pieces.kinds > Kind.PART)) for pieces in backend.level_pieces(copies))
     marks = (marks for pieces in lots for marks in marks_of(copies, pieces))
-    tone = replace(job.tone(Exposure(1, 2)), flat=True)
-    ink = np.minimum(backend.paint(marks, camera.size, factor, np.zeros((len(shot.system), 3)), tone).ink, 1)
-    return np.where(ink >= 0.5, np.float32(escape.cap), times), ink
+    no_colors = np.zeros((len(shot.system), 3))
+    painted = backend.paint(marks, shot.camera.size, factor, no_colors, replace(job.tone(), flat=True))
+    return np.minimum(painted.ink, 1)
 
 
-def _meter(escape: AffineEscape | FormulaEscape, times: Floats, quietly: bool = False) -> tuple[float, ...]:
-    """The least time that shows, and the range of the usual ones."""
-    if not times.any() and not quietly:
+def _supersampled(job: Job, escape: Escape, shading: _Shading, density: Floats) -> Floats:
+    """Give the density of each subpixel: its pixel's, unless that pixel is rough and is searched again."""
+    factor = job.factor
+    tone = shading.tone
+    # Where on the palette the tone map puts each pixel.
+    levels = np.log1p(density / np.float32(tone.knee)) / np.float32(np.log1p(tone.span))
+    rough = _differs_from_a_neighbour(levels)
+
+    def progress(share: float) -> None:
+        # The first search counted as one part in `factor`.
+        job.progress((1 + (factor - 1) * share) / factor)
+
+    fine_times, _ = _search(job, job.backend, escape, factor, rough, progress)
+    fine_density = density.repeat(factor, axis=0).repeat(factor, axis=1)
+    searched = rough.repeat(factor, axis=0).repeat(factor, axis=1)
+    fine_density[searched] = shading.density_of(fine_times[searched])
+    return fine_density
+
+
+def _differs_from_a_neighbour(levels: Floats) -> NDArray[np.bool_]:
+    rough = np.zeros(levels.shape, dtype=bool)
+    steps_up = np.abs(np.diff(levels, axis=0)) > _VISIBLE_STEP
+    rough[1:] |= steps_up
+    rough[:-1] |= steps_up
+    steps_across = np.abs(np.diff(levels, axis=1)) > _VISIBLE_STEP
+    rough[:, 1:] |= steps_across
+    rough[:, :-1] |= steps_across
+    return rough
+
+
+def _explain(escape: Escape, times: Floats) -> None:
+    """Warn of a picture in which every pixel escapes at once, or none does."""
+    if not times.any():
         warn("the view is empty: every pixel escapes at once; move or widen the view, or enlarge --radius")
-    elif times.min() >= escape.cap and not quietly:
+    elif times.min() >= escape.cap:
         warn(
             "no pixel escapes: each has a branch that stays in the disc; widen the view, raise "
             "--iterations, or use --method chaos"
         )
-    inside = times[times > 0]
-    floor = float(inside.min()) if len(inside) == times.size else 1.0
-    low, high = np.quantile(inside[::7], [0.15, 0.9995]).tolist() if len(inside) else (0.0, 1.0)
-    return floor, min(low, (floor + high) / 2, high - 1), high
 
 
-def _shading(
-    job: Job, escape: AffineEscape | FormulaEscape, metering: tuple[float, ...]
-) -> tuple[Callable[[Floats], Floats], Tone]:
-    """Turns times into densities, so that the whole look applies to them."""
-    floor, low, high = metering
+def _meter(times: Floats) -> EscapeMetering:
+    """Find the least time that shows, and the range of the usual ones."""
+    in_disc = times[times > 0]
+    floor = 1.0
+    if len(in_disc) == times.size:
+        floor = float(in_disc.min())
+    low, high = 0.0, 1.0
+    if len(in_disc):
+        low, high = np.quantile(in_disc[::_METERING_STRIDE], _USUAL_QUANTILES).tolist()
+    # The range spans at least one step, and at least the upper half of what shows.
+    return EscapeMetering(floor, min(low, (floor + high) / 2, high - 1), high)
+
+
+def _shading(job: Job, escape: Escape, metering: EscapeMetering) -> _Shading:
     if isinstance(escape, FormulaEscape):
-        # Far from a Julia set the time creeps up, and near it, it soars. The logarithm evens that out.
-        return lambda times: np.maximum(times - np.float32(low), 0), job.tone(
-            Exposure((high - low) / 4, 1.3 * (high - low))
-        )
+        return _formula_shading(job, metering)
+    return _affine_shading(job, escape, metering)
 
-    # Here a time is already the logarithm of a nearness.
-    grain = 1 if escape.counts else max(job.point_size / job.factor / (OWN_SIZE / 2), 1)
+
+def _formula_shading(job: Job, metering: EscapeMetering) -> _Shading:
+    """Take the time itself as the density.
+
+    Far from a Julia set the time creeps up, and near it, it soars. The tone map's logarithm evens that out.
+    """
+
+    def density_of(times: Floats) -> Floats:
+        return np.asarray(np.maximum(times - np.float32(metering.low), 0))
+
+    span = metering.high - metering.low
+    return _Shading(density_of, job.tone(Exposure(_FORMULA_KNEE * span, _FORMULA_WHITE * span)))
+
+
+def _affine_shading(job: Job, escape: AffineEscape, metering: EscapeMetering) -> _Shading:
+    """Take the nearness to the attractor as the density. Under affine maps the time is its logarithm."""
+    # Lowering the cap thickens the finest lines, which is what a point size means here.
+    grain = 1 if escape.counts else job.grain
     cap = np.float32(escape.cap - np.log(grain))
-    depth = max(float(cap) - floor, 0.5)
-    glow = _GLOW if escape.counts else min(_GLOW, depth)
-    rate, least = np.float32(glow / depth if escape.counts else 1), np.float32(np.exp(-glow))
+    depth = max(float(cap) - metering.floor, _LEAST_DEPTH)
+    if escape.counts:
+        # Plain counts are stretched, so that all of them show.
+        glow = _GLOW
+        rate = np.float32(glow / depth)
+    else:
+        glow = min(_GLOW, depth)
+        rate = np.float32(1)
+    faintest = np.float32(np.exp(-glow))
 
-    def shade(times: Floats) -> Floats:
-        return np.asarray(
-            np.maximum(np.exp(np.minimum(times - cap, 0) * rate) - least, 0) / (1 - least) * (times > 0)
-        )
+    def density_of(times: Floats) -> Floats:
+        nearness = np.exp(np.minimum(times - cap, 0) * rate)
+        # Rescale it, so that the faintest that shows is 0 and the attractor is 1.
+        density = np.maximum(nearness - faintest, 0) / (1 - faintest)
+        return np.where(times > 0, density, np.float32(0))
 
-    return shade, job.tone(Exposure(1 / 12, 1.35))
+    return _Shading(density_of, job.tone(_AFFINE_EXPOSURE))
+
+
+def _widened_by_rounding(allowed: Floats, job: Job, escape: FormulaEscape, times: Floats) -> Floats:
+    """Add to each pixel's allowed difference what moving it by a float32's error does to its time.
+
+    Near a Julia set each step magnifies rounding.
+    """
+    shot = escape.shot
+    error_in_world = _FLOAT32_ERROR * (np.abs(escape.center).max() + escape.radius)
+    nudge = error_in_world / np.abs(escape.world_from_pixel[:, :, :2]).max()
+    for right, up in ((nudge, 0.0), (-nudge, 0.0), (0.0, nudge), (0.0, -nudge)):
+        nudged = escape_of(job.scene, replace(shot, camera=shot.camera.shifted(right, up)))
+        nudged_times, _ = _search(job, CPU, nudged)
+        allowed = allowed + np.abs(nudged_times - times)
+    return allowed

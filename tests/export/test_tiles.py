@@ -63,7 +63,9 @@ def test_numpy_tiles_too():
 
 def test_tiles_that_meter_themselves_show_seams(monkeypatch):
     survey = rendering.survey
-    monkeypatch.setattr(rendering, "survey", lambda recipe: Overview(budget=survey(recipe).budget))
+    monkeypatch.setattr(
+        rendering, "survey", lambda recipe: Overview(point_shares=survey(recipe).point_shares)
+    )
     whole, tiled = (gpuifs.render(load("fern"), (141, 109), samples=4e6, tile=tile) for tile in (None, 48))
     assert worst_line(whole.picture, tiled.picture) > 1
 

@@ -1,152 +1,106 @@
-"""One picture, from a quick draft to the one that `render` would give, in stages that each can be shown."""
+"""Takes one picture from a quick draft to the one that `render` would give.
 
-import functools
+The method does all the drawing. It is given up to three jobs, one after the other:
+
+1. The *draft* is as small as it must be to keep up with a drag.
+2. The *middle* picture has the full size, but few points and no supersampling.
+3. The job itself follows, and each of the method's own stages is shown.
+"""
+
 import math
 import time
-from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpuifs.camera.camera import Shot
-from gpuifs.expressions.exact import Floats, Pixels
-from gpuifs.film.exposure import Exposure, meter
-from gpuifs.geometry.construction import level_extent
-from gpuifs.methods import chaos, solid
 from gpuifs.methods.job import Job
+from gpuifs.methods.protocol import Drafting, DrawingMethod, Stage, Stages, last_stage
 from gpuifs.model.budget import SampleBudget, ignore_progress
-from gpuifs.model.scene import Scene
-from gpuifs.rendering import METHODS
-from gpuifs.sampling.choice import without_useless_pieces
 
-_DRAFT_SECONDS, _PASS_SECONDS = 0.035, 0.5
+DRAFT_PROGRESS = 0.0
+MIDDLE_PROGRESS = 0.05
+
+_DRAFT_SECONDS = 0.035
+"""What a draft should take, for about 30 frames a second."""
+_PACE_CHANGE_LIMITS = (0.7, 1.5)
+"""One draft's time changes the pace only by such a factor, since a single time may be a fluke."""
 _SHRINKS = (1, 1.5, 2, 3, 4, 6)
-_DRAFT_DENSITY = 8
-"""Points to a pixel of a draft, at least."""
-# Fitted on the presets. Pixels thicken a line, so its share of them understates how it fades; and the last
-# stage averages its subpixels in linear light, which leaves it brighter.
-_FADING, _LENIENCE = 1.9, 1.5
-_LEAST_PIXELS = {"glow": 60_000, "solid": 30_000, "escape": 15_000, "levels": 60_000}
-
-
-@dataclass(frozen=True)
-class Stage:
-    develop: Callable[[Scene], Pixels]
-    """Gives the picture in a scene's look, with row 0 at the bottom."""
-    shot: Shot
-    progress: float
-    """0 for the draft, and 1 for the last stage."""
-    points: int = 0
-    lasting: bool = False
-    """Whether `develop` serves for any look, and until the next stage is ready."""
-    is_solid: bool = False
+"""A draft is smaller by one of these factors if it can be, so that its size seldom changes."""
+_SHRINK_SLACK = 1.4
+"""A draft may have this many times the pixels that the pace allows, before it takes the next smaller size."""
+# A draft with few points gets few walkers, since warming them up would take most of its time.
+_FEW_POINTS = 1 << 22
+_FEW_WALKERS = 2048
 
 
 class Pace:
-    """How much of each kind of draft this device draws in one frame, in pixels."""
+    """Learns how many pixels of each method's drafts this device draws in one frame."""
 
     def __init__(self) -> None:
-        self._pixels = {kind: 2.0 * least for kind, least in _LEAST_PIXELS.items()}
+        self._learnt: dict[DrawingMethod, float] = {}
 
-    def draft(self, job: Job, kind: str) -> Job:
-        """Past the full size, what is left goes into more points."""
-        pixels, area = self._pixels[kind], job.size[0] * job.size[1]
-        shrink = next((n for n in _SHRINKS if area / n**2 <= 1.4 * pixels), math.ceil((area / pixels) ** 0.5))
-        size = (max(round(job.size[0] / shrink), 1), max(round(job.size[1] / shrink), 1))
-        samples = _DRAFT_DENSITY * int(pixels) * (4 if kind == "solid" else 1)
-        walkers = 2048 if samples < 1 << 22 else None
+    def draft(self, method: DrawingMethod, job: Job) -> Job:
+        """Make a job's draft. If the pace allows more than the full size, the rest goes into more points."""
+        pixels = self._pixels(method)
+        width, height = job.size
+        shrink = _shrink(width * height, pixels)
+        size = (max(round(width / shrink), 1), max(round(height / shrink), 1))
+        samples = method.drafting.points_per_pixel * int(pixels)
+        walkers = _FEW_WALKERS if samples < _FEW_POINTS else None
         return replace(
-            job, size=size, factor=1, budget=SampleBudget(samples, walkers=walkers), progress=ignore_progress
+            _coarsened(job, size, SampleBudget(samples, walkers=walkers)),
+            scene=method.draft_scene(job.scene),
+            # Nothing interrupts a draft, so one is shown however fast the scene changes.
+            progress=ignore_progress,
         )
 
-    def learn(self, job: Job, kind: str, seconds: float) -> None:
-        change = float(np.clip((_DRAFT_SECONDS / seconds) ** 0.5, 0.7, 1.5))
-        most = job.size[0] * job.size[1] * job.backend.samples_per_pixel / _DRAFT_DENSITY
-        self._pixels[kind] = max(min(self._pixels[kind] * change, most), _LEAST_PIXELS[kind])
+    def learn(self, method: DrawingMethod, job: Job, seconds: float) -> None:
+        """Move the pace toward the one that fills a frame, given how long the job's draft took."""
+        # The square root goes half of the way, which keeps the pace from swinging.
+        change = float(np.clip((_DRAFT_SECONDS / seconds) ** 0.5, *_PACE_CHANGE_LIMITS))
+        # At this pace a usual draft has all the points of a finished glow.
+        finished_points = job.size[0] * job.size[1] * job.backend.samples_per_pixel
+        most = finished_points / Drafting().points_per_pixel
+        pixels = min(self._pixels(method) * change, most)
+        self._learnt[method] = max(pixels, method.drafting.least_pixels)
+
+    def _pixels(self, method: DrawingMethod) -> float:
+        """Give the pace so far. The first guess is twice that of the slowest device."""
+        return self._learnt.get(method, 2.0 * method.drafting.least_pixels)
 
 
-def stages(job: Job, pace: Pace) -> Generator[Stage, None, None]:
-    """The draft ignores `job.progress`, so that it always ends, however fast the scene changes."""
-    kind = job.scene.method.name
-    if kind == "chaos":
-        kind = "solid" if job.scene.space == 3 and solid.is_solid(job.scene, job.shot()) else "glow"
-    draw: Callable[[Job], Iterator[Stage]] = _solid if kind == "solid" else _whole
-    if job.point_size and kind in ("glow", "solid"):
-        # Sized points are filtered from the finished sums, so they come in one go.
-        draw = _whole
-    elif kind == "glow":
-        draw = functools.partial(_glow, finest=job.size[0] * job.factor)
-    draft, start = pace.draft(job, kind), time.perf_counter()
-    for stage in draw(replace(draft, scene=job.scene.with_method(job.scene.method.name, labels=False))):
-        picture = stage.develop(job.scene)
-        pace.learn(job, kind, time.perf_counter() - start)
-    yield Stage(lambda _: picture, stage.shot, 0.0, stage.points, is_solid=stage.is_solid)
+def preview_stages(method: DrawingMethod, job: Job, pace: Pace) -> Stages:
+    """Give the draft, perhaps a middle picture, and then each stage in which the method draws the job."""
+    job = replace(job, is_watched=True)
+    draft = pace.draft(method, job)
+    start = time.perf_counter()
+    stage = _stopgap(method, draft, DRAFT_PROGRESS)
+    pace.learn(method, job, time.perf_counter() - start)
+    yield stage
 
     job = replace(job, quick=False)
-    if draft.size != job.size and job.factor > 1 and kind != "levels":
-        samples = _DRAFT_DENSITY * job.size[0] * job.size[1] * (3 if kind == "solid" else 1)
-        for stage in draw(replace(job, factor=1, budget=SampleBudget(samples))):
-            yield replace(stage, progress=0.05, lasting=False)
-    yield from draw(job)
+    points_per_pixel = method.drafting.middle_points_per_pixel
+    if points_per_pixel is not None and draft.size != job.size and job.factor > 1:
+        budget = SampleBudget(points_per_pixel * job.size[0] * job.size[1])
+        yield _stopgap(method, _coarsened(job, job.size, budget), MIDDLE_PROGRESS)
+
+    yield from method.stages(job)
 
 
-def _glow(job: Job, finest: int) -> Iterator[Stage]:
-    """Without a number of points, it goes on in ever longer passes. `finest` is the last stage's width."""
-    shot = without_useless_pieces(job.shot(), job.factor)
-    total = job.budget.samples or chaos.default_samples(job, shot)
-    samples, done = job.budget.samples or total // 12, 0
-    with job.backend.game(shot.finer(job.factor), chaos.plotted_colors(job, shot)) as game:
-
-        def develop(exposure: Exposure, cover: Floats | None, scene: Scene) -> Pixels:
-            tone = replace(job, scene=scene).tone(exposure)
-            picture, bare = game.picture(tone, job.factor), np.round(255 * tone.background).astype(np.float32)
-            return (
-                picture if cover is None else (bare + (picture - bare) * cover[:, :, None]).astype(np.uint8)
-            )
-
-        while done < total:
-            start = time.perf_counter()
-            histogram = game.play(
-                replace(job.budget, samples=samples, seed=(0, done), adds=done > 0), job.progress
-            )
-            done += samples
-            if done >= total and not job.budget.samples:
-                chaos.explain(job, shot, histogram)
-            samples = max(samples, int(samples * _PASS_SECONDS / (time.perf_counter() - start)), done // 2)
-            samples = samples if total - done > 1.3 * samples else total - done
-            coarseness = finest / shot.camera.size[0] / job.factor
-            cover = _cover(histogram.density > 0, coarseness) if coarseness > _LENIENCE else None
-            developed = functools.partial(develop, meter(histogram.density), cover)
-            yield Stage(developed, shot, done / total, histogram.points, lasting=True)
+def _stopgap(method: DrawingMethod, coarse_job: Job, progress: float) -> Stage:
+    """Draw a picture to show until a better one comes. Its samples are not kept."""
+    return replace(last_stage(method, coarse_job), progress=progress, redevelop=None)
 
 
-def _cover(lit: NDArray[np.bool_], coarseness: float) -> Floats:
-    """Thin sets fade as pixels shrink, so a draft would be too bright. This dims each pixel to match.
-
-    A set that lights a share s of the 3 × 3 pixels round it lights about that share of a pixel cut in 3 × 3.
-    """
-    padded = np.pad(lit.view(np.uint8), 1, mode="edge")
-    rows = padded[:-2] + padded[1:-1] + padded[2:]
-    shares = (np.arange(10, dtype=np.float32) / 9) ** (_FADING * math.log(coarseness / _LENIENCE, 3))
-    return np.asarray(shares[rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]])
+def _coarsened(job: Job, size: tuple[int, int], budget: SampleBudget) -> Job:
+    """Give the job at another size and budget, without supersampling."""
+    coarseness = job.size[0] * job.factor / size[0]
+    return replace(job, size=size, factor=1, budget=budget, coarseness=coarseness)
 
 
-def _solid(job: Job) -> Iterator[Stage]:
-    shot = job.shot()
-    fine = shot.finer(job.factor)
-    surface = solid.surface_of(job, fine)
-
-    def develop(scene: Scene) -> Pixels:
-        return job.backend.shade(
-            surface, solid.lighting_of(replace(job, scene=scene), fine, surface), job.factor
-        )
-
-    yield Stage(develop, shot, 1.0, surface.points, lasting=True, is_solid=True)
-
-
-def _whole(job: Job) -> Iterator[Stage]:
-    name = job.scene.method.name
-    shot = job.shot(subject=functools.partial(level_extent, job.scene) if name == "levels" else None)
-    drawn = METHODS[name].draw(job)
-    yield Stage(lambda _: drawn.picture, shot, 1.0, drawn.points)
+def _shrink(full_pixels: int, draft_pixels: float) -> float:
+    """Choose how many times shorter a draft's sides are than the picture's."""
+    for shrink in _SHRINKS:
+        if full_pixels / shrink**2 <= _SHRINK_SLACK * draft_pixels:
+            return shrink
+    return math.ceil(math.sqrt(full_pixels / draft_pixels))

@@ -1,5 +1,9 @@
-"""Levels: the images of a base shape under all words of one length."""
+"""Levels: the images of a base shape under all words of one length.
 
-from gpuifs.methods.levels.method import check, draw, drawing, survey
+Start with `method`. `panels` lays out one level, or a sheet of all levels up to it. `blocks` draws a level in
+3D, `labels` writes addresses on the pieces, and `vectors` draws the same panels as outlines.
+"""
 
-__all__ = ["check", "draw", "drawing", "survey"]
+from gpuifs.methods.levels.method import Levels
+
+METHOD = Levels()
