@@ -1,5 +1,6 @@
 """The commands, code and scenes that the manual shows all work, and its links lead somewhere."""
 
+import pkgutil
 import re
 import shlex
 from pathlib import Path
@@ -48,3 +49,13 @@ def test_links(page):
         path = page.parent / target if target else page
         assert path.exists()
         assert not anchor or f"#-{anchor}\n" in path.read_text().lower().replace(" ", "-")
+
+
+def test_the_architecture_page_names_what_is_there():
+    text = (ROOT / "docs/architecture.md").read_text()
+    functions = re.findall(r"`([a-z]+(?:\.\w+)+)`", text.partition("## Glossary")[0])
+    assert len(functions) > 15
+    for name in functions:
+        assert callable(pkgutil.resolve_name(f"gpuifs.{name}")), name
+    for path in re.findall(r"`((?:[a-z]+/)+[a-z_]+\.\w+)`", text):
+        assert (ROOT / path).exists() or (ROOT / "gpuifs" / path).exists(), path

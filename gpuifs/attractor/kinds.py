@@ -6,7 +6,7 @@ These are kinds of piece. The kinds of map are in `gpuifs.model.maps`, and no pi
 from enum import IntEnum
 
 
-class Kind(IntEnum):
+class PieceKind(IntEnum):
     """What a piece is an image of. Arrays hold these as integers.
 
     Their order matters: a kind up to `PART` is the attractor, and a later one is a figure or a cell of one.

@@ -38,7 +38,7 @@ _LEAST_SPAN = 24
 class Tone:
     """All that the tone map needs to turn a histogram into a picture.
 
-    A density's level is brightness · (log(1 + density/knee) / log(1 + span))^(1/gamma), cut off at 1.
+    A density's lightness is brightness · (log(1 + density/knee) / log(1 + span))^(1/gamma), cut off at 1.
     """
 
     knee: float
@@ -54,7 +54,7 @@ class Tone:
     highlight: Floats
     """The sRGB colour that the densest parts tend to when maps have their own colours."""
     flat: bool = False
-    """If set, the histogram holds the shares that ink covers, which are shown as they are, with no level."""
+    """If set, the histogram holds the shares that ink covers, which are shown as they are."""
     transparent: bool = False
     bits: int = 8
     """For each channel of the picture: 8 or 16."""

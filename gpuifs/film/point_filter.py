@@ -44,22 +44,22 @@ def reach_of(diameter: float) -> int:
     return 0
 
 
-def spread(sums: Floats, diameter: float) -> Floats:
+def spread(histogram: Floats, diameter: float) -> Floats:
     """Blur a histogram, so that each point is this wide and keeps its weight.
 
     Unlike a running sum this never subtracts, so the faintest value survives beside the brightest.
     """
     for shifts in _smears(diameter):
-        total = sums.copy()
+        total = histogram.copy()
         total_weight = 1.0
         for target, source, weight in shifts:
             if weight == 1:
-                total[target] += sums[source]
+                total[target] += histogram[source]
             else:
-                total[target] += np.float32(weight) * sums[source]
+                total[target] += np.float32(weight) * histogram[source]
             total_weight += weight
-        sums = total / np.float32(total_weight)
-    return sums
+        histogram = total / np.float32(total_weight)
+    return histogram
 
 
 def thickened(surface: Surface, diameter: float) -> Surface:

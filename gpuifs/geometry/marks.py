@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuifs.attractor import outline
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import Floats, Integers, Pixels
 from gpuifs.geometry.construction import Construction
@@ -40,7 +40,7 @@ _UPRIGHT_SEGMENT = simplices.SEGMENT[None, :, ::-1]
 """One stroke, from −½ to ½ along y."""
 
 
-class Pieces(NamedTuple):
+class LevelPieces(NamedTuple):
     """The pieces of a level that a descent has found, with one row of every array for each."""
 
     projections: Floats
@@ -54,9 +54,9 @@ class Pieces(NamedTuple):
     counts: Floats
     """How many coinciding pieces each stands for."""
 
-    def take(self, chosen: Integers) -> "Pieces":
+    def take(self, chosen: Integers) -> "LevelPieces":
         """Select pieces by their indices."""
-        return Pieces._make(column[chosen] for column in self)
+        return LevelPieces._make(column[chosen] for column in self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,11 +106,11 @@ def line_width(size: tuple[int, int], dimension: int = 1) -> float:
     return width
 
 
-def marks_of(construction: Construction, pieces: Pieces) -> Iterator[Marks]:
+def marks_of(construction: Construction, pieces: LevelPieces) -> Iterator[Marks]:
     """Yield the marks that draw these pieces, one kind of piece after another."""
     for kind in np.unique(pieces.kinds).tolist():
         group = pieces.take(np.flatnonzero(pieces.kinds == kind))
-        if kind <= Kind.PART:
+        if kind <= PieceKind.PART:
             yield from _specks(construction, group)
         else:
             yield from _copies(construction, figure_of(construction, kind), group)
@@ -118,9 +118,9 @@ def marks_of(construction: Construction, pieces: Pieces) -> Iterator[Marks]:
 
 def figure_of(construction: Construction, kind: int) -> Figure:
     """Give the figure that a piece of this kind is a copy of: the base, the condensation set or a cell."""
-    shape = construction.condensation if kind in (Kind.SET, Kind.SET_CELL) else construction.base
+    shape = construction.condensation if kind in (PieceKind.SET, PieceKind.SET_CELL) else construction.base
     assert shape is not None
-    if kind in (Kind.SET, Kind.BASE):
+    if kind in (PieceKind.SET, PieceKind.BASE):
         return shape
     return _standard_cell(shape)
 
@@ -151,7 +151,7 @@ def in_plane(construction: Construction, projections: Floats) -> Floats:
     return lifted
 
 
-def _copies(construction: Construction, shape: Figure, pieces: Pieces) -> Iterator[Marks]:
+def _copies(construction: Construction, shape: Figure, pieces: LevelPieces) -> Iterator[Marks]:
     """Yield the marks for copies of one figure: the large ones in full, and the small ones coarsely."""
     pieces = pieces._replace(projections=in_plane(construction, pieces.projections))
     figure_size = float(np.ptp(shape.points.astype(float), axis=0).max())
@@ -161,7 +161,7 @@ def _copies(construction: Construction, shape: Figure, pieces: Pieces) -> Iterat
             yield from _figure_marks(construction, version, pieces.take(np.flatnonzero(chosen)))
 
 
-def _figure_marks(construction: Construction, shape: Figure, pieces: Pieces) -> Iterator[Marks]:
+def _figure_marks(construction: Construction, shape: Figure, pieces: LevelPieces) -> Iterator[Marks]:
     """Yield a figure's cells, drawn through each piece: as strokes, or as triangles and their hairlines."""
     corners = shape.corners.astype(float)
     if corners.shape[2] == 1:
@@ -230,7 +230,7 @@ def _bars(intervals: Floats, filled: bool) -> Floats:
     return np.concatenate(rectangles)
 
 
-def _specks(construction: Construction, pieces: Pieces) -> Iterator[Marks]:
+def _specks(construction: Construction, pieces: LevelPieces) -> Iterator[Marks]:
     """Yield the marks for pieces below a pixel: the box round each one's descendants, as full as they are."""
     levels_left = construction.level - pieces.depths
     boxes = in_plane(construction, pieces.projections @ construction.boxes[levels_left])

@@ -24,7 +24,7 @@ from gpuifs.gpu.chaos.walkers import WalkerPool, walker_count
 from gpuifs.gpu.gl.device import Device, Resources, bind_textures, current_device, read_floats, read_integers
 from gpuifs.gpu.gl.shaders import Shader
 from gpuifs.model.budget import Progress, SampleBudget, ignore_progress
-from gpuifs.sampling.packets import JOB_POINTS, MAX_BATCH, MAX_TABLE
+from gpuifs.sampling.packets import MAX_BATCH, MAX_TABLE, PACKET_POINTS
 from gpuifs.sampling.visibility import Visibility, find_visibility
 
 # A flexible budget may grow by this factor, where a smooth surface needs more points. It bounds the time.
@@ -95,7 +95,7 @@ class _DepthPlotter:
         """Clear a corner of the engine's image, and plot about `samples` points there. Give their number."""
         self._engine.clear((0, 0, *size))
         batches = _batch_count(samples, largest_share=float(visibility.shares.max()))
-        pieces, packets, table_size = visibility.jobs(
+        pieces, packets, table_size = visibility.packets(
             self._lens, shrink, samples // batches, self._walkers.count, self._random
         )
         defines = space_defines(self._shot)
@@ -106,7 +106,7 @@ class _DepthPlotter:
                 for done in self._engine.plot(resources, packets, defines, **key_layout):
                     progress((batch + done) / batches)
         piece_counts = packets[:, 1]
-        return batches * JOB_POINTS * int(piece_counts.sum())
+        return batches * PACKET_POINTS * int(piece_counts.sum())
 
 
 def _final_samples(budget: SampleBudget, enough: int) -> int:

@@ -33,7 +33,7 @@ from gpuifs.film.exposure import Tone, map_colors
 from gpuifs.film.surface import Lighting, Surface
 from gpuifs.geometry.construction import Construction
 from gpuifs.geometry.escape import AffineEscape, FormulaEscape
-from gpuifs.geometry.marks import Marks, Painted, Pieces
+from gpuifs.geometry.marks import LevelPieces, Marks, Painted
 from gpuifs.gpu.gl.context import NoContext
 from gpuifs.gpu.gl.device import current_device
 from gpuifs.model.budget import Histogram, Progress, SampleBudget
@@ -51,7 +51,7 @@ class Game(Protocol):
     def play(self, budget: SampleBudget, progress: Progress = ...) -> Histogram:
         """Plot the budget's points: into an empty histogram, unless the budget adds to the last."""
 
-    def sums(self) -> Floats:
+    def channels(self) -> Floats:
         """Give the histogram's channels, along the last axis: the density, and then any colour."""
 
     def picture(self, tone: Tone, supersample: int) -> Pixels:
@@ -67,7 +67,7 @@ class Backend:
     """Sets up the chaos game of a shot, with each map's colour if colours are plotted."""
     escape_times: Callable[[AffineEscape | FormulaEscape, int, NDArray[np.bool_], Progress], Floats]
     """Searches so many subpixels along each side of the marked pixels."""
-    level_pieces: Callable[[Construction], Iterable[Pieces]]
+    level_pieces: Callable[[Construction], Iterable[LevelPieces]]
     """Finds a level's pieces, in lots."""
     paint: Callable[[Iterable[Marks], tuple[int, int], int, Floats, Tone], Painted]
     """Paints marks, given the picture's size, its supersampling, the maps' colours and the tone."""

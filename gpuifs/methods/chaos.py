@@ -192,7 +192,7 @@ def _developer(job: Job, game: Game, histogram: Histogram, crop: Crop) -> Callab
     tone_map: Callable[[Tone, int], Pixels] = game.picture
     density = histogram.density
     if reach_of(job.point_size):
-        channels = spread(game.sums().astype(np.float32, copy=False), job.point_size)
+        channels = spread(game.channels().astype(np.float32, copy=False), job.point_size)
         tone_map = functools.partial(job.backend.tone_map, channels)
         density = channels[:, :, 0]
 

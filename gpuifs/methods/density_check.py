@@ -111,7 +111,7 @@ def _log2_in_view(histogram: Histogram) -> float:
 
 def _tone_difference(job: Job, gpu: Game) -> int:
     """Develop the GPU's last run on both back ends, and give the largest difference."""
-    channels = gpu.sums()
+    channels = gpu.channels()
     tone = job.tone(meter(np.ascontiguousarray(channels[:, :, 0], dtype=np.float32)))
     return picture_difference(
         lambda factor: gpu.picture(tone, factor),

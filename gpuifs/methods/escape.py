@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.errors import warn
 from gpuifs.expressions.exact import Floats
 from gpuifs.film.exposure import Exposure, Tone
@@ -167,7 +167,9 @@ def _condensation_ink(job: Job, backend: Backend, escape: Escape, factor: int) -
     level = min(int(escape.cap), MAX_LEVEL) if escape.counts else MAX_LEVEL
     copies = construction(shot, level, None, outlined=False)
     # The kinds up to PART stand for parts of the attractor that are too small to split.
-    lots = (pieces.take(np.flatnonzero(pieces.kinds > Kind.PART)) for pieces in backend.level_pieces(copies))
+    lots = (
+        pieces.take(np.flatnonzero(pieces.kinds > PieceKind.PART)) for pieces in backend.level_pieces(copies)
+    )
     marks = (marks for pieces in lots for marks in marks_of(copies, pieces))
     no_colors = np.zeros((len(shot.system), 3))
     painted = backend.paint(marks, shot.camera.size, factor, no_colors, replace(job.tone(), flat=True))

@@ -93,7 +93,7 @@ class Look:
         metadata=declare(
             Kind.NUMBER,
             "B",
-            "Multiplies the level after the logarithm. Default: {default}.",
+            "Multiplies the lightness after the logarithm. Default: {default}.",
             limits=(0.01, 100),
             control=Control("Brightness", "Multiplies the whole picture", slider=(0.3, 2)),
             always_written=True,

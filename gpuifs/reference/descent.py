@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.attractor.words import norms
 from gpuifs.camera.camera import Camera
 from gpuifs.errors import InputError
@@ -88,7 +88,7 @@ def whole_pieces(roots: ExactArray) -> Pieces:
     return Pieces(
         projections=roots,
         log2_weights=np.full(count, -np.log2(count)),
-        kinds=np.full(count, Kind.PART),
+        kinds=np.full(count, PieceKind.PART),
         depths=np.zeros(count, dtype=int),
         addresses=np.full((count, 1), -1, dtype=np.int16),
     )
@@ -96,13 +96,13 @@ def whole_pieces(roots: ExactArray) -> Pieces:
 
 def attractor_split(maps: ExactArray, probabilities: Floats, restart: int | None = None) -> Split:
     """Say how the attractor splits: into a copy of itself for each map, or of the set for the restart."""
-    kinds = np.full(len(maps), Kind.PART)
+    kinds = np.full(len(maps), PieceKind.PART)
     if restart is not None:
-        kinds[restart] = Kind.SET
+        kinds[restart] = PieceKind.SET
     return Split(maps, probabilities, kinds)
 
 
-def figure_splits(figure: Figure | None, kind: Kind, cell_kind: Kind) -> dict[Kind, Split]:
+def figure_splits(figure: Figure | None, kind: PieceKind, cell_kind: PieceKind) -> dict[PieceKind, Split]:
     """Say how a figure splits into its cells, and a cell into cells of half its size."""
     if figure is None:
         return {}
@@ -117,7 +117,7 @@ def figure_splits(figure: Figure | None, kind: Kind, cell_kind: Kind) -> dict[Ki
 
 def descend(
     roots: ExactArray,
-    splits: Mapping[Kind, Split],
+    splits: Mapping[PieceKind, Split],
     *,
     radius: float,
     camera: Camera,
@@ -129,7 +129,7 @@ def descend(
 
     `too_large` gets the pieces and their reach, and marks those to split. It may change their kinds first.
     """
-    negligible_bits = _negligible_bits(splits[Kind.PART], camera)
+    negligible_bits = _negligible_bits(splits[PieceKind.PART], camera)
     pieces = whole_pieces(exact.rounded(roots, camera.bits))
     splits = {
         kind: split._replace(maps=exact.rounded(split.maps, camera.bits)) for kind, split in splits.items()
@@ -174,7 +174,7 @@ def _in_view(
     projections: Floats, kinds: Integers, radius: float, camera: Camera
 ) -> tuple[NDArray[np.bool_], Floats]:
     """Mark the pieces whose box meets the view, and give every piece's reach along x and y."""
-    is_cell = (kinds == Kind.SET_CELL) | (kinds == Kind.BASE_CELL)
+    is_cell = (kinds == PieceKind.SET_CELL) | (kinds == PieceKind.BASE_CELL)
     radii = np.where(is_cell, _CELL_RADIUS, radius)
     middles, reach = screen_boxes(projections, radii[:, None], camera)
     half_view = np.array(camera.grid) / 2
@@ -200,7 +200,7 @@ def _roulette(
 
 
 def _next_level(
-    pieces: Pieces, finished: NDArray[np.bool_], parents: NDArray[np.bool_], splits: Mapping[Kind, Split]
+    pieces: Pieces, finished: NDArray[np.bool_], parents: NDArray[np.bool_], splits: Mapping[PieceKind, Split]
 ) -> Pieces:
     """Give the finished pieces, and then the children of the parents."""
     if pieces.depths.max() + 1 >= pieces.addresses.shape[1]:
@@ -212,13 +212,13 @@ def _next_level(
     return Pieces._make(np.concatenate(columns) for columns in zip(*groups, strict=True))
 
 
-def _children(parents: Pieces, kind: Kind, split: Split) -> Pieces:
+def _children(parents: Pieces, kind: PieceKind, split: Split) -> Pieces:
     """Split pieces of one kind. Only a split of the attractor adds a digit to the address."""
     pairs = np.arange(len(parents.kinds) * len(split.maps))
     parent_indices, map_indices = np.divmod(pairs, len(split.maps))
     inherited = parents.take(parent_indices)
     depths = inherited.depths
-    if kind == Kind.PART:
+    if kind == PieceKind.PART:
         inherited.addresses[pairs, depths] = map_indices
         depths = depths + 1
     return Pieces(

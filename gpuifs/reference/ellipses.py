@@ -17,7 +17,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.errors import warn
 from gpuifs.expressions.exact import Floats
 from gpuifs.geometry.escape import BLUR, SINGULAR, THIN_EXTRA, AffineEscape, plane_pieces, start_times
@@ -120,7 +120,7 @@ def _start_pieces(escape: AffineEscape) -> Pieces:
 
     pieces, is_sample = descend(
         escape.roots,
-        {Kind.PART: attractor_split(escape.letters, np.ones(len(escape.letters)))},
+        {PieceKind.PART: attractor_split(escape.letters, np.ones(len(escape.letters)))},
         radius=1.0,
         camera=escape.shot.camera,
         too_large=too_large,

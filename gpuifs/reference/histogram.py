@@ -16,7 +16,7 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.camera.camera import Camera, Shot
 from gpuifs.expressions.exact import Floats, Integers, Pixels
 from gpuifs.film.exposure import Tone
@@ -90,7 +90,7 @@ class ReferenceGame:
             share_in_view=hits[0].sum() / budget.samples,
         )
 
-    def sums(self) -> Floats:
+    def channels(self) -> Floats:
         """Give the histogram's channels: the density and, with colours, linear colour times density."""
         return self._sums
 
@@ -158,8 +158,8 @@ class ReferenceGame:
     def _descend(self, points: Floats, random: np.random.Generator) -> tuple[Pieces, bool]:
         """Split the attractor down to the view. Give the pieces, and whether they are only a sample."""
         maps = self._walk.maps
-        splits = {Kind.PART: attractor_split(self._walk.exact_maps, maps.probabilities, maps.restart)}
-        splits |= figure_splits(maps.condensation, Kind.SET, Kind.SET_CELL)
+        splits = {PieceKind.PART: attractor_split(self._walk.exact_maps, maps.probabilities, maps.restart)}
+        splits |= figure_splits(maps.condensation, PieceKind.SET, PieceKind.SET_CELL)
         # If the walkers reach beyond the analysis's ball, they are the ones to believe.
         radius = max(self._shot.attractor.radius, _WALKER_MARGIN * float(np.abs(points).max()))
         return descend(
@@ -187,7 +187,7 @@ class ReferenceGame:
     def _color_digits(self, pieces: Pieces, points: Floats) -> Integers:
         """Give the digit that colours each piece, or −1 where the walker's last map does."""
         # Walkers say nothing of where a piece of the condensation set lies, so it counts as shown.
-        shown = shown_pieces(pieces.projections, points, self._camera) | (pieces.kinds != Kind.PART)
+        shown = shown_pieces(pieces.projections, points, self._camera) | (pieces.kinds != PieceKind.PART)
         return pieces.digits(shown, self._shot.color_position)
 
 
@@ -220,14 +220,16 @@ def _with_condensation_points(
     condensation: Figure, kinds: Integers, points: Floats, random: np.random.Generator
 ) -> Floats:
     """Replace each walker whose piece is a copy of the condensation set, or of a cell, by a point of that."""
-    if (kinds == Kind.PART).all():
+    if (kinds == PieceKind.PART).all():
         return points
     space, count = points.shape
     corners = condensation.corners.astype(float)
     cell = simplices.TRIANGLE if corners.shape[1] == 3 else simplices.SEGMENT
     of_set = game.uniform_points(corners, condensation.shares, count, random)
     of_cell = game.uniform_points(cell[None, :, :space], np.ones(1), count, random)
-    return np.select([kinds == Kind.PART, kinds == Kind.SET], [points, np.array(of_set)], np.array(of_cell))
+    return np.select(
+        [kinds == PieceKind.PART, kinds == PieceKind.SET], [points, np.array(of_set)], np.array(of_cell)
+    )
 
 
 def _add_colors(channels: Floats, subpixels: Integers, colors: Floats, weight: float) -> None:

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.camera.camera import Shot
 from gpuifs.errors import warn
 from gpuifs.expressions.exact import Floats, Integers
@@ -27,7 +27,7 @@ _LARGEST_ENTRY = 1e9
 """A matrix is cut off here before it is measured, since in a deep zoom its entries overflow a float."""
 
 
-def level_pieces(construction: Construction) -> Iterator[marks.Pieces]:
+def level_pieces(construction: Construction) -> Iterator[marks.LevelPieces]:
     """Yield the level's pieces in view. The GPU's come in several lots, and these all in one."""
     shot = construction.shot
     pieces, is_sample = descend(
@@ -44,8 +44,8 @@ def level_pieces(construction: Construction) -> Iterator[marks.Pieces]:
             f"numpy draws at most {_MAX_PIECES:,} pieces, so some were left out; lower the level or the size"
         )
     if construction.base is None:
-        pieces = pieces.take(pieces.kinds != Kind.BASE)
-    yield marks.Pieces(
+        pieces = pieces.take(pieces.kinds != PieceKind.BASE)
+    yield marks.LevelPieces(
         projections=pieces.projections,
         kinds=pieces.kinds,
         depths=pieces.depths,
@@ -55,22 +55,22 @@ def level_pieces(construction: Construction) -> Iterator[marks.Pieces]:
     )
 
 
-def _splits(construction: Construction) -> dict[Kind, Split]:
+def _splits(construction: Construction) -> dict[PieceKind, Split]:
     """Say how each kind of piece splits. A child keeps its parent's whole weight, so weights are counts."""
     shot = construction.shot
     letters = shot.attractor.unit_letters(shot.system)
-    splits = {Kind.PART: attractor_split(letters, np.ones(len(letters)), shot.system.restart)}
-    splits |= figure_splits(construction.condensation, Kind.SET, Kind.SET_CELL)
+    splits = {PieceKind.PART: attractor_split(letters, np.ones(len(letters)), shot.system.restart)}
+    splits |= figure_splits(construction.condensation, PieceKind.SET, PieceKind.SET_CELL)
     if not shot.camera.lens:
-        splits |= figure_splits(construction.base, Kind.BASE, Kind.BASE_CELL)
+        splits |= figure_splits(construction.base, PieceKind.BASE, PieceKind.BASE_CELL)
     return {kind: split._replace(probabilities=np.ones(len(split.maps))) for kind, split in splits.items()}
 
 
 def _too_large(construction: Construction, pieces: Pieces, reach: Floats) -> NDArray[np.bool_]:
     """Turn the pieces at the last level into copies of the base, and mark those that must be split."""
-    is_last = (pieces.kinds == Kind.PART) & (pieces.depths >= construction.level)
-    pieces.kinds[is_last] = Kind.BASE
-    is_part = pieces.kinds == Kind.PART
+    is_last = (pieces.kinds == PieceKind.PART) & (pieces.depths >= construction.level)
+    pieces.kinds[is_last] = PieceKind.BASE
+    is_part = pieces.kinds == PieceKind.PART
     matrices = np.clip(pieces.projections[:, :, :-1].astype(float), -_LARGEST_ENTRY, _LARGEST_ENTRY)
     long_axes = np.linalg.norm(matrices, ord=2, axis=(1, 2))
 
@@ -81,7 +81,7 @@ def _too_large(construction: Construction, pieces: Pieces, reach: Floats) -> NDA
         return np.asarray(is_part & (long_axes >= construction.stop_size * lens.pixel_size(fronts)))
     is_large = np.where(is_part, long_axes >= construction.stop_size, reach > _LARGEST_FIGURE)
     if construction.base is None:
-        is_large &= pieces.kinds != Kind.BASE
+        is_large &= pieces.kinds != PieceKind.BASE
     return is_large
 
 

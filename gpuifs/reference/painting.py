@@ -48,11 +48,11 @@ def paint(
     inks[:-1, 0] = 1
     inks[:-1, 1:] = colors
     channels = [_subpixel_means(channel[digits].reshape(height, width)) for channel in inks.T]
-    sums = np.stack(channels, axis=2)
+    histogram = np.stack(channels, axis=2)
     return Painted(
         area=_subpixel_means(np.minimum(area, 1).reshape(height, width)),
-        ink=sums[:, :, 0],
-        picture=tone_map(sums, tone, factor),
+        ink=histogram[:, :, 0],
+        picture=tone_map(histogram, tone, factor),
     )
 
 

@@ -6,7 +6,7 @@ points by its size on screen and not by its weight. Unlike the GPU, this plots h
 
 import numpy as np
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.camera.camera import Camera, Shot
 from gpuifs.expressions.exact import ExactArray, Floats, Integers
 from gpuifs.film.surface import Surface, covering, depth_scale, empty_surface
@@ -104,7 +104,7 @@ def _pieces_in_view(shot: Shot, letters: ExactArray, maps: game.Maps, random: np
     half_view = max(shot.camera.size) / 2
     pieces, _ = descend(
         shot.roots,
-        {Kind.PART: attractor_split(letters, weights)},
+        {PieceKind.PART: attractor_split(letters, weights)},
         radius=shot.attractor.radius,
         camera=shot.camera,
         too_large=lambda _, reach: reach > half_view,

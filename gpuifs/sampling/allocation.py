@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.attractor.analysis import Attractor
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.camera.camera import Box, Shot
 from gpuifs.expressions.exact import Floats, Integers
 from gpuifs.sampling.choice import has_near_isometry, pieces_stay_large
@@ -71,11 +71,6 @@ class Layer:
     box: Box
     """No hit falls outside these pixels."""
 
-    @property
-    def jobs(self) -> range:
-        """The name by which `gpu` still reads `packets`."""
-        return self.packets
-
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
@@ -92,11 +87,6 @@ class Allocation:
     """How many points are plotted."""
     points_in_view: float
     """A rough estimate of how many of them fall in the view."""
-
-    @property
-    def jobs(self) -> NDArray[np.uint32]:
-        """The name by which `gpu` still reads `packets`."""
-        return self.packets
 
 
 class _Portions(NamedTuple):
@@ -163,7 +153,7 @@ def _portions(plan: Plan, shot: Shot, samples: int, random: np.random.Generator)
     if shot.camera.lens:
         layer_keys += _bands(weights / counts, counts)
     # The table has a section of points for the attractor, and two more for a condensation set and its cells.
-    sections = np.maximum(plan.kinds[kept] - Kind.PART, 0)
+    sections = np.maximum(plan.kinds[kept] - PieceKind.PART, 0)
 
     order = np.lexsort((counts, sections, layer_keys))
     return _Portions(

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.errors import InputError, warn
 from gpuifs.expressions.exact import Floats, Integers
 from gpuifs.geometry.escape import AffineEscape
@@ -76,7 +76,7 @@ def _root_frontier(escape: AffineEscape) -> Frontier:
     camera = escape.shot.camera
     count = len(escape.letters)
     letters = map_alphabet(escape.letters, list(range(count)), np.full(count, 1 / count), restart=None)
-    rules = Rules({Kind.WHOLE: letters, Kind.PART: letters}, radius=1.0, bits=camera.bits)
+    rules = Rules({PieceKind.WHOLE: letters, PieceKind.PART: letters}, radius=1.0, bits=camera.bits)
     frontier = Frontier(escape.roots, rules, camera, np.random.default_rng(0))
     frontier.lineage = None
     return frontier

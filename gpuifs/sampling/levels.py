@@ -17,11 +17,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.errors import InputError, warn
 from gpuifs.expressions.exact import Floats, Integers
 from gpuifs.geometry.construction import Construction
-from gpuifs.geometry.marks import Pieces
+from gpuifs.geometry.marks import LevelPieces
 from gpuifs.sampling.pieces.frontier import Frontier
 from gpuifs.sampling.pieces.planner import MAX_STEPS
 from gpuifs.sampling.pieces.rules import Rules, figure_alphabets, map_alphabet
@@ -70,7 +70,7 @@ class LevelDescent:
         self._coarsest_grain = 0.0
         self._approach()
 
-    def named_pieces(self) -> tuple[Pieces, list[tuple[int, ...]]] | None:
+    def named_pieces(self) -> tuple[LevelPieces, list[tuple[int, ...]]] | None:
         """Give all the pieces with their addresses, or None if there are too many to keep those."""
         frontier = self._frontier
         unfinished = self._settle(frontier)
@@ -78,7 +78,7 @@ class LevelDescent:
             return None
         return _as_pieces(frontier, self._color_digits()), frontier.lineage.spell(frontier.nodes)
 
-    def pieces(self) -> Iterator[Pieces]:
+    def pieces(self) -> Iterator[LevelPieces]:
         """Yield the finished pieces in lots of bounded size. Warns at the end if leaving some out shows."""
         frontier = copy.copy(self._frontier)
         # Without a lineage, children inherit their parent's entry in `nodes`, so it can carry the colour.
@@ -131,7 +131,7 @@ class LevelDescent:
                 return
         raise InputError(f"this view takes more than {MAX_STEPS:,} steps to reach; widen it")
 
-    def _finish(self, frontier: Frontier) -> Iterator[Pieces]:
+    def _finish(self, frontier: Frontier) -> Iterator[LevelPieces]:
         """Split a frontier to the end, and yield its pieces as they are finished."""
         while len(frontier):
             unfinished = self._settle(frontier)
@@ -153,14 +153,14 @@ class LevelDescent:
     def _settle(self, frontier: Frontier) -> Integers:
         """Turn the pieces at the last level into copies of the base, and give those that are unfinished."""
         construction = self._construction
-        is_at_last_level = (frontier.kinds <= Kind.PART) & (frontier.depths >= construction.level)
-        frontier.kinds = np.where(is_at_last_level, Kind.BASE, frontier.kinds)
+        is_at_last_level = (frontier.kinds <= PieceKind.PART) & (frontier.depths >= construction.level)
+        frontier.kinds = np.where(is_at_last_level, PieceKind.BASE, frontier.kinds)
         if construction.base is None and is_at_last_level.any():
             frontier.keep(np.flatnonzero(~is_at_last_level))
 
         # A solid figure is drawn whole, however large.
         figure_limits = _LARGEST_FIGURE / self._rules.radii[frontier.kinds] if self._is_flat else np.inf
-        is_figure = frontier.kinds > Kind.PART
+        is_figure = frontier.kinds > PieceKind.PART
         limits = np.where(is_figure, figure_limits, construction.stop_size)
         return np.flatnonzero(frontier.long_axes >= limits)
 
@@ -200,18 +200,18 @@ def _level_rules(construction: Construction, is_flat: bool) -> Rules:
     system = shot.system
     indices = list(range(len(system)))
     letters = map_alphabet(shot.attractor.unit_letters(system), indices, np.ones(len(system)), system.restart)
-    alphabets = {Kind.WHOLE: letters, Kind.PART: letters}
-    alphabets |= figure_alphabets(construction.condensation, Kind.SET, Kind.SET_CELL)
+    alphabets = {PieceKind.WHOLE: letters, PieceKind.PART: letters}
+    alphabets |= figure_alphabets(construction.condensation, PieceKind.SET, PieceKind.SET_CELL)
     if is_flat:
-        alphabets |= figure_alphabets(construction.base, Kind.BASE, Kind.BASE_CELL)
+        alphabets |= figure_alphabets(construction.base, PieceKind.BASE, PieceKind.BASE_CELL)
     rules = Rules(alphabets, construction.radius, shot.camera.bits)
     # A weight here counts coinciding pieces, so a split leaves it as it is.
     rules.log2_probabilities[:] = 0
     return rules
 
 
-def _as_pieces(frontier: Frontier, digits: Integers) -> Pieces:
-    return Pieces(
+def _as_pieces(frontier: Frontier, digits: Integers) -> LevelPieces:
+    return LevelPieces(
         projections=frontier.projections,
         kinds=frontier.kinds,
         depths=frontier.depths,

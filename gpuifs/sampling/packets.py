@@ -26,9 +26,6 @@ MAX_TABLE = 1 << 20
 MAX_BATCH = 1 << 28
 """The most points in a batch. Even if each hit's weight is rounded up, no 32-bit counter then wraps."""
 
-JOB_POINTS = PACKET_POINTS
-"""The name by which `gpu` still imports PACKET_POINTS."""
-
 # The shaders' numbers are clipped to this, so that their products stay finite in float32.
 _HUGE = 2.0**60
 # A point is nudged by this many pixels, and by a float32's rounding of the piece's size.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.camera.camera import Shot
 from gpuifs.expressions.exact import Floats, Integers
 from gpuifs.sampling.pieces.alphabet import measure_rules
@@ -55,7 +55,7 @@ def piece_under(shot: Shot, x: float, y: float) -> Pointed | None:
     # The attractor may fill little of its ball, so a copy of it must have a probe in the window.
     probes = shot.attractor.cloud[:_PROBES]
     has_probe = share_in_view(frontier.screen, frontier.projections, probes) > 0
-    is_there = has_probe | (frontier.kinds != Kind.PART)
+    is_there = has_probe | (frontier.kinds != PieceKind.PART)
     found = np.flatnonzero(is_there & (frontier.long_axes <= _WINDOW))
     if not len(found):
         return None

@@ -117,9 +117,6 @@ class Visibility:
         packets = packets_of(counts[order], zeros, zeros, table_size, random)
         return piece_table(rows, self.labels[order]), packets, table_size
 
-    jobs = packets
-    """The name by which `gpu` still calls `packets`."""
-
 
 Survey = Callable[[Visibility, int, int], Integers]
 """Draws pieces in a picture shrunk by a factor, with a number of points, and gives the labels that show."""

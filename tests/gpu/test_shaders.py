@@ -24,7 +24,7 @@ GENERATED = formula_source([formula.forward for formula in system_of(gpuifs.Scen
 def variants(name):
     """Each switch on and off, but for the combinations that no scene can ask for."""
     text = shader_source(Shader(name), {})
-    switches = sorted(set(re.findall(r"#if(?:n?def)? ([A-Z]\w+)", text)))
+    switches = sorted(set(re.findall(r"#if(?:n?def)? ([A-Z]\w+)", text)) - {"BRANCHES"})
     switches = [switch for switch in switches if switch != "SOLID" or not name.startswith("chaos/plain")]
     for chosen in itertools.product((False, True), repeat=len(switches)):
         on = set(itertools.compress(switches, chosen))

@@ -68,7 +68,7 @@ def test_the_tone_map_gives_equal_steps_to_equal_ratios():
     density = 2 * np.array([0, 3, 15, 63, 255, 1e6])
     red_to_blue = np.array([[1, 0, 0], [0, 0, 1]])
     levels = np.array([0, 0.25, 0.5, 0.75, 1, 1])
-    ink, opacity = log_tone_map(density, knee=2, span=255, ramp=red_to_blue, opaque_level=0.5)
+    ink, opacity = log_tone_map(density, knee=2, span=255, ramp=red_to_blue, opaque_from=0.5)
     assert ink == pytest.approx(np.column_stack([1 - levels, 0 * levels, levels]))
     assert opacity[:, 0] == pytest.approx([0, 0.75, 1, 1, 1, 1])
 

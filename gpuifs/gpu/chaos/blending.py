@@ -20,7 +20,7 @@ from gpuifs.camera.camera import Box
 from gpuifs.gpu.chaos.engine import PLOT_UNITS, WALKER, WalkerRange, random_key
 from gpuifs.gpu.gl.device import Device, Resources, set_uniforms
 from gpuifs.gpu.gl.shaders import Defines, Shader, define
-from gpuifs.sampling.packets import JOB_POINTS
+from gpuifs.sampling.packets import PACKET_POINTS
 
 POINTS_PER_FOLD = 1 << 20
 """The most points that are blended before the counts move to the histogram.
@@ -140,7 +140,7 @@ class BlendingEngine:
             **PLOT_UNITS,
             "stretches": _STRETCHES_UNIT,
             # A packet repeats the points of a short run. Here each is drawn once, with more weight.
-            "repeats": JOB_POINTS / length,
+            "repeats": PACKET_POINTS / length,
             "dither_key": random_key(self.random)[0],
         }
         with Resources(self._device) as resources:
@@ -196,5 +196,5 @@ def _stretches(packets: NDArray[np.uint32]) -> tuple[NDArray[np.uint32], NDArray
     place = np.arange(len(packet)) - first_stretches[packet]
 
     stretches = np.column_stack([first_pieces[packet] + place, first_entries[packet]])
-    lengths = np.minimum(run_masks + 1, JOB_POINTS)
+    lengths = np.minimum(run_masks + 1, PACKET_POINTS)
     return stretches.astype(np.uint32), lengths[packet]

@@ -74,7 +74,7 @@ class GpuGame:
             unsteadiness=report.unsteadiness,
         )
 
-    def sums(self) -> Floats:
+    def channels(self) -> Floats:
         """Read every channel of the histogram: the density and, if it has colours, each of them times it."""
         return self._histogram.read(self._histogram.texture.components)
 

@@ -69,7 +69,7 @@ class StrataSampler:
     def _plot_batch(self, resources: Resources, batch: Batch, progress: Progress) -> None:
         """Plot a batch layer by layer, and fold each into the histogram."""
         histogram = self._histogram
-        packets = batch.allocation.jobs
+        packets = batch.allocation.packets
         # Each plan's mass is itself an estimate. Batches add up in one unit, or the sum is biased.
         if histogram.log2_unit is None:
             histogram.log2_unit = batch.log2_mass
@@ -77,7 +77,7 @@ class StrataSampler:
         batch_density = batch.samples * 2**log2_gain
 
         for layer in batch.allocation.layers:
-            first, stop = layer.jobs.start, layer.jobs.stop
+            first, stop = layer.packets.start, layer.packets.stop
             for share_of_layer in histogram.engine.plot(resources, packets[first:stop], self._defines):
                 if share_of_layer == 1 or histogram.engine.is_full:
                     histogram.fold(layer.box, batch_density * layer.share_per_count, layer.digit)

@@ -23,7 +23,7 @@ from gpuifs.camera.camera import Box
 from gpuifs.errors import InputError, RenderError
 from gpuifs.gpu.gl.context import COMPUTE_VERSION, NoContext, detach_from_thread, is_software, open_context
 from gpuifs.gpu.gl.shaders import Shader, shader_source
-from gpuifs.sampling.packets import JOB_POINTS
+from gpuifs.sampling.packets import PACKET_POINTS
 
 GROUP_SIZE = 64
 """The threads in a work group of a compute shader."""
@@ -34,7 +34,7 @@ ROW_LENGTH = 1024
 SHADER_CONSTANTS = {
     "GROUP_SIZE": GROUP_SIZE,
     "GUIDE_BITS": GUIDE_BITS,
-    "PACKET_POINTS": JOB_POINTS,
+    "PACKET_POINTS": PACKET_POINTS,
     "ROW_LENGTH": ROW_LENGTH,
 }
 """These are defined in every shader."""

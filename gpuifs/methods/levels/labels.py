@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.camera.camera import Camera
 from gpuifs.color.spaces import is_light, srgb_from_linear
 from gpuifs.errors import warn
@@ -64,9 +64,9 @@ def _panel_labels(panel: Panel, sheet: Sheet) -> tuple[list[Label], bool]:
     for index, address in enumerate(addresses):
         kind = int(pieces.kinds[index])
         text = separator.join(str(letter + 1) for letter in address if letter != system.restart)
-        if kind not in (Kind.BASE, Kind.SET) or not text:
+        if kind not in (PieceKind.BASE, PieceKind.SET) or not text:
             # The kinds up to PART stand for many pieces that are too small to tell apart.
-            all_fit &= kind > Kind.PART
+            all_fit &= kind > PieceKind.PART
             continue
         figure = figure_of(level, kind)
         projection = in_plane(level, pieces.projections[index : index + 1])[0]

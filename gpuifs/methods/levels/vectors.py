@@ -11,7 +11,7 @@ from gpuifs.expressions.exact import ExactArray, Floats
 from gpuifs.formats.images import svg
 from gpuifs.formats.images.lettering import Label
 from gpuifs.geometry.construction import Construction
-from gpuifs.geometry.marks import Pieces, figure_of, in_plane, line_width
+from gpuifs.geometry.marks import LevelPieces, figure_of, in_plane, line_width
 from gpuifs.methods.levels.panels import Sheet
 from gpuifs.model.figure import Figure
 from gpuifs.sampling.levels import LevelDescent
@@ -41,7 +41,7 @@ def drawing_of(size: tuple[int, int], sheet: Sheet, labels: list[Label]) -> svg.
     return svg.Drawing(size, background, panels, labels)
 
 
-def _alike_pieces(level: Construction, colors: Floats) -> Iterator[tuple[Figure, Pieces, Floats]]:
+def _alike_pieces(level: Construction, colors: Floats) -> Iterator[tuple[Figure, LevelPieces, Floats]]:
     """Sort a level's pieces into lots that share a figure and a colour, and give the colour in sRGB."""
     for pieces in LevelDescent(level, most=MAX_SVG_POINTS // 2).pieces():
         for kind, letter in np.unique(np.column_stack([pieces.kinds, pieces.digits]), axis=0).tolist():
@@ -49,7 +49,7 @@ def _alike_pieces(level: Construction, colors: Floats) -> Iterator[tuple[Figure,
             yield figure_of(level, kind), alike, srgb_from_linear(colors[letter])
 
 
-def _groups(level: Construction, figure: Figure, pieces: Pieces, color: Floats) -> list[svg.Group]:
+def _groups(level: Construction, figure: Figure, pieces: LevelPieces, color: Floats) -> list[svg.Group]:
     """Place a figure under each of the pieces: as strokes, or filled if it has an inside."""
     projections = in_plane(level, pieces.projections)
     if not figure.rings:

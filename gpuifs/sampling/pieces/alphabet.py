@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.attractor.words import constant_at, shrinking_words
 from gpuifs.camera.camera import Shot
 from gpuifs.expressions import exact
@@ -55,17 +55,17 @@ def measure_rules(shot: Shot) -> Rules:
         maps = map_alphabet(letters, attractor.picked.tolist(), attractor.probabilities, system.restart)
         distinct = _with_equal_maps_merged(_without_symmetries(maps, bits))
         words = _shrinking_alphabet(distinct, attractor.word_limit)
-    alphabets = {Kind.WHOLE: maps, Kind.PART: words}
+    alphabets = {PieceKind.WHOLE: maps, PieceKind.PART: words}
     if system.condensation:
         condensation = system.condensation.moved(attractor.unit_from_world)
-        alphabets |= figure_alphabets(condensation, Kind.SET, Kind.SET_CELL)
+        alphabets |= figure_alphabets(condensation, PieceKind.SET, PieceKind.SET_CELL)
     return Rules(alphabets, attractor.radius, bits)
 
 
 def _shrinking_alphabet(letters: Alphabet, word_limit: int) -> Alphabet:
     """Compose letters into a complete set of words that shrink well, of about `word_limit` at most."""
     # Nothing follows the restart. As a constant map it has shrunk all the way, so it ends its word.
-    transforms = constant_at(letters.precise.astype(float), letters.kinds == Kind.SET)
+    transforms = constant_at(letters.precise.astype(float), letters.kinds == PieceKind.SET)
     words = shrinking_words(transforms, 2.0**letters.log2_probabilities, word_limit)
     addresses = [sum((letters.addresses[letter] for letter in word), ()) for word in words.addresses]
     log2_probabilities = [letters.log2_probabilities[list(word)].sum() for word in words.addresses]
@@ -98,7 +98,7 @@ def _with_equal_maps_merged(letters: Alphabet) -> Alphabet:
 def _without_symmetries(letters: Alphabet, bits: int) -> Alphabet:
     """Replace the maps by all g∘f, if those that keep areas generate a small finite group of elements g."""
     determinants = np.linalg.det(letters.precise.astype(float))
-    keeps_area = (np.abs(np.abs(determinants) - 1) < _AREA_TOLERANCE) & (letters.kinds != Kind.SET)
+    keeps_area = (np.abs(np.abs(determinants) - 1) < _AREA_TOLERANCE) & (letters.kinds != PieceKind.SET)
     generators = np.flatnonzero(keeps_area)
     others = np.flatnonzero(~keeps_area)
     if not len(generators) or not len(others):

@@ -22,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.camera.camera import Camera
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray, Floats, Integers
@@ -95,7 +95,7 @@ class Frontier:
         self._precise_projections: ExactArray | None = exact.rounded(roots, self._bits)
         self.log2_weights: Floats = np.full(len(roots), -np.log2(len(roots)))
         self.gaps: Floats = np.zeros(len(roots))
-        self.kinds: Integers = np.full(len(roots), Kind.WHOLE)
+        self.kinds: Integers = np.full(len(roots), PieceKind.WHOLE)
         self.depths: Integers = np.zeros(len(roots), dtype=int)
         """The length of each piece's address."""
         self.nodes: Integers = np.zeros(len(roots), dtype=int)
@@ -172,7 +172,7 @@ class Frontier:
         """List the children of the chosen pieces together with the other pieces, in order of address."""
         kinds = self.kinds[chosen]
         kinds_present = np.flatnonzero(np.bincount(kinds)).tolist()
-        groups = [self._children_of_kind(chosen[kinds == kind], Kind(kind)) for kind in kinds_present]
+        groups = [self._children_of_kind(chosen[kinds == kind], PieceKind(kind)) for kind in kinds_present]
         if len(groups) == 1 and len(chosen) == len(self):
             return groups[0]
 
@@ -188,7 +188,7 @@ class Frontier:
         joined = _Children._make(np.concatenate(columns) for columns in zip(*groups, strict=True))
         return joined.take(np.argsort(joined.parents, kind="stable"))
 
-    def _children_of_kind(self, parents: Integers, kind: Kind) -> _Children:
+    def _children_of_kind(self, parents: Integers, kind: PieceKind) -> _Children:
         """List the children that may be in view, of parents that are all of one kind."""
         rules = self._rules
         alphabet = rules.words_of[kind]

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.camera.camera import Shot, require_float32
 from gpuifs.expressions.exact import Floats, Integers
 from gpuifs.model import simplices
@@ -67,7 +67,7 @@ class Plan:
     projections: Floats
     """The camera's rows times the piece's word. They act on (z, 1), with z in the attractor's unit frame."""
     kinds: Integers
-    """What the piece is a copy of: a `Kind`."""
+    """What the piece is a copy of: a `PieceKind`."""
     weights: Floats
     """The piece's share of the plan's measure. They sum to 1."""
     log2_mass: float
@@ -130,7 +130,7 @@ class Planner:
             if self._keeps_faint_pieces:
                 self._shed_bystanders(frontier)
         # An intricate condensation set needs room of its own to be cut into cells.
-        cell_count = int(min(self._rules.child_counts[Kind.SET], piece_count))
+        cell_count = int(min(self._rules.child_counts[PieceKind.SET], piece_count))
         _refine(frontier, max(piece_count, 2 * len(frontier)) + _PIECES_PER_CELL * cell_count)
 
         log2_mass = float(np.logaddexp2.reduce(frontier.log2_weights))
@@ -168,7 +168,9 @@ class Planner:
                 return
             is_heavy = frontier.log2_weights > frontier.log2_weights.max() - _BYSTANDER_BITS
             suspects = np.flatnonzero(is_heavy & (frontier.long_axes > _POINT_LIKE))
-            in_view = share_in_view(frontier.screen, frontier.projections[suspects], self._probes(Kind.PART))
+            in_view = share_in_view(
+                frontier.screen, frontier.projections[suspects], self._probes(PieceKind.PART)
+            )
             if in_view.any() or not len(suspects):
                 return
             frontier.split(frontier.best(suspects, frontier.log2_weights, MAX_CHILDREN))
@@ -185,19 +187,19 @@ class Planner:
     def _probes(self, kind: int) -> Floats:
         """Give a few points of what pieces of this kind are copies of."""
         attractor, rules = self._shot.attractor, self._rules
-        if kind in (Kind.WHOLE, Kind.PART):
+        if kind in (PieceKind.WHOLE, PieceKind.PART):
             return attractor.cloud[:_PROBES]
 
         # Random points of the standard cell. A triangle splits into quarters, and a segment into halves.
-        is_triangle = rules.child_counts[Kind.SET_CELL] == 4
+        is_triangle = rules.child_counts[PieceKind.SET_CELL] == 4
         corners = simplices.TRIANGLE if is_triangle else simplices.SEGMENT
         barycentric = np.random.default_rng(0).dirichlet(np.ones(len(corners)), _PROBES)
         points = barycentric @ corners[:, : attractor.space]
-        if kind == Kind.SET_CELL:
+        if kind == PieceKind.SET_CELL:
             return np.asarray(points)
 
         # For the whole condensation set, put each point into one of its cells, taken evenly from the list.
-        all_cells = rules.transforms[rules.words_of[Kind.SET]]
+        all_cells = rules.transforms[rules.words_of[PieceKind.SET]]
         cells = all_cells[np.arange(_PROBES) * len(all_cells) // _PROBES]
         return np.asarray(np.einsum("nij,nj->ni", cells[:, :-1, :-1], points) + cells[:, :-1, -1])
 

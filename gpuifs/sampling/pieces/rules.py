@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpuifs.attractor.kinds import Kind
+from gpuifs.attractor.kinds import PieceKind
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray, Floats, Integers
 from gpuifs.model import simplices
@@ -45,7 +45,7 @@ class Rules:
     `radius` is that of a ball about 0 that holds the attractor and the figures, and `bits` is the precision.
     """
 
-    def __init__(self, alphabets: Mapping[Kind, Alphabet], radius: float, bits: int) -> None:
+    def __init__(self, alphabets: Mapping[PieceKind, Alphabet], radius: float, bits: int) -> None:
         # For each word, what `Alphabet` holds, and also its length and its matrix in floats.
         joined = list(alphabets.values())
         self.addresses = [address for alphabet in joined for address in alphabet.addresses]
@@ -55,23 +55,23 @@ class Rules:
         self.log2_probabilities = np.concatenate([alphabet.log2_probabilities for alphabet in joined])
         self.kinds = np.concatenate([alphabet.kinds for alphabet in joined])
 
-        self.words_of: dict[Kind, slice] = {}
+        self.words_of: dict[PieceKind, slice] = {}
         """Where each kind's alphabet lies in the table."""
         start = 0
         for kind, alphabet in alphabets.items():
             self.words_of[kind] = slice(start, start + len(alphabet))
             start += len(alphabet)
-        self.child_counts = np.array([len(alphabets.get(kind, ())) for kind in Kind])
+        self.child_counts = np.array([len(alphabets.get(kind, ())) for kind in PieceKind])
         """For each kind, how many children a split makes."""
-        self.radii = np.full(len(Kind), radius, dtype=float)
+        self.radii = np.full(len(PieceKind), radius, dtype=float)
         """For each kind, the radius of a ball about 0 that holds it."""
-        self.radii[[Kind.SET_CELL, Kind.BASE_CELL]] = simplices.RADIUS
+        self.radii[[PieceKind.SET_CELL, PieceKind.BASE_CELL]] = simplices.RADIUS
 
         stretches = np.linalg.svd(self.transforms[:, :-1, :-1], compute_uv=False)
         greatest, least = stretches[:, 0], stretches[:, -1]
         self.has_slivers = bool(np.any(least < greatest / _SLIVER_ASPECT))
         """Whether some word makes a piece much thinner than it was."""
-        self.shrinks = bool(greatest[self.words_of[Kind.PART]].max() < _NOT_SHRINKING)
+        self.shrinks = bool(greatest[self.words_of[PieceKind.PART]].max() < _NOT_SHRINKING)
         """Whether every split of the attractor, after the first, makes all its children smaller."""
 
 
@@ -82,7 +82,7 @@ def map_alphabet(
 
     The child under the restart is a copy of the condensation set, and the others are copies of the attractor.
     """
-    kinds = [Kind.SET if index == restart else Kind.PART for index in indices]
+    kinds = [PieceKind.SET if index == restart else PieceKind.PART for index in indices]
     return Alphabet(
         addresses=[(index,) for index in indices],
         precise=letters,
@@ -91,7 +91,9 @@ def map_alphabet(
     )
 
 
-def figure_alphabets(figure: Figure | None, kind: Kind, cell_kind: Kind) -> dict[Kind, Alphabet]:
+def figure_alphabets(
+    figure: Figure | None, kind: PieceKind, cell_kind: PieceKind
+) -> dict[PieceKind, Alphabet]:
     """Make the alphabets that split a figure into its cells, and a cell into halves or quarters."""
     if figure is None:
         return {}
@@ -104,7 +106,7 @@ def figure_alphabets(figure: Figure | None, kind: Kind, cell_kind: Kind) -> dict
     }
 
 
-def _cell_alphabet(maps: ExactArray, shares: Floats, cell_kind: Kind) -> Alphabet:
+def _cell_alphabet(maps: ExactArray, shares: Floats, cell_kind: PieceKind) -> Alphabet:
     return Alphabet(
         addresses=[()] * len(maps),
         precise=maps,
