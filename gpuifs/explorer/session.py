@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from gpuifs.camera.pose import Pose, Size
 from gpuifs.errors import GpuifsError, GpuifsWarning, collecting_warnings
+from gpuifs.explorer.background_export import Export
 from gpuifs.explorer.editing.document import Box, Document, Origin, State
-from gpuifs.explorer.editing.listing import Listing
-from gpuifs.explorer.export import Export
+from gpuifs.explorer.editing.map_list import Listing
 from gpuifs.explorer.gallery import Gallery
 from gpuifs.explorer.preview.client import PreviewClient
 from gpuifs.explorer.worker import reason

@@ -16,7 +16,7 @@ from gpuifs.explorer.editing import mutations as chance
 from gpuifs.explorer.editing.command import render_command
 from gpuifs.explorer.editing.document import MAX_UNDO, Document
 from gpuifs.explorer.editing.handles import Easel, Handle, frame_of
-from gpuifs.explorer.editing.sliders import parameter_range
+from gpuifs.explorer.editing.parameter_range import parameter_range
 from gpuifs.explorer.session import opened
 from gpuifs.sampling.picking import piece_under
 from tests.oracles import total_variation

@@ -7,8 +7,8 @@ from imgui_bundle import imgui
 
 from gpuifs.explorer import actions
 from gpuifs.explorer.editing import edits
-from gpuifs.explorer.editing.listing import Listed
-from gpuifs.explorer.editing.sliders import parameter_range
+from gpuifs.explorer.editing.map_list import Listed
+from gpuifs.explorer.editing.parameter_range import parameter_range
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme, widgets
 from gpuifs.explorer.ui.fields import Fields, Path

@@ -7,7 +7,7 @@ from imgui_bundle import imgui
 
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme, widgets
-from gpuifs.explorer.ui.canvas import Canvas
+from gpuifs.explorer.ui.canvas.canvas import Canvas
 from gpuifs.explorer.ui.widgets import Color, Rectangle
 from gpuifs.model.address import address_text
 from gpuifs.wording import count_text

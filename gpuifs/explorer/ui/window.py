@@ -17,8 +17,8 @@ from gpuifs.color.spaces import parse_color
 from gpuifs.errors import RenderError
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme
-from gpuifs.explorer.ui.keys import press_of
-from gpuifs.explorer.ui.workbench import Workbench
+from gpuifs.explorer.ui.keyboard import press_of
+from gpuifs.explorer.ui.layout import Workbench
 from gpuifs.gpu.gl.display import Display
 from gpuifs.wording import printable
 

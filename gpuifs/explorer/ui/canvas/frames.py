@@ -11,7 +11,7 @@ from gpuifs.explorer.editing import edits
 from gpuifs.explorer.editing.handles import Easel, Handle, corners_of, edges_of, frame_of
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme, widgets
-from gpuifs.explorer.ui.placement import Placement
+from gpuifs.explorer.ui.canvas.area import Placement
 from gpuifs.expressions.exact import Floats
 from gpuifs.model.scene import Scene
 

@@ -10,15 +10,15 @@ from imgui_bundle import imgui
 from gpuifs.explorer import actions
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import status, theme, widgets
-from gpuifs.explorer.ui.canvas import Canvas
+from gpuifs.explorer.ui.canvas.area import Placement
+from gpuifs.explorer.ui.canvas.canvas import Canvas
 from gpuifs.explorer.ui.dialogs import Dialogs, Help
 from gpuifs.explorer.ui.fields import Fields
-from gpuifs.explorer.ui.files import Files
+from gpuifs.explorer.ui.file_commands import Files
 from gpuifs.explorer.ui.gallery_tab import GalleryTab
-from gpuifs.explorer.ui.keys import Press
+from gpuifs.explorer.ui.keyboard import Press
 from gpuifs.explorer.ui.look_tab import LookTab
 from gpuifs.explorer.ui.maps_tab import MapsTab
-from gpuifs.explorer.ui.placement import Placement
 from gpuifs.gpu.gl.display import Display
 
 _ARROWS = {"left": (1, 0), "right": (-1, 0), "up": (0, -1), "down": (0, 1)}

@@ -9,8 +9,8 @@ from gpuifs.explorer.navigation import Navigator
 from gpuifs.explorer.preview.server import Picture
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import widgets
-from gpuifs.explorer.ui.frames import Frames
-from gpuifs.explorer.ui.placement import Placement
+from gpuifs.explorer.ui.canvas.area import Placement
+from gpuifs.explorer.ui.canvas.frames import Frames
 from gpuifs.expressions.exact import Floats
 from gpuifs.gpu.gl.display import Display
 
