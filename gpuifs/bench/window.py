@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from gpuifs.errors import RenderError
-from gpuifs.explorer.editing import edits
+from gpuifs.explorer.editing.transforms import transform_of, with_transform
 from gpuifs.explorer.session import Session, opened
 
 _EDITS_PER_FRAME = 10
@@ -74,19 +74,19 @@ class _Bench:
             pass
 
     def pan(self, phase: float) -> None:
-        self._loop.workbench.canvas.navigator.pan(np.array([math.cos(phase), math.sin(phase)]) * 5)
+        self._loop.layout.canvas.navigator.pan(np.array([math.cos(phase), math.sin(phase)]) * 5)
 
     def zoom(self, phase: float) -> None:
-        self._loop.workbench.canvas.navigator.zoom(
+        self._loop.layout.canvas.navigator.zoom(
             math.exp(0.08 * math.sin(phase + 0.1)), np.array([10.0, 50.0])
         )
 
     def drag(self, phase: float) -> None:
         session = self._session
         session.selected = 2
-        transform = edits.transform_of(session.scene, 2)
+        transform = transform_of(session.scene, 2)
         transform[:2, 2] = math.sin(phase), 1.6 + math.cos(phase)
-        session.edit(edits.with_transform(session.scene, 2, transform, 10), "handle", hold_view=True)
+        session.edit(with_transform(session.scene, 2, transform, 10), "handle", hold_view=True)
 
     def perform(self, gesture: Callable[[float], None], seconds: float) -> dict[str, float]:
         """Time a gesture: its rates while it goes on without a pause, and then the wait after one change."""

@@ -1,4 +1,4 @@
-"""Opens the explorer."""
+"""Opens the explorer's window, and rescues unsaved edits if it goes down."""
 
 import contextlib
 
@@ -15,12 +15,15 @@ def explore(scene: Scene | None = None) -> Scene:
 
     Call it from the main thread.
     """
-    if scene is not None:
-        require_scene(scene)
-    return run(opened("fern") if scene is None else State(scene, Origin(scene)))
+    if scene is None:
+        return run(opened("fern"))
+    require_scene(scene)
+    return run(State(scene, Origin(scene)))
 
 
 def run(state: State) -> Scene:
+    """Show a state in the window until that is closed, and give the last scene."""
+    # A bad scene is reported before any window opens.
     system_of(state.scene)
     try:
         from gpuifs.explorer.ui import window
@@ -40,7 +43,7 @@ def run(state: State) -> Scene:
 
 
 def _rescue(session: Session) -> None:
-    """The window is going down, and nobody was asked about the edits."""
+    """Save the edits to a new file, since the window is going down and nobody was asked about them."""
     if session.document.is_edited:
         with contextlib.suppress(GpuifsError):
             path = unused_path(f"{session.scene.name}-rescued", ".toml")

@@ -1,4 +1,9 @@
-"""Everything behind the window: the document, the picture of it, and what the user is being told."""
+"""Everything behind the window: the document, the picture of it, and what the user is being told.
+
+The window calls `Session.update` in its loop, reads what it shows from the session, and changes the scene
+only through it. At first the view and the frame follow the attractor, and come with each picture. Once the
+user moves the view or drags a map they are *held* in the document's state, until `refit`.
+"""
 
 import time
 import warnings
@@ -10,12 +15,14 @@ from typing import NamedTuple
 
 from gpuifs.camera.pose import Pose, Size
 from gpuifs.errors import GpuifsError, GpuifsWarning, collecting_warnings
-from gpuifs.explorer.background_export import Export
+from gpuifs.explorer.background_export import BackgroundExport
 from gpuifs.explorer.editing.document import Box, Document, Origin, State
-from gpuifs.explorer.editing.map_list import Listing
+from gpuifs.explorer.editing.map_list import MapList
 from gpuifs.explorer.gallery import Gallery
 from gpuifs.explorer.preview.client import PreviewClient
+from gpuifs.explorer.preview.server import Answer, Picture
 from gpuifs.explorer.worker import reason
+from gpuifs.expressions.exact import Floats
 from gpuifs.film.point_filter import OWN_SIZE
 from gpuifs.formats.sources import chosen, entries, presets
 from gpuifs.formats.systems.readers import entries_of_text
@@ -23,100 +30,144 @@ from gpuifs.model.look import MAX_POINT_PIXELS
 from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.view import View
 
-_NOTICE_SECONDS, _PROBLEM_SECONDS = 4.0, 12.0
+NO_SIZE: Size = (1, 1)
+"""The canvas's size until the window has been laid out."""
+
+# How long a notice shows. A problem takes longer to read.
+_NOTICE_SECONDS = 4.0
+_PROBLEM_SECONDS = 12.0
 
 
 class Notice(NamedTuple):
+    """A message that shows over the canvas `until` a time of `time.monotonic`."""
+
     text: str
     is_problem: bool
     until: float
 
 
-def _absolute(source: str) -> str:
-    """So that a path is never taken for a preset."""
-    return source.casefold() if source.casefold() in presets() else str(Path(source).absolute())
-
-
 def opened(source: str, name: str | None = None, columns: str | None = None) -> State:
+    """Read a preset, a file or "-" into a state: the entry of that `name`, or else the first.
+
+    Raises InputError if it cannot be read, or if its numbers cannot be worked out.
+    """
     found = entries(source, columns)
-    scene = (found[0] if name is None else chosen(found, name, source)).scene()
+    entry = found[0] if name is None else chosen(found, name, source)
+    scene = entry.scene()
     system_of(scene)
     if source == "-":
         return State(scene, Origin(scene))
-    origin = Origin(scene, _absolute(source), scene.name if len(found) > 1 else None, columns)
+    entry_name = scene.name if len(found) > 1 else None
+    origin = Origin(scene, _full_source(source), entry_name, columns)
     origin.stamp = origin.stamp_now()
     return State(scene, origin)
 
 
 class Session:
-    """`wake` is called from another thread when `update` has something to do."""
+    """One open explorer, without its window. Close it, to stop its workers.
+
+    `wake` is called from another thread when `update` has something to do.
+    """
 
     def __init__(self, state: State, wake: Callable[[], None] = lambda: None) -> None:
         self.document = Document(state)
-        self.preview, self.gallery, self._wake = PreviewClient(wake), Gallery(wake), wake
-        self._listing = Listing()
-        self.size: Size = (1, 1)
+        self.preview = PreviewClient(wake)
+        self.gallery = Gallery(wake)
+        self.size = NO_SIZE
+        """The canvas's, in pixels. The window keeps it true."""
         self.selected: int | None = None
+        """The index of the written map that has handles, and whose numbers show."""
         self.notice: Notice | None = None
-        self.export: Export | None = None
+        self.export: BackgroundExport | None = None
         self.changed_on_disk = False
         """Set when the file has changed and has not been read again."""
+        self._wake = wake
+        self._map_list = MapList()
         if state.origin.entry is not None:
             self.list_entries(state.origin.source)
 
     @property
     def scene(self) -> Scene:
+        """The scene as it is now. The picture may still be of an earlier one."""
         return self.document.state.scene
 
     @property
-    def listing(self) -> Listing:
-        self._listing.update(self.scene)
-        return self._listing
+    def origin(self) -> Origin:
+        """Where the scene came from."""
+        return self.document.state.origin
+
+    @property
+    def map_list(self) -> MapList:
+        """The scene's maps, as the window lists them."""
+        self._map_list.update(self.scene)
+        return self._map_list
+
+    @property
+    def picture(self) -> Picture | None:
+        """The last picture that has come."""
+        if not self.preview.shown:
+            return None
+        _, picture = self.preview.shown
+        return picture
 
     @property
     def pose(self) -> Pose | None:
-        """None until the first picture of a scene has come."""
-        state, (drawn, picture) = self.document.state, self.preview.shown or (None, None)
-        if state.pose or not (drawn and picture):
+        """The view: the held one, or else the picture's. None until the first picture of a scene has come."""
+        state = self.document.state
+        if state.pose or not self.preview.shown:
             return state.pose
-        return (
-            picture.pose if drawn.origin is state.origin and drawn.scene.space == state.scene.space else None
-        )
+        drawn, picture = self.preview.shown
+        is_of_this_scene = drawn.origin is state.origin and drawn.scene.space == state.scene.space
+        return picture.pose if is_of_this_scene else None
 
     @property
     def box(self) -> Box | None:
-        shown = self.preview.shown
-        return self.document.state.box or (shown[1].box or shown[0].box if shown and self.pose else None)
+        """The frame about the attractor: the held one, or else the picture's."""
+        held = self.document.state.box
+        if held or not (self.preview.shown and self.pose):
+            return held
+        drawn, picture = self.preview.shown
+        return picture.box or drawn.box
+
+    @property
+    def shows_all_levels(self) -> bool:
+        """Whether the picture is a sheet of levels side by side, in which the pose places nothing."""
+        method = self.scene.method
+        return method.name == "levels" and bool(method.all_levels)
+
+    def answer_at(self, offset: Floats) -> Answer | None:
+        """Give what the preview has found under the cursor, if it was asked about this very offset."""
+        answer = self.preview.answer
+        if answer and list(answer.question.offset) == offset.tolist():
+            return answer
+        return None
 
     def update(self) -> bool:
-        """Gives whether anything has happened that the window should show."""
+        """Attend to the file, the workers and the clock. Say whether the window has anything new to show."""
         if self.selected is not None and self.selected >= len(self.scene.maps):
             self.selected = None
-        happened = self._watch_file()
-        happened |= self.preview.update(self.document.state, self.size)
-        if self.export:
-            before = self.export.progress
-            if self.export.poll():
-                self.tell(self.export.problem or f"Exported {self.export.path}", bool(self.export.problem))
-                self.export = None
-            happened |= not self.export or self.export.progress != before
+        has_news = self._watch_file()
+        has_news |= self.preview.update(self.document.state, self.size)
+        has_news |= self._watch_export()
         if self.notice and time.monotonic() > self.notice.until:
-            self.notice, happened = None, True
-        return happened
+            self.notice = None
+            has_news = True
+        return has_news
 
     def close(self) -> None:
+        """Stop all the workers. An export that is running is cancelled."""
         self.cancel_export()
         self.preview.close()
         self.gallery.close()
 
     def tell(self, text: str, is_problem: bool = False) -> None:
-        self.notice = Notice(
-            text, is_problem, time.monotonic() + (_PROBLEM_SECONDS if is_problem else _NOTICE_SECONDS)
-        )
+        """Show a notice for some seconds, in place of the last."""
+        seconds = _PROBLEM_SECONDS if is_problem else _NOTICE_SECONDS
+        self.notice = Notice(text, is_problem, until=time.monotonic() + seconds)
 
     @contextmanager
     def attempt(self, on_file: bool = False) -> Iterator[None]:
-        """What goes wrong inside is told, and changes nothing. Only work `on_file` names a place in one."""
+        """Turn the block's errors and warnings into notices. Only work `on_file` names a place in one."""
         with warnings.catch_warnings():
             warnings.simplefilter("always", GpuifsWarning)
             warnings.showwarning = lambda message, *_, **__: self.tell(str(message))
@@ -126,119 +177,146 @@ class Session:
                 self.tell(str(error) if on_file else reason(error), is_problem=True)
 
     def edit(self, scene: Scene, gesture: Hashable = None, hold_view: bool = False) -> None:
-        """Raises InputError, and changes nothing, if a number cannot be worked out.
+        """Change the scene. Raises InputError, and changes nothing, if a number cannot be worked out.
 
         With `hold_view` the view and the frame stop following the attractor.
         """
-        self._listing.update(scene)
-        state, pose, box = self.document.state, self.pose, self.box
+        self._map_list.update(scene)
+        state = replace(self.document.state, scene=scene)
+        pose = self.pose
+        box = self.box
         if hold_view and pose and box:
-            state, scene = replace(state, pose=pose, box=box), replace(scene, view=pose.view())
-        self.document.change(replace(state, scene=scene), gesture)
+            state = State(replace(scene, view=pose.view()), self.origin, pose, box)
+        self.document.change(state, gesture)
         self._forget_problem()
 
     def move(self, pose: Pose, gesture: Hashable = None) -> None:
-        state = self.document.state
-        self.document.change(
-            State(replace(state.scene, view=pose.view()), state.origin, pose, self.box), gesture
-        )
+        """Change the view, and hold it there."""
+        scene = replace(self.scene, view=pose.view())
+        self.document.change(State(scene, self.origin, pose, self.box), gesture)
 
-    def refit(self, scene: Scene | None = None) -> None:
-        """Frame the whole attractor again, from the same side; or that of another scene."""
+    def refit(self) -> None:
+        """Let the view follow the whole attractor again, from the same side."""
         old = self.scene.view
-        view = (
-            View()
-            if scene
-            else View(
-                rotate=old.rotate,
-                azimuth=old.azimuth,
-                elevation=old.elevation,
-                fov=0 if str(old.fov) == "0" else None,
-                stretch=self.document.state.origin.stored.view.stretch if self.scene.space == 2 else None,
-            )
+        is_orthographic = str(old.fov) == "0"
+        view = View(
+            rotate=old.rotate,
+            azimuth=old.azimuth,
+            elevation=old.elevation,
+            fov=0 if is_orthographic else None,
+            # A pose has written its stretch as a number, where the file may say "fit" or nothing.
+            stretch=self.origin.stored.view.stretch if self.scene.space == 2 else None,
         )
-        # Another scene is a new document, which a save must not write over the old one's file.
-        origin = Origin(self.document.state.origin.stored) if scene else self.document.state.origin
-        self.document.change(State(replace(scene or self.scene, view=view), origin))
+        self.document.change(State(replace(self.scene, view=view), self.origin))
+        self._forget_problem()
+
+    def replace_scene(self, scene: Scene) -> None:
+        """Put a new scene in place of this one. It counts as an edit, and so can be undone."""
+        # It has no source, so that a save does not write it over the old scene's file.
+        self.document.change(State(scene, Origin(self.origin.stored)))
+        self.selected = None
         self._forget_problem()
 
     def open(self, state: State) -> None:
+        """Go to a state that `opened` gave. That can be undone too."""
         self.document.change(state)
-        self.selected, self.changed_on_disk, self.notice = None, False, None
+        self.selected = None
+        self.changed_on_disk = False
+        self.notice = None
 
     def paste(self, text: str) -> None:
-        """A system in any format that can be read. It counts as an edit, and so can be undone."""
+        """Replace the scene with a system in any format that can be read, and tell how it was read."""
         with collecting_warnings() as doubts:
             found = entries_of_text(text, "pasted text")
             scene = found[0].scene()
             doubts += system_of(scene).notes
-        self.document.change(State(scene, Origin(self.document.state.origin.stored)))
-        self.selected, self.changed_on_disk = None, False
-        first = f"the first of {len(found)} systems, " * (len(found) > 1)
-        self.tell(
-            ". ".join([f"Pasted {first}{len(scene.maps)} maps, read as {scene.read_as}", *doubts]),
-            bool(doubts),
-        )
+        self.replace_scene(scene)
+        self.changed_on_disk = False
+        which = f"the first of {len(found)} systems, " if len(found) > 1 else ""
+        report = f"Pasted {which}{len(scene.maps)} maps, read as {scene.read_as}"
+        self.tell(". ".join([report, *doubts]), is_problem=bool(doubts))
 
     def reload(self) -> None:
-        """The view stays where the user has put it, unless the file's own has changed."""
+        """Read the file again. The view stays where the user has put it, unless the file's own is new."""
         old = self.document.state
-        new = opened(old.origin.source, old.origin.entry, old.origin.columns)
-        if new.scene.view == old.origin.stored.view and new.scene.space == old.scene.space:
-            new = replace(old, scene=replace(new.scene, view=old.scene.view), origin=new.origin)
-        # Undoing this brings back a scene that is no longer stored anywhere.
-        old.origin.stored, old.origin.stamp = new.origin.stored, new.origin.stamp
-        self.document.change(replace(new, origin=old.origin))
+        origin = old.origin
+        new = opened(origin.source, origin.entry, origin.columns)
+        if new.scene.view == origin.stored.view and new.scene.space == old.scene.space:
+            state = replace(old, scene=replace(new.scene, view=old.scene.view))
+        else:
+            state = State(new.scene, origin)
+        # The history shares this origin, so undoing brings back a scene that counts as edited.
+        origin.stored = new.origin.stored
+        origin.stamp = new.origin.stamp
+        self.document.change(state)
         self.changed_on_disk = False
         self.list_entries(new.origin.source)
         self.tell(f"Reloaded {Path(new.origin.source).name}")
 
     def save(self, path: Path) -> None:
+        """Write the scene to a file, and say so."""
         self.document.save(path)
         self.changed_on_disk = False
         self.tell(f"Saved {path}")
 
     def start_export(self, size: Size, path: Path) -> None:
-        """All that the canvas shows is fitted inside the picture."""
-        scene, pose = self.scene, self.pose
-        if pose and not (scene.method.name == "levels" and scene.method.all_levels):
-            scene = replace(scene, view=pose.filling(self.size).view())
-        if scene.look.point_size is None:
+        """Start to write a picture of some size. All that the canvas shows is fitted inside it."""
+        scene = self.scene
+        if self.pose and not self.shows_all_levels:
+            scene = replace(scene, view=self.pose.filling(self.size).view())
+        enlargement = min(size[0] / self.size[0], size[1] / self.size[1])
+        if scene.look.point_size is None and enlargement > 1:
             # Points keep their size on the canvas, so thin parts do not fade in a larger picture.
-            enlargement = min(size[0] / self.size[0], size[1] / self.size[1])
             pixels = min(OWN_SIZE / 2 * enlargement, MAX_POINT_PIXELS - 1)
-            scene = (
-                scene.with_look(point_size=f"{100 * pixels / max(min(size), 1):.3g}%")
-                if enlargement > 1
-                else scene
-            )
-        self.export = Export(scene, size, path, self._wake)
+            scene = scene.with_look(point_size=f"{100 * pixels / min(size):.3g}%")
+        self.export = BackgroundExport(scene, size, path, self._wake)
 
     def cancel_export(self) -> None:
+        """Stop the export, if one is running, and leave nothing of it."""
         if self.export:
             self.export.cancel()
         self.export = None
 
     def list_entries(self, source: str) -> None:
         """Show a collection in the gallery, even if its first entry is bad."""
-        self.gallery.show_file(_absolute(source), self.columns_of(source))
+        self.gallery.show_file(_full_source(source), self.columns_of(source))
 
     def columns_of(self, source: str) -> str | None:
-        """What --columns said of the file that is open holds for all its entries."""
-        origin = self.document.state.origin
-        return origin.columns if _absolute(source) == origin.source else None
+        """Give what --columns said of a source, if that is the open file. It holds for all its entries."""
+        return self.origin.columns if _full_source(source) == self.origin.source else None
 
     def _forget_problem(self) -> None:
-        self.notice = None if self.notice and self.notice.is_problem else self.notice
+        if self.notice and self.notice.is_problem:
+            self.notice = None
 
     def _watch_file(self) -> bool:
-        origin = self.document.state.origin
-        stamp = origin.stamp_now()
-        if stamp in (None, origin.stamp):
+        """Say whether the file has changed. If so, reload it, unless there are edits to lose."""
+        stamp = self.origin.stamp_now()
+        if stamp in (None, self.origin.stamp):
             return False
+        self.origin.stamp = stamp
         # It stays set if the file cannot be read, so that a save does not replace what was typed there.
-        origin.stamp, self.changed_on_disk = stamp, True
+        self.changed_on_disk = True
         if not self.document.is_edited:
             with self.attempt(on_file=True):
                 self.reload()
         return True
+
+    def _watch_export(self) -> bool:
+        """Say whether an export has advanced or ended. Its end is told."""
+        export = self.export
+        if not export:
+            return False
+        progress_before = export.progress
+        if not export.poll():
+            return export.progress != progress_before
+        self.tell(export.problem or f"Exported {export.path}", is_problem=bool(export.problem))
+        self.export = None
+        return True
+
+
+def _full_source(source: str) -> str:
+    """Give a preset's name in lower case, and a path as an absolute one, so that neither is mistaken."""
+    if source.casefold() in presets():
+        return source.casefold()
+    return str(Path(source).absolute())

@@ -2,6 +2,9 @@
 
 OpenGL calls hold Python's lock, so in a thread they would stall the window. A process can also be stopped
 at any moment, and a driver that crashes it takes no edits along.
+
+Messages are pickled over the worker's standard input and output. The window holds a `Worker`, and the task
+is given a `Link`.
 """
 
 import contextlib
@@ -19,13 +22,13 @@ from typing import IO, Any
 from gpuifs.errors import GpuifsError
 
 # Unlike multiprocessing, this never runs the user's script again.
-_START = (
+_START_SCRIPT = (
     "import sys; sys.path[:] = sys.argv[2:]; from gpuifs.explorer.worker import serve; serve(sys.argv[1])"
 )
 
 
 class Ended:
-    """The last message from either side."""
+    """The message that comes last, when the other side has gone."""
 
 
 class Link:
@@ -38,13 +41,13 @@ class Link:
         self._listener.start()
 
     def send(self, message: object) -> None:
-        """If the other side is gone, `Ended` will say so."""
+        """Send a message. It is no error if the other side is gone, since `Ended` will say so."""
         with contextlib.suppress(OSError):
             pickle.dump(message, self._outgoing, pickle.HIGHEST_PROTOCOL)
             self._outgoing.flush()
 
     def receive(self, wait: float | None = 0) -> list[Any]:
-        """All that has come. None waits for as long as the first takes."""
+        """Give the messages that have come, after up to `wait` seconds for the first. None is no limit."""
         messages = []
         with contextlib.suppress(queue.Empty):
             messages.append(self._messages.get(timeout=wait))
@@ -53,6 +56,7 @@ class Link:
         return messages
 
     def _listen(self, incoming: IO[bytes], wake: Callable[[], None]) -> None:
+        """Queue the messages as they come, until the pipe closes."""
         with incoming, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
                 self._messages.put(pickle.load(incoming))
@@ -62,10 +66,10 @@ class Link:
 
 
 class Worker(Link):
-    """`task` is a function of a module, and is given the other end."""
+    """A new process, and this end of the link to it. It runs `task`, a module's function, on the other."""
 
     def __init__(self, task: Callable[[Link], None], wake: Callable[[], None]) -> None:
-        command = [sys.executable, "-c", _START, f"{task.__module__}:{task.__name__}", *sys.path]
+        command = [sys.executable, "-c", _START_SCRIPT, f"{task.__module__}:{task.__name__}", *sys.path]
         # A BLAS's idle threads would spin on the cores that a software renderer needs.
         environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
         self.process = subprocess.Popen(
@@ -75,7 +79,7 @@ class Worker(Link):
         super().__init__(self.process.stdout, self.process.stdin, wake)
 
     def stop(self, patience: float = 0) -> None:
-        """With some `patience`, in seconds, the task may first tidy up."""
+        """End the process. The task gets a KeyboardInterrupt, and `patience` seconds in which to tidy up."""
         self.process.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):
             self.process.wait(patience)
@@ -87,26 +91,26 @@ class Worker(Link):
 
 
 def serve(name: str) -> None:
+    """Run the task "module:function" in this process, which is a worker's, and exit."""
     # Ctrl+C in the terminal is for the window, which then stops its workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Whatever a driver prints must stay out of the messages.
     outgoing = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    module, _, task = name.partition(":")
+    incoming = os.fdopen(os.dup(0), "rb")
+    module, _, function = name.partition(":")
     with contextlib.suppress(KeyboardInterrupt):
-        getattr(importlib.import_module(module), task)(
-            Link(os.fdopen(os.dup(0), "rb"), outgoing, lambda: None)
-        )
+        task = getattr(importlib.import_module(module), function)
+        task(Link(incoming, outgoing, wake=lambda: None))
+    # The link's thread is still reading, and could hold up an ordinary exit.
     os._exit(0)
 
 
 def reason(error: Exception) -> str:
-    """What to tell the user."""
+    """Say what went wrong, in words for the user. A place in a file is left out."""
     if isinstance(error, GpuifsError):
         return getattr(error, "message", str(error))
-    return (
-        "out of memory; try a smaller size"
-        if isinstance(error, MemoryError)
-        else f"drawing failed: {error!r}"
-    )
+    if isinstance(error, MemoryError):
+        return "out of memory; try a smaller size"
+    return f"drawing failed: {error!r}"

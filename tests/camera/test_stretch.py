@@ -8,7 +8,7 @@ import pytest
 import gpuifs
 from gpuifs.camera.framing import frame
 from gpuifs.camera.pose import Pose
-from gpuifs.explorer.editing.handles import Easel, Handle
+from gpuifs.explorer.editing.handles import FrameOnCanvas, Handle
 from tests.oracles import histogram, orbit, scene_of, total_variation
 
 SIZE = (96, 64)
@@ -107,7 +107,7 @@ def test_a_pose_keeps_the_stretch(height):
 def test_a_handle_follows_the_cursor_in_a_stretched_view():
     pose = Pose.of(frame(scene_of(graph(500)), SIZE).camera, 0)
     image = np.array([[0.25, 0, 0.5], [0, 80, 160], [0, 0, 1]])
-    easel, corner = Easel(pose, SIZE, image), Handle("move", (0, 0))
-    start = easel.handle_offsets(image)[corner]
-    moved = easel.dragged(image, corner, start, start + np.array([7, 9]), None)
-    assert easel.handle_offsets(moved)[corner] == pytest.approx(start + np.array([7, 9]))
+    canvas, corner = FrameOnCanvas(pose, SIZE, image), Handle("move", (0, 0))
+    start = canvas.handle_offsets(image)[corner]
+    moved = canvas.dragged(image, corner, start, start + np.array([7, 9]), None)
+    assert canvas.handle_offsets(moved)[corner] == pytest.approx(start + np.array([7, 9]))

@@ -13,6 +13,7 @@ from PIL import Image
 import gpuifs
 from gpuifs.explorer import actions
 from gpuifs.explorer.editing import edits
+from gpuifs.explorer.editing.transforms import with_transform
 from gpuifs.explorer.navigation import Navigator
 from gpuifs.explorer.session import Session, opened
 
@@ -92,10 +93,10 @@ def test_a_change_of_look_keeps_the_samples(session):
 
 def test_divergence_keeps_the_last_good_picture_and_the_edit(session):
     good = session.preview.shown
-    session.edit(edits.with_transform(session.scene, 1, np.diag([1.5, 1.5, 1]), 10), hold_view=True)
+    session.edit(with_transform(session.scene, 1, np.diag([1.5, 1.5, 1]), 10), hold_view=True)
     clean(session)
     assert "map 2 does not shrink" in session.preview.problem
-    assert session.listing.warning == "map 2 does not contract"
+    assert session.map_list.warning == "map 2 does not contract"
     assert session.preview.shown is good
     assert session.document.is_edited
     session.document.undo()

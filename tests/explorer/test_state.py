@@ -11,12 +11,13 @@ import gpuifs
 from gpuifs import Affine, InputError, Scene
 from gpuifs.camera.framing import frame
 from gpuifs.camera.pose import Pose
-from gpuifs.explorer.editing import edits
-from gpuifs.explorer.editing import mutations as chance
+from gpuifs.explorer.editing import edits, mutations
 from gpuifs.explorer.editing.command import render_command
 from gpuifs.explorer.editing.document import MAX_UNDO, Document
-from gpuifs.explorer.editing.handles import Easel, Handle, frame_of
+from gpuifs.explorer.editing.frames import frame_of
+from gpuifs.explorer.editing.handles import FrameOnCanvas, Handle
 from gpuifs.explorer.editing.parameter_range import parameter_range
+from gpuifs.explorer.editing.transforms import transform_of, with_transform
 from gpuifs.explorer.session import opened
 from gpuifs.sampling.picking import piece_under
 from tests.oracles import total_variation
@@ -74,12 +75,12 @@ def test_a_pan_takes_the_picture_along_with_the_mouse():
 
 def dragged(kind, spot, end, snaps=False):
     """Map 1 of the gasket, with 200 pixels to the unit and the origin in the middle."""
-    easel = Easel(Pose((0, 0), 2, 1.5).changed(), SIZE, frame_of(UNIT_BOX))
-    image, handle = edits.transform_of(GASKET, 0) @ easel.frame, Handle(kind, spot)
-    image = easel.dragged(
-        image, handle, easel.handle_offsets(image)[handle], np.array(end), [] if snaps else None
+    canvas = FrameOnCanvas(Pose((0, 0), 2, 1.5).changed(), SIZE, frame_of(UNIT_BOX))
+    image, handle = transform_of(GASKET, 0) @ canvas.frame, Handle(kind, spot)
+    image = canvas.dragged(
+        image, handle, canvas.handle_offsets(image)[handle], np.array(end), [] if snaps else None
     )
-    return image @ np.linalg.inv(easel.frame)
+    return image @ np.linalg.inv(canvas.frame)
 
 
 @pytest.mark.parametrize(
@@ -101,16 +102,14 @@ def test_handles(kind, spot, end, snaps, rows):
 
 def test_a_snapped_map_is_written_as_a_person_would():
     turned = dragged("turn", (0, 1), (-50, 52), True) @ np.diag([2 / 3, 2 / 3, 1])
-    assert edits.with_transform(GASKET, 0, turned, 1).maps[0] == Affine(
-        scale="1/3", rotate=90, offset=(0.5, 0)
-    )
+    assert with_transform(GASKET, 0, turned, 1).maps[0] == Affine(scale="1/3", rotate=90, offset=(0.5, 0))
 
 
 def test_a_moved_map_keeps_its_expressions():
     scene = gpuifs.load("polygon-gasket")
-    transform = edits.transform_of(scene, 0)
+    transform = transform_of(scene, 0)
     transform[0, 2] += 0.25
-    assert edits.with_transform(scene, 0, transform, 1).maps[0] == replace(scene.maps[0], offset=(0.25, 0))
+    assert with_transform(scene, 0, transform, 1).maps[0] == replace(scene.maps[0], offset=(0.25, 0))
 
 
 @pytest.mark.parametrize("name", gpuifs.presets())
@@ -119,7 +118,7 @@ def test_every_edit_of_every_preset_gives_a_scene_that_saves(name):
     box, count = ((0.0,) * scene.space, (1.0,) * scene.space), len(scene.maps)
     scene = edits.duplicated(edits.added(scene, box), 0, box)
     scene = edits.deleted(edits.switched(edits.mirrored(scene, count, box), count + 1, False), 0)
-    scene = edits.with_probabilities(chance.mutated(scene, box, np.random.default_rng(0)), automatic=False)
+    scene = edits.with_probabilities(mutations.mutated(scene, box, np.random.default_rng(0)), automatic=False)
     gpuifs.save(scene, "a.toml")
     assert gpuifs.load("a.toml") == scene
     assert (len(scene.maps), scene.space) == (count + 1, len(box[0]))
@@ -147,7 +146,7 @@ def test_mirroring_flips_a_map_within_its_frame():
 @pytest.mark.parametrize("name", ["cantor", "fern", "menger"])
 def test_random_systems_contract_and_are_no_smear(name):
     for seed in range(5):
-        facts = gpuifs.info(chance.random_scene(gpuifs.load(name), np.random.default_rng(seed)))
+        facts = gpuifs.info(mutations.random_scene(gpuifs.load(name), np.random.default_rng(seed)))
         assert facts["contracts"] == "always"
         assert facts["space"] / 3 < facts["similarity_dimension"] < facts["space"]
 

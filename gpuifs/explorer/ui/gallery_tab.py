@@ -1,11 +1,12 @@
-"""The tab of presets and of a file's entries."""
+"""The panel's Gallery tab: thumbnails of the presets, or of a file's entries, that open with a click."""
 
+import math
 from collections.abc import Callable
 
 from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
-from gpuifs.explorer.gallery import THUMBNAIL_SIZE, Exhibit
+from gpuifs.explorer.gallery import THUMBNAIL_SIZE, GalleryItem
 from gpuifs.explorer.session import Session
 from gpuifs.explorer.ui import theme, widgets
 from gpuifs.gpu.gl.display import Display
@@ -14,83 +15,89 @@ _COLUMNS = 3
 
 
 class GalleryTab:
-    def __init__(self, session: Session, display: Display, choose: Callable[[str, str | None], None]) -> None:
-        self._session, self._display, self._choose = session, display, choose
-        self._filter, self._shows_file = "", False
-        self._collection: list[Exhibit] = []
-        self.visible: list[Exhibit] = []
+    """The tab in which the user picks a scene. `open_scene` is given its source and its entry's name."""
+
+    def __init__(
+        self, session: Session, display: Display, open_scene: Callable[[str, str | None], None]
+    ) -> None:
+        self.visible: list[GalleryItem] = []
+        """The items that were in sight when the tab was drawn, and so need thumbnails."""
+        self._session = session
+        self._display = display
+        self._open_scene = open_scene
+        self._collection: list[GalleryItem] = []
+        self._shows_collection = False
+        self._filter = ""
 
     def draw(self) -> None:
+        """Draw the tab. A collection that is new is shown at once, and unfiltered."""
         gallery = self._session.gallery
         if gallery.collection is not self._collection:
-            self._collection, self._shows_file, self._filter = (
-                gallery.collection,
-                bool(gallery.collection),
-                "",
-            )
+            self._collection = gallery.collection
+            self._shows_collection = bool(gallery.collection)
+            self._filter = ""
         if self._collection:
-            options = [
-                ("presets", "Presets", ""),
-                ("file", f"File ({len(self._collection)})", self._collection[0].source),
-            ]
-            if widgets.choice(options, "file" if self._shows_file else "presets"):
-                self._shows_file = not self._shows_file
+            self._draw_switch()
         imgui.set_next_item_width(-1)
-        _, self._filter = imgui.input_text_with_hint(
-            "##filter", f"{icons.ICON_FA_MAGNIFYING_GLASS}  Filter", self._filter
-        )
-        words = self._filter.casefold().split()
-        every = self._collection if self._shows_file else gallery.presets
-        exhibits = [one for one in every if all(word in one.entry.name.casefold() for word in words)]
+        hint = f"{icons.ICON_FA_MAGNIFYING_GLASS}  Filter"
+        _, self._filter = imgui.input_text_with_hint("##filter", hint, self._filter)
 
+        words = self._filter.casefold().split()
+        items = self._collection if self._shows_collection else gallery.presets
+        self._draw_grid([item for item in items if all(word in item.entry.name.casefold() for word in words)])
+
+    def _draw_switch(self) -> None:
+        """Draw the buttons that choose between the presets and the file."""
+        options = [
+            ("presets", "Presets", ""),
+            ("file", f"File ({len(self._collection)})", self._collection[0].source),
+        ]
+        if widgets.choice(options, "file" if self._shows_collection else "presets"):
+            self._shows_collection = not self._shows_collection
+
+    def _draw_grid(self, items: list[GalleryItem]) -> None:
         imgui.begin_child("thumbnails", window_flags=imgui.WindowFlags_.always_vertical_scrollbar)
-        if not exhibits:
+        if not items:
             widgets.text("No name matches.", theme.DIM)
         width = widgets.share_of_row(_COLUMNS) - 1
-        rows = imgui.ListClipper()
-        rows.begin(-(-len(exhibits) // _COLUMNS))
-        while rows.step():
-            for index in range(
-                rows.display_start * _COLUMNS, min(rows.display_end * _COLUMNS, len(exhibits))
-            ):
-                if index % _COLUMNS:
+        for row in widgets.visible_rows(math.ceil(len(items) / _COLUMNS)):
+            first = row * _COLUMNS
+            for column, item in enumerate(items[first : first + _COLUMNS]):
+                if column:
                     imgui.same_line()
-                imgui.push_id(index)
-                self._draw_exhibit(exhibits[index], width)
+                imgui.push_id(first + column)
+                self._draw_item(item, width)
                 imgui.pop_id()
         imgui.end_child()
 
-    def _draw_exhibit(self, exhibit: Exhibit, width: float) -> None:
-        origin, pen, name = (
-            self._session.document.state.origin,
-            imgui.get_window_draw_list(),
-            exhibit.entry.name,
-        )
-        height, (x, y) = round(width * THUMBNAIL_SIZE[1] / THUMBNAIL_SIZE[0]), imgui.get_cursor_screen_pos()
-        entry = name if self._shows_file else None
-        if imgui.invisible_button("open", (width, height + imgui.get_text_line_height() + theme.scaled(6))):
-            self._choose(exhibit.source, entry)
+    def _draw_item(self, item: GalleryItem, width: float) -> None:
+        """Draw a thumbnail and its name as one button. That of the open scene is outlined."""
+        name = item.entry.name
+        entry = name if self._shows_collection else None
+        origin = self._session.origin
+        is_open = (origin.source, origin.entry) == (item.source, entry)
+        left, top = imgui.get_cursor_screen_pos()
+        height = round(width * THUMBNAIL_SIZE[1] / THUMBNAIL_SIZE[0])
+        caption_height = imgui.get_text_line_height() + theme.scaled(6)
+        if imgui.invisible_button("open", (width, height + caption_height)):
+            self._open_scene(item.source, entry)
         if not imgui.is_item_visible():
             return
-        self.visible.append(exhibit)
-        is_open = (origin.source, origin.entry) == (exhibit.source, entry)
-        corners = (x, y), (x + width, y + height)
-        if exhibit.thumbnail is None:
+        self.visible.append(item)
+
+        pen = imgui.get_window_draw_list()
+        corners = (left, top), (left + width, top + height)
+        if item.thumbnail is None:
             pen.add_rect_filled(*corners, widgets.packed(theme.RAISED))
         else:
-            pen.add_image(
-                imgui.ImTextureRef(self._display.texture(exhibit, exhibit.thumbnail)),
-                *corners,
-                (0, 1),
-                (1, 0),
-            )
+            texture = imgui.ImTextureRef(self._display.texture(item, item.thumbnail))
+            # The texture's first row is its bottom.
+            pen.add_image(texture, *corners, uv_min=(0, 1), uv_max=(1, 0))
         if is_open or imgui.is_item_hovered():
             pen.add_rect(*corners, widgets.packed(theme.ACCENT if is_open else theme.DIM), 0, theme.scaled(2))
+
         caption = widgets.shortened(name, width)
-        middle = round(x + (width - imgui.calc_text_size(caption).x) / 2)
-        pen.add_text(
-            (middle, y + height + theme.scaled(2)),
-            widgets.packed(theme.TEXT if is_open else theme.DIM),
-            caption,
-        )
-        widgets.tip(f"{name}: {exhibit.note}" if exhibit.note else name)
+        caption_left = round(left + (width - imgui.calc_text_size(caption).x) / 2)
+        ink = widgets.packed(theme.TEXT if is_open else theme.DIM)
+        pen.add_text((caption_left, top + height + theme.scaled(2)), ink, caption)
+        widgets.tip(f"{name}: {item.note}" if item.note else name)
