@@ -20,7 +20,7 @@ from gpuifs.explorer.ui.look_tab import LookTab
 from gpuifs.model.declaration import Kind, settings_of
 from gpuifs.model.method import METHOD_KEYS
 from gpuifs.model.view import SPACE_KEYS
-from tests.explorer.test_state import pose_of
+from tests.camera.test_pose import pose_of
 from tests.oracles import ROOT
 
 OWNERS = {"method": gpuifs.Method, "view": gpuifs.View, "look": gpuifs.Look}

@@ -21,8 +21,10 @@ SIZE = (160, 120)
 
 
 def until(session, condition):
-    """Gives the pictures that came meanwhile."""
-    deadline, pictures, last = time.monotonic() + 120, [], session.preview.shown
+    """Update the session until a condition holds, and give the pictures that came meanwhile."""
+    deadline = time.monotonic() + 120
+    pictures = []
+    last = session.preview.shown
     while True:
         session.update()
         if session.preview.shown is not last:
@@ -35,11 +37,13 @@ def until(session, condition):
 
 
 def clean(session):
+    """Wait for the finished picture, and give all that came."""
     return until(session, lambda: session.preview.is_clean)
 
 
 @pytest.fixture(scope="module")
 def started():
+    """One session for all the tests, since its worker is slow to start."""
     session = Session(opened("fern"))
     yield session
     session.close()
@@ -54,6 +58,7 @@ def session(started):
 
 
 def difference(picture, scene):
+    """Give the mean difference, in levels of 255, between a preview and what `render` makes of a scene."""
     return np.abs(picture.pixels[::-1].astype(int) - gpuifs.render(scene, SIZE).picture).mean()
 
 
@@ -105,7 +110,8 @@ def test_divergence_keeps_the_last_good_picture_and_the_edit(session):
 
 
 def test_a_zoom_near_the_attractor_stays_on_it(session):
-    navigator, pixels = Navigator(session), session.preview.shown[1].pixels
+    navigator = Navigator(session)
+    pixels = session.picture.pixels
     row, column = np.argwhere(pixels[:, :, 1] > 120)[300]
     cursor = np.array([column, row]) + 0.5 - np.array(SIZE) / 2
     session.preview.ask(tuple(cursor))

@@ -14,7 +14,9 @@ from PIL import ImageGrab
 import gpuifs
 from gpuifs.bench.window import virtual_display
 
-PANEL, TOOLBAR, STATUS = 312, 42, 26
+PANEL_WIDTH = 312
+TOOLBAR_HEIGHT = 42
+STATUS_HEIGHT = 26
 # The unit square is 400 pixels wide, in the middle of the canvas at (796, 368).
 SCENE = """version = 1
 [[map]]
@@ -31,15 +33,18 @@ width = 2.42
 [look]
 palette = "ice"
 """
-MAP_2, MAP_3 = (896, 468), (696, 268)
+# Where two of its numbers show on the screen, and the quarter of the square that it leaves empty.
+MAP_2 = (896, 468)
+MAP_3 = (696, 268)
 TOP_RIGHT = np.s_[190:350, 820:980]
 
 
 class Window:
+    """A Python process with these arguments, whose explorer is at the screen's top left and has a picture."""
+
     def __init__(self, display, *arguments):
-        self.environment = {key: value for key, value in os.environ.items() if "WAYLAND" not in key} | {
-            "DISPLAY": display
-        }
+        self.environment = {key: value for key, value in os.environ.items() if "WAYLAND" not in key}
+        self.environment["DISPLAY"] = display
         self.process = subprocess.Popen(
             [sys.executable, *arguments], env=self.environment, stderr=subprocess.PIPE, text=True
         )
@@ -48,6 +53,7 @@ class Window:
         self.until(lambda: self.lit(np.s_[160:600, 500:1000]) > 0.01)
 
     def do(self, *words):
+        """Run xdotool, and give what it prints."""
         done = subprocess.run(
             ["xdotool", *map(str, words)], env=self.environment, capture_output=True, text=True
         )
@@ -65,58 +71,50 @@ class Window:
         return np.asarray(ImageGrab.grab(xdisplay=self.environment["DISPLAY"])).astype(int)
 
     def lit(self, part):
+        """Give the share of a part of the screen that is not dark."""
         return (self.screen()[part].max(axis=2) > 60).mean()
 
     def shows_problem(self, part):
+        """Say whether a part of the screen has text in the red of problems."""
         return (np.abs(self.screen()[part] - (255, 135, 122)).max(axis=2) < 30).sum() > 50
 
     def has_dialog(self):
-        """The toolbar is then dimmed."""
+        """Say whether a dialog is open, which dims the toolbar."""
         return self.screen()[3, 900].max() < 25
 
     def title(self):
         return self.do("getwindowname", self.id)
 
     def drag(self, start, end):
-        self.do(
-            "mousemove",
-            *start,
-            "sleep",
-            0.3,
-            "mousedown",
-            1,
-            "sleep",
-            0.3,
-            "mousemove",
-            *end,
-            "sleep",
-            0.3,
-            "mouseup",
-            1,
-        )
+        self.do("mousemove", *start, "sleep", 0.3, "mousedown", 1, "sleep", 0.3)
+        self.do("mousemove", *end, "sleep", 0.3, "mouseup", 1)
 
     def click(self, *place):
         self.do("mousemove", *place, "sleep", 0.3, "click", 1, "sleep", 0.5)
 
     def answer(self, keys, text):
+        """Open a file dialog with some keys, and enter a path in it."""
         self.do("key", keys)
         self.until(self.has_dialog)
         self.do("sleep", 0.7, "type", text)
         self.do("key", "Return")
 
     def saved(self):
+        """Save the scene, and give it as it is in the file."""
         before = Path("a.toml").stat().st_mtime_ns
         self.do("key", "ctrl+s")
         self.until(lambda: Path("a.toml").stat().st_mtime_ns != before)
         return gpuifs.load("a.toml")
 
     def status(self):
+        """Wait for the process to end, and give its exit status and its messages."""
         messages = self.process.communicate(timeout=60)[1]
         return self.process.returncode, messages
 
 
 @pytest.fixture
 def launch():
+    """Give a function that opens a window, by default on SCENE in a.toml."""
     Path("a.toml").write_text(SCENE)
     windows = []
     with virtual_display("1400x800") as display:
@@ -171,7 +169,8 @@ def test_zoom_pan_resize_and_quit_without_a_question(launch):
 
 def test_mistakes_show_a_message_and_lose_nothing(launch):
     window = launch()
-    panel, foot = np.s_[TOOLBAR:600, :PANEL], np.s_[600 : 720 - STATUS, PANEL:1280]
+    panel = np.s_[TOOLBAR_HEIGHT:600, :PANEL_WIDTH]
+    foot = np.s_[600 : 720 - STATUS_HEIGHT, PANEL_WIDTH:1280]
     window.click(*MAP_2)
     window.click(200, 224)
     window.do("type", "sqrt(")
@@ -214,6 +213,7 @@ def test_from_python_export_orbit_and_rescue(launch):
     assert len(gpuifs.load("mine-rescued.toml").maps) == 5
 
 
+# On X11 the clipboard lasts only while the program that set it runs.
 CLIPBOARD = """import glfw, sys
 glfw.init()
 glfw.set_clipboard_string(None, sys.argv[1])
