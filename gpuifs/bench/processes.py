@@ -14,7 +14,7 @@ from gpuifs.errors import RenderError
 
 REPEATS = 3
 
-# A child's peak memory starts at its parent's, so a small process stands between it and the benchmark.
+# A forked child inherits its parent's peak memory, so a small process stands between it and the benchmark.
 _STOPWATCH = """
 import json, subprocess, sys, time
 start = time.perf_counter()
@@ -22,7 +22,8 @@ status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
 seconds, peak = time.perf_counter() - start, None
 if sys.platform != "win32":
     import resource
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    unit_bytes = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit_bytes
 print(json.dumps([seconds, peak]))
 sys.exit(status)
 """
@@ -50,7 +51,8 @@ def time_process(
             env={**os.environ, **(environment or {})},
         )
     if done.returncode:
-        raise RenderError(f"{' '.join(command)} failed: {done.stderr.strip()[-200:]}")
+        last_words = done.stderr.strip()[-200:] or f"exit status {done.returncode}"
+        raise RenderError(f"{' '.join(command)} failed: {last_words}")
     return Timing(*json.loads(done.stdout))
 
 

@@ -97,8 +97,8 @@ def _show_speed(speed: dict[str, Any]) -> None:
 
 def _show_noise(noise: dict[str, Any]) -> None:
     """Print how long each way of sampling takes to reach the same error."""
-    print(f"\nTime to a total variation of {noise['target']:.4f} from the truth, start-up included")
-    rows = [["", "plots", "needs", "time", "against gpuifs"]]
+    print(f"\nTime to a total variation of {noise['target']:.4f} from a far longer render, start-up included")
+    rows = [["", "rate", "points needed", "time", "times as long"]]
     for method in noise["methods"]:
         rate = f"{count_text(method['points_per_second'])}/s"
         needed = count_text(method["points_needed"])
@@ -106,11 +106,11 @@ def _show_noise(noise: dict[str, Any]) -> None:
             [method["name"], rate, needed, f"{method['seconds']:.1f} s", _times(method["times_longer"])]
         )
     terminal.print_table(rows)
-    print("The others are charged the independent points that this error needs, at their measured rates.")
+    print("The others' times are worked out: the independent points needed, at their measured rates.")
     if noise["methods"][-1]["name"] == "flam3":
         print("flam3 gives no raw counts to measure its error by.")
     else:
-        print("flam3-render is not installed, or the part speed was left out.")
+        print("flam3-render is not installed, or the part 'speed' was left out.")
     gain = noise["gain"]
     worth = f"are worth {gain['times']:.1f}x as many independent ones"
     print(f"At {gain['side']}x{gain['side']}, {count_text(gain['samples'])} stratified points {worth}.")

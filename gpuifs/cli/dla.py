@@ -16,7 +16,9 @@ EXAMPLES = terminal.examples(
 
 
 def run(
-    output: Annotated[str | None, output_option("The picture. Default: a new dla.png.")] = None,
+    output: Annotated[
+        str | None, output_option("The picture. Default: dla.png, numbered if that is taken.")
+    ] = None,
     particles: Annotated[str, option(Section.METHOD, "N", "Such as 5000 or 1M.")] = "50k",
     space: Annotated[str, option(Section.METHOD, "2|3", "The plane, or space.")] = "2",
     sticking: Annotated[str, option(Section.METHOD, "P", "The chance of sticking at each touch.")] = "1",
@@ -39,11 +41,11 @@ def run(
     from gpuifs.methods.backends import choose_backend
 
     # Growing may take long, so all that the picture needs is checked first.
-    pixels = checked_picture(values.size_from(size))
+    picture_size = checked_picture(values.size_from(size))
     look = gpuifs.Look(palette=palette_from(palette), background=background)
     azimuth_degrees = values.number_from(azimuth, "--azimuth")
     elevation_degrees = values.number_from(elevation, "--elevation")
-    _check_outputs(_picture_path(output), pixels, points)
+    _check_outputs(_picture_path(output), picture_size, points)
     backend = choose_backend(backend).name
 
     count = values.count_from(particles, "--particles")
@@ -57,7 +59,7 @@ def run(
     if points is not None:
         cluster.save(points)
     picture = cluster.render(
-        pixels, look, azimuth=azimuth_degrees, elevation=elevation_degrees, backend=backend
+        picture_size, look, azimuth=azimuth_degrees, elevation=elevation_degrees, backend=backend
     )
     # The name is chosen again, since another process may have taken it meanwhile.
     path = _picture_path(output)
@@ -93,6 +95,7 @@ def _check_outputs(picture: Path, size: tuple[int, int], points: str | None) -> 
 
 
 def _print_dimension(cluster: "gpuifs.Cluster", particles: int) -> None:
+    """Print the fit. Its standard error is that of this one cluster, and clusters differ by more."""
     print(f"dimension {cluster.dimension:.3f} ± {cluster.stderr or 0:.3f}")
     print(
         f"from mass against the radius of gyration, over {cluster.masses[0]:,} to {particles:,} particles; "

@@ -64,7 +64,7 @@ class AffineEscape:
     """For each copy, two rows to pixels."""
     letters: ExactArray
     """The maps as homogeneous matrices, without the restart."""
-    counts: bool
+    counts_steps: bool
     """Whether each step adds 1. If not, it adds −log of the factor by which it shrinks the piece."""
     cap: float
     """The time of a point that never escapes. A point in B starts at 1."""
@@ -86,7 +86,7 @@ class FormulaEscape:
     """With `center`, this is the disc B."""
     cap: float
     """The time of a point that never escapes."""
-    counts: bool = True
+    counts_steps: bool = True
     """Each step adds 1."""
 
 
@@ -135,7 +135,7 @@ def _affine_escape(shot: Shot, iterations: int | None, radius: exact.Exact | Non
         shot=shot,
         roots=roots,
         letters=letters,
-        counts=iterations is not None,
+        counts_steps=iterations is not None,
         cap=float(iterations or default_cap),
         nested=nested,
     )
@@ -276,7 +276,7 @@ def plane_pieces(rows: Floats) -> Floats:
 
 def start_times(escape: AffineEscape, projections: Floats, depths: Integers) -> Floats:
     """Give the time of a point that has got as far as each piece, whose address is `depths` long."""
-    if escape.counts:
+    if escape.counts_steps:
         return 1.0 + depths
     # A piece's size is the root mean square of its half axes. The time is the cap, less its log in blurs.
     entries = plane_pieces(projections)[:, :, :2].reshape(-1, 4)

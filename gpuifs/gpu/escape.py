@@ -182,7 +182,7 @@ class _AffineSearch:
         self._shader = Shader("escape/affine.frag", defines)
         self._uniforms: dict[str, Any] = uniforms | {
             "map_count": len(letters),
-            "counts_steps": escape.counts,
+            "counts_steps": escape.counts_steps,
             "middle": tuple(middle),
         }
 
@@ -238,7 +238,7 @@ def _affine_stack_height(escape: AffineEscape, letters: Floats, earliest: float)
     Only a map other than the slowest takes a place on the stack, so the second slowest sets the height.
     """
     time_per_place = 1.0
-    if not escape.counts:
+    if not escape.counts_steps:
         second_slowest = norms(letters)[-2] if len(letters) > 1 else 0.0
         time_per_place = max(-np.log(second_slowest + 1e-9), 1e-9)
     spare_places = 2

@@ -1,9 +1,12 @@
 """Escape time: each pixel shows how long its point stays in a disc, under the inverses of the maps.
 
-A *time* is a number of steps, or a smooth stand-in for one. It is 0 for a point that starts outside, and
-the *cap* for one that never leaves. The back end searches for the times. *Shading* turns them into
-densities, so that the whole look applies to them as it does to a glow. Only the pixels that then differ
-visibly from a neighbour are searched again, subpixel by subpixel.
+A *branch* is one sequence of inverse maps, and a point's *time* is that of its longest branch. It is a number
+of steps; or, for affine maps without --iterations, the natural logarithm of how far the steps magnify. It is
+0 for a point that starts outside, and the *cap* for one that never leaves.
+
+The back end searches for the times. *Shading* turns them into densities, so that the whole look applies to
+them as it does to a glow. Only the *rough* pixels, which then differ visibly from a neighbour, are searched
+again, subpixel by subpixel.
 """
 
 import math
@@ -42,10 +45,10 @@ _VISIBLE_STEP = 0.06
 """The share of the palette by which two neighbours must differ to be searched again."""
 _GLOW = 5.0
 """How far below the cap a time still shows, as the log of a ratio of distances."""
-_LEAST_DEPTH = 0.5
+_LEAST_RANGE = 0.5
 """The range of times is taken to be at least this, even if all are alike."""
 _USUAL_QUANTILES = (0.15, 0.9995)
-_AFFINE_EXPOSURE = Exposure(1 / 12, 1.35)
+_AFFINE_EXPOSURE = Exposure(knee=1 / 12, white=1.35)
 _FORMULA_KNEE = 0.25
 _FORMULA_WHITE = 1.3
 """This and the knee are multiples of the range of the usual times."""
@@ -76,7 +79,7 @@ class EscapeTime(DrawingMethod):
     """The method that colours each pixel by its escape time."""
 
     metering_type = EscapeMetering
-    # A search costs far more for each pixel than plotting does.
+    # A search costs far more for each pixel than plotting does, so the window's drafts may be smaller.
     drafting = Drafting(least_pixels=15_000)
 
     def stages(self, job: Job) -> Stages:
@@ -84,6 +87,7 @@ class EscapeTime(DrawingMethod):
         whole = job.shot()
         shot, crop = job.tile_shot(whole, _TILE_MARGIN if job.tile else 0)
         escape = escape_of(job.scene, shot)
+        # Few pixels are rough, so all their subpixels cost about `factor` - 1 times this first search.
         times, _ = _search(job, job.backend, escape, progress=lambda share: job.progress(share / job.factor))
         metering = job.overview.metering
         if not isinstance(metering, EscapeMetering):
@@ -99,6 +103,8 @@ class EscapeTime(DrawingMethod):
     def survey(self, job: Job) -> Overview:
         """Meter the times of a coarse picture of the whole."""
         whole = job.shot()
+        # The job's shrink counts subpixels, and this camera has whole pixels. Dividing by no more than 2
+        # keeps the survey small under heavy supersampling.
         shrink = math.ceil(job.overview_shrink / min(job.factor, 2))
         escape = escape_of(job.scene, replace(whole, camera=whole.camera.coarser(shrink)))
         times, _ = _search(job, job.backend, escape, progress=job.progress)
@@ -110,7 +116,7 @@ class EscapeTime(DrawingMethod):
         escape = escape_of(job.scene, job.shot())
         gpu_times, gpu_ink = _search(job, job.backend, escape)
         cpu_times, cpu_ink = _search(job, CPU, escape, progress=job.progress)
-        # On the rim of a condensation set either answer is right.
+        # On the rim of a condensation set, where either side inks only part of a pixel, both are right.
         on_rim = (np.abs(gpu_ink - cpu_ink) < 1) & ((gpu_ink >= _INKED) != (cpu_ink >= _INKED))
         allowed = np.where(on_rim, np.inf, TOLERANCE)
         if isinstance(escape, FormulaEscape):
@@ -150,7 +156,7 @@ def _search(
     if wanted is None:
         wanted = np.ones(camera.size[::-1], dtype=bool)
     if camera.band:
-        # A 1D set is searched in one row.
+        # A 1D set is searched in one row, which `spread` then copies to every row of its band.
         wanted = np.atleast_2d(wanted.any(axis=0))
     searched = backend.escape_times(escape, factor, wanted, progress)
     times = camera.finer(factor).spread(searched.astype(np.float32, copy=False))
@@ -164,8 +170,9 @@ def _search(
 def _condensation_ink(job: Job, backend: Backend, escape: Escape, factor: int) -> Floats:
     """Paint the copies of the condensation set, and give the share of each subpixel that they cover."""
     shot = escape.shot
-    level = min(int(escape.cap), MAX_LEVEL) if escape.counts else MAX_LEVEL
-    copies = construction(shot, level, None, outlined=False)
+    level = min(int(escape.cap), MAX_LEVEL) if escape.counts_steps else MAX_LEVEL
+    # A level with no base shape holds nothing but the condensation set's copies.
+    copies = construction(shot, level, base=None, outlined=False)
     # The kinds up to PART stand for parts of the attractor that are too small to split.
     lots = (
         pieces.take(np.flatnonzero(pieces.kinds > PieceKind.PART)) for pieces in backend.level_pieces(copies)
@@ -180,9 +187,9 @@ def _supersampled(job: Job, escape: Escape, shading: _Shading, density: Floats) 
     """Give the density of each subpixel: its pixel's, unless that pixel is rough and is searched again."""
     factor = job.factor
     tone = shading.tone
-    # Where on the palette the tone map puts each pixel.
-    levels = np.log1p(density / np.float32(tone.knee)) / np.float32(np.log1p(tone.span))
-    rough = _differs_from_a_neighbour(levels)
+    # The tone map's logarithm says where on the palette each pixel falls.
+    lightness = np.log1p(density / np.float32(tone.knee)) / np.float32(np.log1p(tone.span))
+    rough = _differs_from_a_neighbour(lightness)
 
     def progress(share: float) -> None:
         # The first search counted as one part in `factor`.
@@ -195,12 +202,12 @@ def _supersampled(job: Job, escape: Escape, shading: _Shading, density: Floats) 
     return fine_density
 
 
-def _differs_from_a_neighbour(levels: Floats) -> NDArray[np.bool_]:
-    rough = np.zeros(levels.shape, dtype=bool)
-    steps_up = np.abs(np.diff(levels, axis=0)) > _VISIBLE_STEP
+def _differs_from_a_neighbour(lightness: Floats) -> NDArray[np.bool_]:
+    rough = np.zeros(lightness.shape, dtype=bool)
+    steps_up = np.abs(np.diff(lightness, axis=0)) > _VISIBLE_STEP
     rough[1:] |= steps_up
     rough[:-1] |= steps_up
-    steps_across = np.abs(np.diff(levels, axis=1)) > _VISIBLE_STEP
+    steps_across = np.abs(np.diff(lightness, axis=1)) > _VISIBLE_STEP
     rough[:, 1:] |= steps_across
     rough[:, :-1] |= steps_across
     return rough
@@ -220,6 +227,7 @@ def _explain(escape: Escape, times: Floats) -> None:
 def _meter(times: Floats) -> EscapeMetering:
     """Find the least time that shows, and the range of the usual ones."""
     in_disc = times[times > 0]
+    # Times in the disc start at 1, unless the view lies wholly inside it.
     floor = 1.0
     if len(in_disc) == times.size:
         floor = float(in_disc.min())
@@ -252,15 +260,15 @@ def _formula_shading(job: Job, metering: EscapeMetering) -> _Shading:
 def _affine_shading(job: Job, escape: AffineEscape, metering: EscapeMetering) -> _Shading:
     """Take the nearness to the attractor as the density. Under affine maps the time is its logarithm."""
     # Lowering the cap thickens the finest lines, which is what a point size means here.
-    grain = 1 if escape.counts else job.grain
+    grain = 1 if escape.counts_steps else job.grain
     cap = np.float32(escape.cap - np.log(grain))
-    depth = max(float(cap) - metering.floor, _LEAST_DEPTH)
-    if escape.counts:
+    time_range = max(float(cap) - metering.floor, _LEAST_RANGE)
+    if escape.counts_steps:
         # Plain counts are stretched, so that all of them show.
         glow = _GLOW
-        rate = np.float32(glow / depth)
+        rate = np.float32(glow / time_range)
     else:
-        glow = min(_GLOW, depth)
+        glow = min(_GLOW, time_range)
         rate = np.float32(1)
     faintest = np.float32(np.exp(-glow))
 
@@ -280,6 +288,7 @@ def _widened_by_rounding(allowed: Floats, job: Job, escape: FormulaEscape, times
     """
     shot = escape.shot
     error_in_world = _FLOAT32_ERROR * (np.abs(escape.center).max() + escape.radius)
+    # There is a matrix for each copy of the attractor. The one with the widest pixels counts.
     nudge = error_in_world / np.abs(escape.world_from_pixel[:, :, :2]).max()
     for right, up in ((nudge, 0.0), (-nudge, 0.0), (0.0, nudge), (0.0, -nudge)):
         nudged = escape_of(job.scene, replace(shot, camera=shot.camera.shifted(right, up)))

@@ -83,14 +83,14 @@ class EllipseSteps:
         a, b, c, d = matrix
         # The sum of the squares of the ellipse's half axes.
         squared_size = a * a + b * b + c * c + d * d
-        squared_blur = _squared_blur(determinant, squared_size, escape.counts)
+        squared_blur = _squared_blur(determinant, squared_size, escape.counts_steps)
 
         # vᵀ (M Mᵀ + blur² I)⁻¹ v for v = (x, y), by Cramer's rule. It is 1 on the thickened ellipse.
         numerator = (d * x - b * y) ** 2 + (a * y - c * x) ** 2 + squared_blur * (x * x + y * y)
         denominator = determinant**2 + squared_blur * squared_size + squared_blur**2 + _TINY
         squared_distance = numerator / denominator
 
-        if not escape.counts:
+        if not escape.counts_steps:
             # The time is the cap, less the logarithm of the piece's size in blurs.
             time = escape.cap - np.log(np.maximum(squared_size / 2, 1e-18) / BLUR**2) / 2
         # A piece that is all blur holds the pixel in every descendant.
@@ -113,7 +113,7 @@ def _start_pieces(escape: AffineEscape) -> Pieces:
 
     def too_large(pieces: Pieces, reach: Floats) -> NDArray[np.bool_]:
         is_large = reach > _LARGEST_START
-        if escape.counts:
+        if escape.counts_steps:
             # A piece at the cap has nothing left to count.
             return is_large & (pieces.depths + 1 < escape.cap)
         return is_large

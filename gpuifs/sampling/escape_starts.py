@@ -90,7 +90,7 @@ def _next_to_split(frontier: Frontier, escape: AffineEscape) -> Integers:
     if len(frontier) <= _FEW_PIECES:
         largest_start = _TARGET_VIEW_RADII * frontier.view_radius
     needs_split = frontier.long_axes > largest_start
-    if escape.counts:
+    if escape.counts_steps:
         # A piece whose time has reached the cap has nothing more to tell.
         needs_split &= frontier.depths + 1 < escape.cap
     if not needs_split.any():

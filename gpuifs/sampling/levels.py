@@ -76,7 +76,9 @@ class LevelDescent:
         unfinished = self._settle(frontier)
         if len(unfinished) or frontier.lineage is None:
             return None
-        return _as_pieces(frontier, self._color_digits()), frontier.lineage.spell(frontier.nodes)
+        # The lineage is the tree of all the splits, and each piece is one of its nodes.
+        addresses = frontier.lineage.spell(frontier.nodes)
+        return _as_pieces(frontier, self._color_digits()), addresses
 
     def pieces(self) -> Iterator[LevelPieces]:
         """Yield the finished pieces in lots of bounded size. Warns at the end if leaving some out shows."""
@@ -85,6 +87,7 @@ class LevelDescent:
         frontier.nodes = self._color_digits()
         frontier.lineage = None
         yield from self._finish(frontier)
+        # The approach thins its pieces at random if too many are as large as the view.
         if self._frontier.resampled or self._coarsest_grain > _VISIBLE_GRAIN:
             warn(
                 "so many pieces overlap here that some were left out, and edges may be off; lower "
@@ -110,7 +113,7 @@ class LevelDescent:
         if not len(frontier) or frontier.lineage is None:
             return frontier.nodes
         digits = frontier.lineage.digits(frontier.nodes, self.color_position())
-        # Level 0 has no address. Where it is the condensation set, it takes that set's colour.
+        # Level 0 has no address. Where it is the condensation set, it takes the colour of the restart.
         level_0_digit = self._construction.shot.system.restart or 0
         return np.where(frontier.depths > 0, digits, level_0_digit)
 
@@ -153,12 +156,13 @@ class LevelDescent:
     def _settle(self, frontier: Frontier) -> Integers:
         """Turn the pieces at the last level into copies of the base, and give those that are unfinished."""
         construction = self._construction
-        is_at_last_level = (frontier.kinds <= PieceKind.PART) & (frontier.depths >= construction.level)
+        is_of_attractor = frontier.kinds <= PieceKind.PART
+        is_at_last_level = is_of_attractor & (frontier.depths >= construction.level)
         frontier.kinds = np.where(is_at_last_level, PieceKind.BASE, frontier.kinds)
         if construction.base is None and is_at_last_level.any():
             frontier.keep(np.flatnonzero(~is_at_last_level))
 
-        # A solid figure is drawn whole, however large.
+        # In 3D a figure is drawn whole, however large.
         figure_limits = _LARGEST_FIGURE / self._rules.radii[frontier.kinds] if self._is_flat else np.inf
         is_figure = frontier.kinds > PieceKind.PART
         limits = np.where(is_figure, figure_limits, construction.stop_size)
@@ -221,7 +225,7 @@ def _as_pieces(frontier: Frontier, digits: Integers) -> LevelPieces:
 
 
 def _halves(frontier: Frontier) -> Iterator[Frontier]:
-    """Cut a frontier in two across its longest extent, which keeps coinciding pieces together."""
+    """Cut a frontier in two across its longest extent, which parts few coinciding pieces."""
     centers = frontier.projections[:, :, -1]
     longest_axis = np.ptp(centers, axis=0).argmax()
     for indices in np.array_split(np.argsort(centers[:, longest_axis]), 2):

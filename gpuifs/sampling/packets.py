@@ -3,7 +3,7 @@
 The *point table* holds points that cover the attractor evenly. A *run* is a stretch of it whose length is a
 power of two, and which starts at a multiple of that length. Such a run covers the attractor evenly by itself,
 so each piece gets a power of two of points, and plots one run. The table has a *section* of points for each
-thing that a piece can be a copy of.
+thing that a piece can be a copy of: the attractor, and any condensation set and its standard cell.
 
 A *packet* is what one work group plots: PACKET_POINTS points of a run, through up to PACKET_PIECES pieces.
 Pieces with equal counts share a run, so that a point is loaded once for all of them.
@@ -42,7 +42,7 @@ _BISECTIONS = 14
 
 
 def powers_of_two(wanted: Floats, total: int, largest: int) -> Integers:
-    """Round counts to powers of two, of at most `largest`, so that their sum just reaches `total`."""
+    """Round counts that add up to `total` to powers of two, from 1 to `largest`, whose sum is about the same."""
     # Equal counts would all double at once. Staggered thresholds let the sum rise in small steps.
     stagger = (np.arange(len(wanted)) * _GOLDEN % 1) * _STAGGER
     log2_wanted = np.log2(wanted) + stagger
@@ -75,9 +75,9 @@ def packets_of(
 ) -> NDArray[np.uint32]:
     """Make the packets that plot `counts` points through each piece.
 
-    Pieces of one layer, section and count must lie side by side. A packet is a row of four numbers, as
-    `plot.comp` reads them: its first piece, how many pieces it has, its first slot in the table, and its
-    run's length less 1.
+    A *layer* is the pieces of one colour. Pieces of one layer, section and count must lie side by side. A
+    packet is a row of four numbers, as `plot.comp` reads them: its first piece, how many pieces it has, its
+    first slot in the table, and its run's length less 1, which masks a slot's number.
     """
     # Each group of pieces gets a run at a random place in its section.
     first_pieces = _group_starts(counts, layers, sections)
@@ -110,8 +110,9 @@ def _group_starts(counts: Integers, layers: Integers, sections: Integers) -> Int
 
 
 def piece_table(projections: Floats, values: Floats | Integers) -> NDArray[np.float32]:
-    """Pad each piece's numbers to whole vec4s, and put its value, a hit's weight or a label, in the last.
+    """Pad each piece's numbers to whole vec4s, and put its value in the last.
 
+    The value is a hit's weight; or for a solid a *label*, which tells afterwards whose point was nearest.
     `projections` comes from `plane_columns` or `space_rows`, both of which leave that place free.
     """
     padding = -projections.shape[1] % 4
@@ -125,16 +126,17 @@ def plane_columns(projections: Floats) -> Floats:
     space = projections.shape[-1] - 1
     columns = np.zeros((len(projections), 3, 2))
     columns[:, :space] = projections[:, :, :-1].swapaxes(1, 2)
-    columns[:, 2] = projections[:, :, -1] + _cell_offset(columns[:, :2], axis=1)
+    columns[:, 2] = projections[:, :, -1] + _pixel_offset(columns[:, :2], axis=1)
     return np.clip(columns, -_HUGE, _HUGE).reshape(-1, 6)
 
 
 def space_rows(projections: Floats, lens: Lens, scale: DepthScale | None = None, shrink: int = 1) -> Floats:
-    """Lay out each 3D projection as the mat4 of `projection.glsl`: sixteen numbers, in fours.
+    """Lay out each 3D projection as the mat4 of `projection.glsl`: four rows, its columns in GLSL.
 
-    The first three fours act on (z, 1), and give w·x, w·y and a depth, where (x, y) is the pixel. The last
-    holds the slope and the intercept that give w from that depth, the least depth that shows, and a free
-    place. Depths are by `scale`, if one is given. `shrink` makes the picture so many times smaller.
+    Dotted with a point and a 1, the first three give w·x, w·y and a depth, where (x, y) is the pixel and w is
+    the perspective divisor. The last holds the slope and the intercept that give w from that depth, the least
+    depth that shows, and a free place. Depths are by `scale`, if one is given. `shrink` makes the picture so
+    many times smaller.
     """
     # Go on from lens space to (wx, wy, w).
     pixel_from_lens = projection(lens)
@@ -144,7 +146,7 @@ def space_rows(projections: Floats, lens: Lens, scale: DepthScale | None = None,
     # A common factor moves no pixel, so choose the one that brings w near 1.
     w_scales = np.abs(rows[:, 2]).max(axis=1, initial=1e-300)
     rows /= w_scales[:, None, None]
-    rows[:, :2] += _cell_offset(rows[:, :2, :-1], axis=2)[:, :, None] * rows[:, 2:]
+    rows[:, :2] += _pixel_offset(rows[:, :2, :-1], axis=2)[:, :, None] * rows[:, 2:]
 
     # The row for w gives way to one for (depth − origin) / unit.
     origin = _depth_origin(lens, scale)
@@ -171,8 +173,8 @@ def _depth_origin(lens: Lens, scale: DepthScale | None) -> float:
     return 0.0
 
 
-def _cell_offset(linear: Floats, axis: int) -> Floats:
-    """Give what must be added to a pixel's coordinate for the shaders, which count pixels from 1.
+def _pixel_offset(linear: Floats, axis: int) -> Floats:
+    """Give what must be added to a pixel's coordinate for the shaders, which add 1 to keep it positive.
 
     A pixel owns its left and bottom edges, and a nudge keeps rounding from pushing points off them. `axis` is
     the one along which `linear` holds the terms of one coordinate.

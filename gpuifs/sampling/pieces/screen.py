@@ -1,7 +1,9 @@
 """What a descent asks about pieces as a camera sees them, whatever the dimension.
 
-A piece is given by its *projection*: the camera's rows times the piece's word. It acts on (z, 1), with z in
-the attractor's unit frame. Every method here takes an array of projections, and answers for each.
+A piece is given by its *projection*: the camera's matrix times that of the piece's word. It acts on a point
+of the attractor's unit frame, with a 1 appended. Every method here takes an array of projections, of shape
+(pieces, 2, space + 1) or in 3D (pieces, 3, 4), and answers for each. A pixel here is one cell of the camera's
+grid, which may be a subpixel of the picture.
 """
 
 from typing import Protocol
@@ -29,17 +31,24 @@ class Screen(Protocol):
     def child_gaps(self, parents: Floats, words: Floats, error: Floats | float = 0) -> Floats:
         """Give, for each parent and word, a radius up to which the child's ball is surely out of view.
 
-        The radius is in the unit frame. `error` is how many pixels off the parents may be already.
+        `words` are matrices, and a child is a parent's projection times a word. The ball lies about the origin
+        of the unit frame, before the child maps it. `error` is how many pixels off the parents may be already.
         """
 
     def pixels(self, projections: Floats, points: Floats) -> tuple[Floats, Floats]:
-        """Give the x and the y at which points of the unit frame fall, with a row for each piece."""
+        """Give the x and the y at which points of the unit frame fall, with a row for each piece.
+
+        A point that is nearer than the camera shows is put off screen.
+        """
 
     def corners(self, projections: Floats, radius: float) -> tuple[Floats, Floats]:
         """Give the bottom left and the top right of a box round each piece's image of a ball about 0."""
 
     def log2_emphasis(self, projections: Floats, log2_weights: Floats) -> Floats:
-        """Give log2 of how many times more points each piece deserves than its weight says."""
+        """Give log2 of how many times more points each piece deserves than its weight says.
+
+        In perspective a near piece covers more pixels than a far one of the same weight.
+        """
 
 
 def screen_of(camera: Camera) -> Screen:

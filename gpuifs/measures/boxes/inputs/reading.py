@@ -1,4 +1,4 @@
-"""Works out what `dimension` was given, and reads it."""
+"""Works out what the box-counting function `gpuifs.dimension` was given, and reads it."""
 
 import os
 from collections.abc import Mapping
@@ -27,17 +27,19 @@ def is_system(source: str | os.PathLike[str]) -> bool:
     path = Path(source)
     if path.suffix.lower() not in _TABLE_SUFFIXES:
         return path.suffix.lower() not in (".npy", ".ply") and not arrays.is_picture(path)
+    # These readings are only trials, so their warnings are dropped.
     with collecting_warnings():
         with suppress(InputError, OSError):
             if path.stat().st_size > _SMALL_TABLE_BYTES or _is_plausible(read_table(path)):
                 return False
         with suppress(InputError):
+            # An entry is outlined only if its maps can be read.
             return bool(entries(source)[0].outline())
     return False
 
 
 def _is_plausible(table: Counts | Points) -> bool:
-    """Whether a table holds measurements. Two columns may also be the ratios and offsets of 1D maps."""
+    """Whether a table holds measurements. Two columns with no header may be 1D maps' ratios and offsets."""
     if isinstance(table, Points) or table.is_headed:
         return True
     return min(table.sizes) > 0 and min(table.counts) >= 1
@@ -46,7 +48,7 @@ def _is_plausible(table: Counts | Points) -> bool:
 def read_input(source: Any, background: str | float | None, threshold: float | None) -> Subject | Counts:
     """Read anything but a system: a file's name, an array, or a mapping from sizes to counts."""
     if isinstance(source, Mapping):
-        return Counts([*source], [*source.values()], "")
+        return Counts([*source], [*source.values()], reading="")
     if not isinstance(source, str | os.PathLike):
         return _from_array(source, background, threshold)
     path = Path(source)
@@ -74,8 +76,10 @@ def _from_array(source: Any, background: str | float | None, threshold: float | 
         found = f"shape {array.shape} and type {array.dtype}" if array.ndim else quoted(source)
         raise InputError(f"expected a 2D or 3D array of real numbers, but found {found}")
     if array.ndim == 2 and array.dtype != bool and array.size:
+        # A narrow array is a table of points or of counts, as a file with no header would be.
         if array.shape[1] <= 3:
             return _from_table(bare_table(array.astype(float)))
+        # So is a flat one on its side, but only of floats: pictures hold integers.
         if len(array) in (2, 3) and array.shape[1] >= LEAST_POINTS and array.dtype.kind == "f":
             return _from_table(bare_table(array.T.astype(float)))
     if array.ndim == 3 and array.shape[2] in (3, 4) and array.dtype != bool:
