@@ -42,7 +42,7 @@ _BISECTIONS = 14
 
 
 def powers_of_two(wanted: Floats, total: int, largest: int) -> Integers:
-    """Round counts that add up to `total` to powers of two, from 1 to `largest`, whose sum is about the same."""
+    """Round counts that add up to `total` to powers of two, from 1 to `largest`, with about that sum."""
     # Equal counts would all double at once. Staggered thresholds let the sum rise in small steps.
     stagger = (np.arange(len(wanted)) * _GOLDEN % 1) * _STAGGER
     log2_wanted = np.log2(wanted) + stagger

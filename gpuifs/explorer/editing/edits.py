@@ -24,7 +24,7 @@ from gpuifs.explorer.editing.transforms import (
 from gpuifs.expressions.exact import Floats
 from gpuifs.expressions.expression import Expression, whole_value
 from gpuifs.film.exposure import map_colors
-from gpuifs.model.maps.affine import MAX_MAPS, Affine
+from gpuifs.model.maps.affine import MAX_MAPS
 from gpuifs.model.scene import Scene, scope_of, system_of
 
 # A new map is small, so it gets less than an even share of the points: as if there were this many more maps.
@@ -80,7 +80,7 @@ def duplicated(scene: Scene, index: int, box: Box) -> Scene:
     copy = replace(scene.maps[index], color=_spare_color(scene), enabled=None)
     last = len(scene.maps)
     scene = replace(scene, maps=[*scene.maps, copy])
-    if isinstance(copy, Affine):
+    if copy._can_compose:
         unit = longest_side(box)
         transform = transform_of(scene, last)
         transform[0, -1] += unit / _DUPLICATE_SHIFT_DIVISOR
@@ -90,7 +90,7 @@ def duplicated(scene: Scene, index: int, box: Box) -> Scene:
 
 def mirrored(scene: Scene, index: int, box: Box) -> Scene:
     """Swap left for right in a map's piece. Its image of the frame stays where it is."""
-    if not isinstance(scene.maps[index], Affine):
+    if not scene.maps[index]._can_compose:
         raise InputError("only an affine map can be mirrored; edit this one's formula")
     low, high = box
     flip = np.eye(scene.space + 1)

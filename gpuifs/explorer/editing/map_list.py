@@ -8,7 +8,6 @@ from gpuifs.attractor.words import norms
 from gpuifs.color.spaces import parse_color
 from gpuifs.explorer.editing.edits import shown_colors, system_indices
 from gpuifs.expressions.exact import Floats
-from gpuifs.model.maps.affine import Affine
 from gpuifs.model.probabilities import map_names
 from gpuifs.model.scene import Scene, system_of
 from gpuifs.model.system import System
@@ -92,7 +91,7 @@ def _listed_maps(scene: Scene, system: System, ratios: Floats) -> list[ListedMap
         first = indices[0]
         name = f"{first + 1}–{indices[-1] + 1}" if len(indices) > 1 else f"{first + 1}"
         share = float(system.probabilities[indices].sum())
-        if isinstance(part, Affine) and first != system.restart:
+        if part._can_compose and first != system.restart:
             listed.append(ListedMap(name, colors[indices], share, float(ratios[first]), transforms[indices]))
         else:
             listed.append(ListedMap(name, colors[indices], share, ratio=None, transforms=no_transforms))

@@ -61,9 +61,7 @@ def random_scene(like: Scene, random: np.random.Generator) -> Scene:
 def mutated(scene: Scene, box: Box, random: np.random.Generator) -> Scene:
     """Turn, stretch and move each affine map a little. Symmetries and maps that are off stay as they are."""
     indices = [
-        index
-        for index, part in enumerate(scene.maps)
-        if isinstance(part, Affine) and part.enabled is not False
+        index for index, part in enumerate(scene.maps) if part._can_compose and part.enabled is not False
     ]
     if not indices:
         raise InputError("only affine maps can mutate; move this system's parameters instead")

@@ -45,7 +45,7 @@ def number_text(value: float, unit: float = 1.0) -> str:
 def transform_of(scene: Scene, index: int) -> Floats:
     """Give the transform of one of a scene's maps, which must be affine. Its spin is left out."""
     part = scene.maps[index]
-    assert isinstance(part, Affine)
+    assert part._can_compose
     return part._transform(scope_of(scene), scene.space).astype(float)
 
 
@@ -60,10 +60,9 @@ def with_transform(scene: Scene, index: int, transform: Floats, unit: float) -> 
     The map keeps its probability, colour and spin. If it has only moved, it keeps its expressions too.
     """
     part = scene.maps[index]
-    assert isinstance(part, Affine)
     old = transform_of(scene, index)
     has_only_moved = np.array_equal(transform[:, :-1], old[:, :-1])
-    if not has_only_moved or part.steps or part.points:
+    if not isinstance(part, Affine) or not has_only_moved or part.steps or part.points:
         role = {key: value for key, value in part._written().items() if key in ROLE_KEYS}
         return with_map(scene, index, written_map(transform, unit, **role))
 

@@ -31,8 +31,9 @@ class Screen(Protocol):
     def child_gaps(self, parents: Floats, words: Floats, error: Floats | float = 0) -> Floats:
         """Give, for each parent and word, a radius up to which the child's ball is surely out of view.
 
-        `words` are matrices, and a child is a parent's projection times a word. The ball lies about the origin
-        of the unit frame, before the child maps it. `error` is how many pixels off the parents may be already.
+        `words` are matrices, and a child is a parent's projection times a word. The ball lies about the
+        origin of the unit frame, before the child maps it. `error` is how many pixels off the parents may be
+        already.
         """
 
     def pixels(self, projections: Floats, points: Floats) -> tuple[Floats, Floats]:
