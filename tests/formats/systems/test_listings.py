@@ -228,6 +228,33 @@ def test_a_doubt_is_told(text, doubt):
     assert re.search(doubt, "\n".join(told))
 
 
+@pytest.mark.parametrize(
+    ("tests", "named"),
+    [
+        (["if r < 200: ", "elif r < 700: ", "else: "], r"200 \(line 1\); 700 \(line 2\)"),
+        (["if (r > 80) ", "else if (r >= 30) ", "else "], r"80 \(line 1\); 30 \(line 2\)"),
+        (["if k == 0: ", "elif k in (1, 2): ", "else: "], r"0 \(line 1\); 1 \(line 2\); 2 \(line 2\)"),
+        (["case 1: ", "case 2: case 3: ", "default: "], r"1 \(line 1\); 2 \(line 2\); 3 \(line 2\)"),
+    ],
+)
+def test_whole_numbers_in_tests_that_give_no_probabilities_are_named(tests, named):
+    text = branches(f"x, y = {X}, {Y}", tests)
+    with pytest.warns(GpuifsWarning, match=rf"not used: {named}; .* add a list such as p ="):
+        gpuifs.loads(text)
+    assert numbers_of(gpuifs.loads(text + P)) == TRUTH
+
+
+def test_tests_that_stand_apart_from_the_maps_are_named_too():
+    text = lines(f"def fN(x, y):\n    return {X}, {Y}") + "\nif r < 15:\n    step(f1)"
+    with pytest.warns(GpuifsWarning, match=r"not used: 15 \(line 7\)"):
+        gpuifs.loads(text)
+
+
+def test_tests_that_give_the_probabilities_bring_no_warning():
+    text = branches(f"x, y = {X}, {Y}", ["if r < 20.0: ", "elif r < 70.0: ", "elif r < 100.0: "])
+    assert numbers_of(gpuifs.loads(text)) == TRUTH
+
+
 def test_the_columns_line_of_a_warning_settles_the_doubt():
     text = "x y ratio\n1 0 .5"
     with pytest.warns(GpuifsWarning):

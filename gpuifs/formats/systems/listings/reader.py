@@ -11,7 +11,7 @@ from gpuifs.formats.systems import nested
 from gpuifs.formats.systems.columns import column_name, is_known, layout_among, unused
 from gpuifs.formats.systems.draft import Draft, drafted, unused_numbers
 from gpuifs.formats.systems.entry import Entry, named_apart, refuse_columns, stem_of
-from gpuifs.formats.systems.listings import equations
+from gpuifs.formats.systems.listings import branches, equations
 from gpuifs.formats.systems.listings.assignments import Assembler, Found, Series, nearest, series_of
 from gpuifs.formats.systems.listings.statements import Listing
 
@@ -54,7 +54,8 @@ def read(text: str, file: str, columns: str | None) -> list[Entry]:
         for series in series_of(listing)
         if series.is_probability and not listing.unknowns(series.items)
     ]
-    drafts = [_with_probabilities(system, weights, listing) for system in systems]
+    unread_tests = functools.cache(lambda: branches.unread_tests(listing))
+    drafts = [_with_probabilities(system, weights, listing, unread_tests) for system in systems]
     names = [system.name if len(systems) > 1 else "" for system in systems]
     return named_apart(
         [drafted(name or stem_of(file), draft) for name, draft in zip(names, drafts, strict=True)]
@@ -69,7 +70,9 @@ def _from_equations(listing: Listing, columns: str | None) -> list[Found]:
     return found
 
 
-def _with_probabilities(system: Found, weights: list[Series], listing: Listing) -> Callable[[], Draft]:
+def _with_probabilities(
+    system: Found, weights: list[Series], listing: Listing, unread_tests: Callable[[], list[str]]
+) -> Callable[[], Draft]:
     """The system's draft, with the list of probabilities that goes with it, and a word on what is unused."""
     fitting = [series for series in weights if len(series.items) == system.size]
     chosen = nearest(fitting, system.statements) if fitting else None
@@ -85,6 +88,8 @@ def _with_probabilities(system: Found, weights: list[Series], listing: Listing) 
         elif chosen:
             nested.add_probabilities(made, chosen.items, chosen.place)
             made.parameters = {**made.parameters, **listing.parameters(chosen.items, chosen.place)}
+        if not made.has_probabilities:
+            made.add_doubts(unread_tests)
         made.add_doubts(lambda: listing.left_out)
         return made
 

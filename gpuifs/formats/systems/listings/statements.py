@@ -115,11 +115,21 @@ class Listing:
             texts[name] = bracketed(substituted(number.text))
         return values.each(substituted, value)
 
+    def line_at(self, position: int) -> str:
+        """The number of the line that holds a position of the respelt text."""
+        return self._parser.place(position).rpartition(":")[2]
+
+    @functools.cached_property
+    def used_positions(self) -> set[int]:
+        """The positions in the text of the values that went into systems, and of every target."""
+        used = {position for one in self.used for position in one.span}
+        used.update(position for one in self.statements for position in one.target_span)
+        return used
+
     @functools.cached_property
     def left_out(self) -> list[str]:
         """A warning that names unused numbers: those assigned, those on a map's line, and all fractions."""
-        used = {position for one in self.used for position in one.span}
-        used.update(position for one in self.statements for position in one.target_span)
+        used = self.used_positions
         unused = [one for one in self.statements if one.value and one.target and not self.unknowns(one.value)]
         assigned = {position for statement in unused for position in statement.span}
         first_end = {self._parser.place(end): end for end in sorted(one.span.stop for one in self.used)[::-1]}
