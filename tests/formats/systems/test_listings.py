@@ -255,6 +255,39 @@ def test_tests_that_give_the_probabilities_bring_no_warning():
     assert numbers_of(gpuifs.loads(text)) == TRUTH
 
 
+def r_rows(row, use):
+    """An R listing with a flat row for each map, and a line that makes a matrix of one."""
+    return f"M <- rbind({lines(f'c({row})', ', ')})\nz <- {use} %*% z"
+
+
+R_BY_COLUMNS = "{a}, {c}, {b}, {d}, {e}, {f}, {p}"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r_rows(R_BY_COLUMNS, "matrix(M[k, 1:4], 2, 2)"),
+        r_rows(R_BY_COLUMNS, "matrix(as.numeric(M[k, 1:4]), ncol = 2, byrow = FALSE)"),
+        r_rows(R_BY_COLUMNS, "matrix(M[[k]][1:4], 2)").replace("rbind", "list"),
+        f"M <- matrix(c({lines('{a}, {c}, {b}, {d}', ', ')}), ncol = 4, byrow = TRUE)\n"
+        f"for (i in k) N[[i]] <- matrix(c(M[i, ]), nrow = 2)\nv <- rbind({lines('c({e}, {f})', ', ')})" + P,
+    ],
+)
+def test_flat_rows_that_r_makes_into_matrices_run_by_columns(text):
+    with collecting_warnings() as told:
+        assert numbers_of(gpuifs.loads(text)) == TRUTH
+    (by_rows,) = re.findall(r"line 2 fills each matrix by columns.*--columns '(.*)'", "\n".join(told))
+    with collecting_warnings():
+        assert floats(text, columns=by_rows)[0, :4].tolist() == [0.5, 0.125, -0.25, 0.4]
+
+
+@pytest.mark.parametrize(
+    "use", ["matrix(M[k, 1:4], 2, 2, byrow = TRUE)", "t(matrix(M[k, 1:4], 2))", "matrix(other[k, 1:4], 2)"]
+)
+def test_other_flat_rows_in_r_run_by_rows(use):
+    assert numbers_of(gpuifs.loads(r_rows("{a}, {b}, {c}, {d}, {e}, {f}, {p}", use))) == TRUTH
+
+
 def test_the_columns_line_of_a_warning_settles_the_doubt():
     text = "x y ratio\n1 0 .5"
     with pytest.warns(GpuifsWarning):

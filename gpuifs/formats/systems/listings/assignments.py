@@ -16,6 +16,7 @@ from gpuifs.formats.systems.columns import (
     is_known,
     lacking,
     layout_among,
+    usual_order,
 )
 from gpuifs.formats.systems.draft import Draft
 from gpuifs.formats.systems.json_text import JsonObject, placed_object
@@ -25,6 +26,19 @@ from gpuifs.formats.systems.listings.values import Value
 from gpuifs.model.maps.rows import ROW_SPACES
 
 _WORD = re.compile(r"[A-Z]?[a-z]++[0-9]*+|[A-Z]++(?![a-z])[0-9]*+|[^\W_]")
+# R makes a matrix of a part of a row: `matrix(M[k, 1:4], 2, 2)` or `matrix(c(A[i, ]), nrow = 2)`.
+_R_MATRIX_OF_ROW = re.compile(
+    r"""
+    (?<![\w.]) (?<!\bt\() matrix\( \s*+          # not transposed afterwards
+    (?: [\w.]++\( ){0,3}+                        # c(, unlist( or as.numeric(
+    (?P<name>\w++) (?: \[ [^\[\]()]{0,30}+ \] | \[\[ \w{1,30}+ \]\] ){1,2}+ \){0,3}+
+    (?P<options> , [^()]{1,80}+ ) \)
+    """,
+    re.VERBOSE,
+)
+_R_TRUE = re.compile(r"\bT(?:RUE)?\b")
+# The order of a flat row whose matrix runs by columns, for 6 and for 12 coefficients.
+_BY_COLUMNS = {6: "a c b d e f", 12: "a d g b e h c f i j k l"}
 
 
 class Series(NamedTuple):
@@ -91,6 +105,7 @@ class Assembler:
     ) -> None:
         self._listing, self._columns, self._titles, self._roles = listing, columns, titles, roles
         self._series = series_of(listing)
+        self._filled_by_columns = _filled_by_columns(listing)
 
     def systems(self) -> list[Found]:
         """The surer forms come first, and take their statements away from the others."""
@@ -241,14 +256,41 @@ class Assembler:
         return self._roles.get(column_name(title), column_name(title))
 
     def _found(self, name: str, statements: list[Statement], maps: list[Value], owner: Value = None) -> Found:
-        draft = functools.partial(self._draft, maps, statements[0].place, owner or {})
+        draft = functools.partial(self._draft, maps, statements[0].place, owner or {}, self._titles)
+        filled_at = [
+            self._filled_by_columns[one.name] for one in statements if one.name in self._filled_by_columns
+        ]
+        if filled_at and self._may_run_by_columns(maps):
+            draft = functools.partial(
+                self._draft_by_columns, maps, statements[0].place, owner or {}, filled_at[0]
+            )
         return Found(name, statements, len(maps), draft)
 
-    def _draft(self, maps: list[Value], place: str, owner: dict[str, Value]) -> Draft:
+    def _may_run_by_columns(self, maps: list[Value]) -> bool:
+        """Whether the maps are flat rows, and nothing states another order for them than the usual one."""
+        width = len(maps[0])
+        if width not in ROW_SPACES or not all(values.is_vector(row) and len(row) == width for row in maps):
+            return False
+        is_usual = usual_order(width)[: len(self._titles)] == tuple(self._titles)
+        return self._columns is None and not self._roles and is_usual
+
+    def _draft_by_columns(self, maps: list[Value], place: str, owner: dict[str, Value], line: str) -> Draft:
+        """Read flat rows whose matrices R fills by columns on the given line, and say so."""
+        width = len(maps[0])
+        draft = self._draft(maps, place, owner, _BY_COLUMNS[width // 2 * 2].split())
+        draft.read_as = draft.read_as.replace("from its names", "since R fills a matrix by columns")
+        doubt = (
+            f"line {line} fills each matrix by columns, so the rows are read as {_BY_COLUMNS[width // 2 * 2]}; "
+            f"to read them by rows, add --columns '{' '.join(usual_order(width))}'"
+        )
+        draft.add_doubts(lambda: [doubt])
+        return draft
+
+    def _draft(self, maps: list[Value], place: str, owner: dict[str, Value], titles: list[str]) -> Draft:
         parameters = self._listing.parameters(maps, place)
         width = len(maps[0]) if values.is_vector(maps[0]) else 0
-        if self._columns is None and width and 0 <= width - len(self._titles) <= width % 2:
-            titles = [*self._titles, WEIGHT]
+        if self._columns is None and width and 0 <= width - len(titles) <= width % 2:
+            titles = [*titles, WEIGHT]
             if all(values.is_vector(row) and len(row) == width for row in maps):
                 maps = [
                     placed_object(list(zip(titles, row, strict=False)), getattr(row, "place", place))
@@ -268,6 +310,15 @@ class Assembler:
         return placed_object(
             [(self._roles.get(column_name(key), key), item) for key, item in one.items()], one.place
         )
+
+
+def _filled_by_columns(listing: Listing) -> dict[str, str]:
+    """The names of the lists whose rows R makes into matrices by columns, each with the line that does."""
+    return {
+        call["name"]: listing.line_at(call.start())
+        for call in _R_MATRIX_OF_ROW.finditer(listing.text)
+        if re.search("[23]", call["options"]) and not _R_TRUE.search(call["options"])
+    }
 
 
 def nearest(candidates: list[Series], statements: list[Statement]) -> Series:
