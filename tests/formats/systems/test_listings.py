@@ -314,6 +314,42 @@ def test_a_mistake_in_a_listing_is_named(text, message):
         gpuifs.loads(text)
 
 
+TERNARY = ":2: maps that are chosen within one expression.*give each its own line"
+RESHAPE = ":2: reshape is not read; write the numbers as nested lists"
+PRODUCT = ":2: a matrix times a matrix is not worked out; write out"
+COLUMNS = ":2: 'b' seems to hold an offset in each column.*write them one by one"
+MATRICES = "A1 = [.5 0; 0 .5]; A2 = [.5 0; 0 .4]; A3 = [.5 0; 0 .3];"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("r = rand();\n[x, y] = r < 0.2 ? [0.5*x, 0.5*y]\n : r < 0.7 ? [x/2 + 1, y/2] : [x/2, 1];", TERNARY),
+        ("r = rand();\nnx = (r < 0.2) ? 0.5*x : 0.5*x + 1;\nny = (r < 0.2) ? 0.5*y : 0.5*y + 1;", TERNARY),
+        ("r = rand()\nx, y = (x/2, y/2) if r < 0.2 else (x/2 + 1, y/2) if r < 0.7 else (x/2, 1)", TERNARY),
+        ("b = [[0, 0], [1, 0]]\nA = np.array([.5, 0, 0, .5, .5, 0, 0, .4]).reshape(2, 2, 2)", RESHAPE),
+        ("T = np.array([.5, 0, 0, .5, 0, 0, .5, 0, 0, .5, 1, 0])\nT = T.reshape(-1, 6)", RESHAPE),
+        ("b = [0 0; 1 0];\nA = reshape([.5 0 0 .5 .5 0 0 .4], 2, 2, 2);", RESHAPE),
+        ("R = [0 -1; 1 0]; S = [.5 0; 0 .5];\nA1 = R*S; b1 = [0; 0];\nA2 = S*R; b2 = [1; 0];", PRODUCT),
+        ("R = [[0, -1], [1, 0]]; S = [[.5, 0], [0, .5]]\nmaps = [(R @ S, [0, 0]), (S, [1, 0])]", PRODUCT),
+        (MATRICES + "\nA4 = A1*A2; b1 = [0; 0]; b2 = [1; 0]; b3 = [0; 1]; b4 = [1; 1];", PRODUCT),
+        (MATRICES + "\nb = [0 1 0; 0 0 1];", COLUMNS),
+        (MATRICES + "A4 = A1;\nb = [0 1 0 1; 0 0 1 1];", COLUMNS),
+        ("A = [.5 0; 0 .5];\nb = [0 1 0 1 2; 0 0 1 1 2];", COLUMNS),
+        ("shade = n > 3 ? 1 : 0;\nA = [[1, 0], [0, 1]]", ":2: these are parts of maps"),
+    ],
+)
+def test_a_form_that_is_not_read_is_refused_with_its_cause(text, message):
+    with pytest.raises(InputError, match=message):
+        gpuifs.loads(text)
+
+
+def test_a_shape_in_columns_or_a_product_beside_whole_maps_is_no_obstacle():
+    text = LISTINGS["matlab, numbered"] + "\ntriangle = [0 1 0; 0 0 1];\ntwice = A1*A1;"
+    with pytest.warns(GpuifsWarning, match="not used"):
+        assert numbers_of(gpuifs.loads(text)) == TRUTH
+
+
 EVERY_TEXT = {name: text for name, text in (FORMS | LISTINGS).items() if isinstance(text, str)}
 # Flames have attributes that draw nothing, and an unknown key in a scene is an error already.
 WITH_NUMBERS = [

@@ -117,6 +117,8 @@ class Parser:
         self.spend(1)
         signs = self._accept(r"[-+↦\s]*+")
         value = self._atom()
+        if isinstance(value, list) and self.text.startswith(".reshape", self.position):
+            raise values.UnsupportedError(values.RESHAPE_IS_NOT_READ)
         if self._accept(r"\.?'|\.T\b|\^T\b"):
             value = values.transposed(value)
         while self._accept(rf"{_SPACE}*+(?:\^|\*\*)\s*+"):
@@ -158,6 +160,8 @@ class Parser:
         """A list by its name, a call, or else a symbol. A symbol keeps its whole indices: m[k][2] is m_2."""
         owner, _, name = path.rpartition(".")
         self.mentioned |= {name, owner}
+        if name == "reshape" and owner in self.lists:
+            raise values.UnsupportedError(values.RESHAPE_IS_NOT_READ)
         if name in ("dot", "matmul") and self._accept(r"(?=\()"):
             factors = [self._list(owner)] if owner in self.lists else []
             factors += self._brackets(is_call=True)[0]

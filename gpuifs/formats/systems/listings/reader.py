@@ -6,12 +6,11 @@ import itertools
 import re
 from collections.abc import Callable
 
-from gpuifs.errors import InputError
 from gpuifs.formats.systems import nested
 from gpuifs.formats.systems.columns import column_name, is_known, layout_among, unused
 from gpuifs.formats.systems.draft import Draft, drafted, unused_numbers
 from gpuifs.formats.systems.entry import Entry, named_apart, refuse_columns, stem_of
-from gpuifs.formats.systems.listings import branches, equations
+from gpuifs.formats.systems.listings import branches, equations, refusals
 from gpuifs.formats.systems.listings.assignments import Assembler, Found, Series, nearest, series_of
 from gpuifs.formats.systems.listings.statements import Listing
 
@@ -47,8 +46,10 @@ def read(text: str, file: str, columns: str | None) -> list[Entry]:
     if not systems:
         listing.find_constants(variables=())
         systems = Assembler(listing, columns, titles, roles).systems()
+        used = [statement for system in systems for statement in system.statements]
+        refusals.check_maps_are_whole(listing, used)
     if not systems:
-        _explain(listing)
+        refusals.explain(listing)
     weights = [
         series
         for series in series_of(listing)
@@ -106,28 +107,3 @@ def _titles_in(text: str) -> list[str]:
             if layout and len(set(run)) == len(run) >= 6 and not unused(run, layout):
                 return list(run)
     return []
-
-
-def _explain(listing: Listing) -> None:
-    """Say why a listing that seems to hold maps gave none. Any other text is left to the other readers."""
-    spans = {one: listing.text[one.span.start : one.span.stop] for one in listing.statements}
-    lists = [one for one, text in spans.items() if re.search(r"[\[{]|\(.*\(", text[:200])]
-    if not lists:
-        return
-    longest = max(reversed(lists), key=lambda one: len(re.findall("[0-9]+", spans[one])))
-    for one in lists:
-        if one.value and not one.target:
-            listing.parameters(one.value, one.place)
-    error = next(
-        (
-            one.error
-            for one in (longest, *reversed(lists))
-            if one.error and (one is longest or not one.target)
-        ),
-        None,
-    )
-    raise error or InputError(
-        "these are parts of maps; number them alike, as A1, b1, A2, b2, or end with the list of the maps, "
-        "such as [[A, [0, 0]], [A, [1, 0]]]",
-        longest.place,
-    )

@@ -56,6 +56,8 @@ class Listing:
     def __init__(self, text: str, file: str) -> None:
         self.text = respelt(text)
         self._parser = Parser(self.text, file)
+        self.place = self._parser.place
+        """Gives the file and line of a position in the respelt text."""
         self.spend = self._parser.spend
         """Counts work towards the limit that keeps the time linear."""
         self._latest: dict[str, Statement] = {}
@@ -177,7 +179,7 @@ class Listing:
         except LimitError:
             raise
         except InputError as error:
-            statement.error = InputError(error.message, parser.place(parser.position))
+            statement.error = type(error)(error.message, parser.place(parser.position))
         statement.span = range(start, parser.position)
         statement.uses = [self._latest[name] for name in parser.mentioned if name in self._latest]
         return statement

@@ -23,6 +23,12 @@ NAME = re.compile(rf"(?<![\w.])(?>{syntax.NAME.pattern})(?!\()")
 _WRAPPER = re.compile(r"array|mat|vec|tensor|list|tuple|affine|frame|cumsum|rbind|^(?:c|n|of|dict|struct)$")
 _LEAST_ROW = 6
 
+RESHAPE_IS_NOT_READ = "reshape is not read; write the numbers as nested lists, as in [[0.5, 0], [0, 0.5]]"
+
+
+class UnsupportedError(InputError):
+    """A way to write a map that is known, but is not read. Its message says more than any other would."""
+
 
 def is_matrix(value: Value) -> bool:
     """Whether the value is a square matrix of up to three rows."""
@@ -81,6 +87,8 @@ def _product(left: Value, operator: str, right: Value) -> Value:
         return each(lambda item: f"{bracketed(item)}{operator}{bracketed(right)}", left)
     if isinstance(left, str) and operator == "*":
         return each(lambda item: f"{bracketed(left)}*{bracketed(item)}", right)
+    if operator == "*" and is_matrix(left) and is_matrix(right):
+        raise UnsupportedError("a matrix times a matrix is not worked out; write out the product's numbers")
     if is_vector(left) and is_matrix(right):
         left, right = transposed(right), left
     if operator == "*" and is_matrix(left) and is_vector(right) and len(left) == len(right):
@@ -119,6 +127,8 @@ def called(name: str, items: list[Value], options: JsonObject) -> Value:
             return [[str(int(row == column)) for column in range(int(size))] for row in range(int(size))]
         case "t" | "transpose", [matrix]:
             return transposed(matrix)
+        case "reshape", [list(), *_]:
+            raise UnsupportedError(RESHAPE_IS_NOT_READ)
         case "cbind", _:
             return transposed(items)
         case "cat", ["3", *matrices]:
