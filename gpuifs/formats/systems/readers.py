@@ -6,9 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from gpuifs.errors import InputError
-from gpuifs.formats.systems import flame, fractint, json_file, tables, workbook
+from gpuifs.formats.systems import flame, fractint, json_file, tables
 from gpuifs.formats.systems.entry import Entry
 from gpuifs.formats.systems.listings import reader as listings
+from gpuifs.formats.systems.tables import workbook
 from gpuifs.formats.systems.tables.markup import has_markup, without_markup
 from gpuifs.formats.systems.toml import scene_file
 from gpuifs.formats.text import decode, with_newlines
