@@ -12,6 +12,9 @@ from typing import BinaryIO
 
 from gpuifs.errors import InputError, RenderError, reason_for, warn
 
+_LONGEST_STEM = 50
+_WINDOWS_DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")
+
 
 def check_writable(path: Path) -> None:
     """Fail now, and not after the work, if the file cannot be written."""
@@ -20,7 +23,7 @@ def check_writable(path: Path) -> None:
             raise InputError("this is a folder or a device; name a file", str(path))
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError("the file is read-only; choose another name", str(path))
-        trial = _temporary(path.resolve())
+        trial = _temporary_in(path.resolve().parent)
         trial.touch(exist_ok=False)
         trial.unlink()
     except FileNotFoundError:
@@ -33,10 +36,14 @@ def check_writable(path: Path) -> None:
 
 @contextmanager
 def atomic_write(path: Path, folder: Path | None = None, overwrite: bool = True) -> Iterator[BinaryIO]:
-    """A file that takes `path`'s place only once it is whole. Until then it is beside it, or in `folder`."""
+    """Open a file that takes `path`'s place only once it is whole.
+
+    Until then it is beside it, or in `folder`. Without `overwrite`, a file that is at `path` by then stays,
+    and the new one gets another name.
+    """
     check_writable(path)
     target = path.resolve()
-    temporary = _temporary(folder / target.name if folder else target)
+    temporary = _temporary_in(folder or target.parent)
     try:
         with temporary.open("x+b") as file:
             yield file
@@ -55,6 +62,7 @@ def atomic_write(path: Path, folder: Path | None = None, overwrite: bool = True)
 
 
 def check_room(path: Path, needed: float) -> None:
+    """Fail now if the disk that `path` is on has fewer than `needed` bytes free."""
     free = shutil.disk_usage(path.resolve().parent).free
     if free < needed:
         raise RenderError(
@@ -64,22 +72,23 @@ def check_room(path: Path, needed: float) -> None:
 
 
 def safe_stem(name: str) -> str:
-    """A file's name that leads nowhere, on any system."""
-    stem = re.sub(r"[^\w+-]+", "-", name).strip("-")[:50] or "ifs"
-    return stem + "-ifs" * bool(
-        re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", stem)
-    )  # Devices, on Windows.
+    """Make a file's stem of any name. It is valid on every system, and cannot lead out of its folder."""
+    stem = re.sub(r"[^\w+-]+", "-", name).strip("-")[:_LONGEST_STEM] or "ifs"
+    if _WINDOWS_DEVICE.fullmatch(stem):
+        return f"{stem}-ifs"
+    return stem
 
 
 def unused_path(name: str, suffix: str, folder: Path = Path()) -> Path:
     """A file in the folder, named after `name`, that does not exist yet."""
     stem = safe_stem(name)
-    path, number = folder / (stem + suffix), 1
+    path = folder / (stem + suffix)
+    number = 1
     while os.path.lexists(path):
         number += 1
         path = folder / f"{stem}-{number}{suffix}"
     return path
 
 
-def _temporary(path: Path) -> Path:
-    return path.with_name(f".gpuifs-{secrets.token_hex(6)}.part")
+def _temporary_in(folder: Path) -> Path:
+    return folder / f".gpuifs-{secrets.token_hex(6)}.part"

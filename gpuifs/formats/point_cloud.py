@@ -19,7 +19,7 @@ class PointCloud:
     batches: Iterable[tuple[Floats, Integers]]
     """One row of coordinates a point, and the index of the map that placed each."""
     colors: NDArray[np.uint8]
-    """Of each map, in sRGB."""
+    """The colour of each map, in sRGB."""
 
 
 def write_csv(file: BinaryIO, cloud: PointCloud) -> None:

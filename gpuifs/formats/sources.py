@@ -1,4 +1,4 @@
-"""From a SOURCE to scenes. It is the name of a preset, a file, or - for standard input."""
+"""Turns a *source* into scenes. A source is the name of a preset, a file, or - for standard input."""
 
 import os
 from dataclasses import replace
@@ -13,9 +13,11 @@ from gpuifs.formats.text import STDIN, read_bytes, read_stdin, read_text
 from gpuifs.model.scene import Scene
 
 CARRIERS = (png, tiff, exr)
-"""Modules with `SIGNATURES` and `recipe_text(path)`."""
+"""The picture formats that carry a recipe: modules with `SIGNATURES` and `recipe_text(path)`."""
 
 _PRESETS = Path(__file__).resolve().parent.parent / "presets"
+# Enough of a file's start to tell every picture format.
+_SIGNATURE_BYTES = 12
 
 
 def presets() -> list[str]:
@@ -24,7 +26,10 @@ def presets() -> list[str]:
 
 
 def entries(source: str | os.PathLike[str], columns: str | None = None) -> list[Entry]:
-    """A preset's name means the preset; write ./fern for a file of that name."""
+    """Find the entries of a source. There is at least one, and each is read only when it is asked for.
+
+    A preset's name means the preset; write ./fern for a file of that name.
+    """
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"expected a preset's name or a path, not {quoted(source)}; gpuifs.Scene() takes an array"
@@ -32,10 +37,7 @@ def entries(source: str | os.PathLike[str], columns: str | None = None) -> list[
     if not isinstance(columns, str | None):
         raise InputError(f"columns must be text, such as 'a b e c d f', not {quoted(columns)}")
     if isinstance(source, str) and source.casefold() in presets():
-        (entry,) = scene_file.read(
-            read_text(_PRESETS / f"{source.casefold()}.toml"), source.casefold(), columns
-        )
-        return [replace(entry, scene=lambda: replace(entry.scene(), read_as="a preset"))]
+        return [_preset(source.casefold(), columns)]
     # A preset starts sooner without all the readers.
     from gpuifs.formats.systems.readers import entries_of_bytes
 
@@ -52,18 +54,16 @@ def entries(source: str | os.PathLike[str], columns: str | None = None) -> list[
 
 
 def carried_recipe(path: Path) -> Recipe | None:
-    """None if the file is no picture."""
+    """Read the recipe in a picture. None if the file is no picture, and an error if it is one without."""
     if not (os.access(path, os.R_OK) and path.is_file()):
         return None
     with path.open("rb") as file:
-        start = file.read(12)
+        start = file.read(_SIGNATURE_BYTES)
+    is_jpeg_or_webp = start.startswith(b"\xff\xd8\xff") or start[8:] == b"WEBP"
     carrier = next((carrier for carrier in CARRIERS if start.startswith(carrier.SIGNATURES)), None)
     if carrier is None:
-        return (
-            read_recipe(None, str(path))
-            if start.startswith(b"\xff\xd8\xff") or start[8:] == b"WEBP"
-            else None
-        )
+        # These two never have a recipe, and `read_recipe` says so.
+        return read_recipe(None, str(path)) if is_jpeg_or_webp else None
     try:
         text = carrier.recipe_text(path)
     except InputError:
@@ -83,7 +83,7 @@ def load(source: str | os.PathLike[str], name: str | None = None, *, columns: st
 
 
 def loads(text: str, name: str | None = None, *, columns: str | None = None) -> Scene:
-    """As `load`, from the text itself."""
+    """Read a scene from text in any format. The arguments are those of `load`."""
     from gpuifs.formats.systems.readers import entries_of_text
 
     if not isinstance(text, str):
@@ -92,6 +92,7 @@ def loads(text: str, name: str | None = None, *, columns: str | None = None) -> 
 
 
 def chosen(found: list[Entry], name: str | None, source: str) -> Entry:
+    """Pick the entry of that name, in any letter case. Without a name it is the first, with a warning."""
     source = STDIN if source == "-" else source
     if name is None:
         if len(found) > 1:
@@ -107,7 +108,13 @@ def chosen(found: list[Entry], name: str | None, source: str) -> Entry:
     raise InputError(f"no entry is named {quoted(name)}; {way_out}", source)
 
 
+def _preset(name: str, columns: str | None) -> Entry:
+    (entry,) = scene_file.read(read_text(_PRESETS / f"{name}.toml"), name, columns)
+    return replace(entry, scene=lambda: replace(entry.scene(), read_as="a preset"))
+
+
 def _not_found(source: str) -> InputError:
+    """The error for a source that does not exist, with the nearest preset or file as the way out."""
     path = Path(source)
     if not path.suffix and source == path.name:
         way_out = suggestion(source, presets(), "'gpuifs list' shows the presets")

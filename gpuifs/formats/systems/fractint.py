@@ -14,56 +14,75 @@ from gpuifs.errors import InputError, quoted, warn
 from gpuifs.expressions.spelling import SPACES
 from gpuifs.formats.systems.cells import PLAIN, decimal_mark, number_at, number_in
 from gpuifs.formats.systems.decimals import decimals_of, one_line
-from gpuifs.formats.systems.draft import Draft, Row, drafted
+from gpuifs.formats.systems.draft import Draft, Row, drafted, in_groups_of
 from gpuifs.formats.systems.entry import Entry, refuse_columns
 from gpuifs.model.scene import Scene
 
 _FLAG_3D = re.compile(r"\(\s*3d\s*\)$", re.IGNORECASE)
 _PLAIN_ROW = re.compile(rf"\s*+(?:(?>{PLAIN.pattern})(?:\s++|$))*+")
+# A row with semicolons between its numbers, where they start no comment.
 _SEMICOLON_ROW = re.compile(r"(?:\s*+[-−.,/0-9]++\s*+;){5}")
 # Braces in a table belong to a quoted name, a comment or LaTeX.
 _NOT_AN_ENTRY = re.compile(r'"[^"\n]*+"|;.*|^[ \t]*+(?:[#%|]|//).*|.*\\[a-z]+\{.*|_\{\w*+\}', re.MULTILINE)
+_LINE_TO_JUDGE_BY = 1000
+# What would keep a name from being read back: signs of comments or other formats, or a (3D) at its end.
+_NOT_IN_NAME = re.compile(r'[{}\[\];=<"#%|\\]|^//|\((?=\s*3[dD]\s*\)$)')
+# A number between spaces or commas. Brackets keep one together.
+_CELL = re.compile(r"(?:\([^()]*+\)|[^\s,])+")
 
 
 @dataclass
 class _Block:
+    """A title and the braces after it."""
+
     title: str
     line: int
     body: list[tuple[int, str]] = field(default_factory=list)
+    """The number and the text of each line between the braces."""
     closed: bool = False
 
     @property
     def name(self) -> str:
         return _FLAG_3D.sub("", self.title).strip() or f"line {self.line}"
 
+    @property
+    def is_comment(self) -> bool:
+        return self.name.casefold() == "comment"
+
 
 def recognises(text: str) -> bool:
-    return any("{" in _NOT_AN_ENTRY.sub("", line[:1000]) for line in text.split("\n") if "{" in line)
+    """Whether the text has a brace that may open an entry."""
+    lines = (line[:_LINE_TO_JUDGE_BY] for line in text.split("\n") if "{" in line)
+    return any("{" in _NOT_AN_ENTRY.sub("", line) for line in lines)
 
 
 def read(text: str, file: str, columns: str | None) -> list[Entry]:
-    """The entries in order. As in Fractint, the first of two with one name wins."""
+    """Read the entries in order. As in Fractint, the first of two with one name wins."""
     refuse_columns(columns, "a Fractint collection", file)
     entries: dict[str, Entry] = {}
     for block in _blocks(text if text.isascii() else text.translate(SPACES)):
-        if (name := block.name).casefold() != "comment":
-            entries.setdefault(name.casefold(), drafted(name, functools.partial(_draft, block, file)))
+        if not block.is_comment:
+            entry = drafted(block.name, functools.partial(_draft, block, file))
+            entries.setdefault(entry.name.casefold(), entry)
     return list(entries.values())
 
 
 def write(scenes: Sequence[Scene]) -> str:
+    """The scenes as a collection. A name that the file cannot have is changed, with a warning."""
     lines: list[str] = []
     names = {"comment"}
     for scene in scenes:
         _, space, rows = decimals_of(scene, "a Fractint file", holds=["description"], spaces=[2, 3])
-        name = re.sub(r'[{}\[\];=<"#%|\\]|^//|\((?=\s*3[dD]\s*\)$)', "_", one_line(scene.name))
+        name = _NOT_IN_NAME.sub("_", one_line(scene.name))
         while name.casefold() in names:
             name += "_"
         names.add(name.casefold())
         if name != scene.name:
             warn(f"a Fractint file cannot have the name {quoted(scene.name)}, so it gets {quoted(name)}")
-        lines.append(f"{name}{' (3D)' * (space == 3)} {{")
-        lines += [f"  ; {one_line(scene.description)}"] * bool(scene.description)
+        title = f"{name} (3D)" if space == 3 else name
+        lines.append(title + " {")
+        if scene.description:
+            lines.append(f"  ; {one_line(scene.description)}")
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines += ["  " + " ".join(map(str.rjust, row, widths)) for row in rows]
         lines.append("}\n")
@@ -71,31 +90,42 @@ def write(scenes: Sequence[Scene]) -> str:
 
 
 def _blocks(text: str) -> Iterator[_Block]:
+    """Cut the text into blocks. One that is not closed ends where the next opens, unless it is a comment."""
     block: _Block | None = None
+    # The latest text outside a block, since a name may stand alone on the line before its brace.
     last_text = ""
-    for number, line in enumerate(text.split("\n"), 1):
-        if ";" in line:
-            line = line.replace(";", " ") if _SEMICOLON_ROW.match(line) else line.partition(";")[0]
-        has_braces = "{" in line or "}" in line
-        for part, brace in re.findall(r"([^{}]*)([{}]|$)", line) if has_braces else [(line, "")]:
-            if brace == "{" and not (block and block.name.casefold() == "comment"):
-                if block:
-                    yield block
-                # The name may stand alone on the line before.
-                block, last_text = _Block(part.strip() or last_text, number), ""
-            elif block:
-                block.body.append((number, part))
-                if brace == "}":
-                    block.closed = True
-                    yield block
-                    block = None
-            else:
-                last_text = part.strip() or last_text
+    for number, part, brace in _stretches(text):
+        if brace == "{" and not (block and block.is_comment):
+            if block:
+                yield block
+            block = _Block(part.strip() or last_text, number)
+            last_text = ""
+        elif block:
+            block.body.append((number, part))
+            if brace == "}":
+                block.closed = True
+                yield block
+                block = None
+        else:
+            last_text = part.strip() or last_text
     if block:
         yield block
 
 
+def _stretches(text: str) -> Iterator[tuple[int, str, str]]:
+    """Cut the lines at their braces, without comments. Each stretch is a line number, text and brace."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if ";" in line:
+            line = line.replace(";", " ") if _SEMICOLON_ROW.match(line) else line.partition(";")[0]
+        if "{" in line or "}" in line:
+            for part, brace in re.findall(r"([^{}]*)([{}]|$)", line):
+                yield number, part, brace
+        else:
+            yield number, line, ""
+
+
 def _draft(block: _Block, file: str) -> Draft:
+    """Read a block's maps. As in Fractint, a map may run over several lines, or share one."""
     place = f"{file}:{block.line}"
     if not block.closed:
         raise InputError(
@@ -109,11 +139,13 @@ def _draft(block: _Block, file: str) -> Draft:
     coefficients = 12 if _FLAG_3D.search(block.title) else 6
     width = _numbers_per_map(rows, coefficients)
     order = "a b c d e f" if coefficients == 6 else "nine matrix entries and three offsets"
-    draft = Draft(place, rows, f"a Fractint entry; {order}{' p' * (width > coefficients)}")
+    if width > coefficients:
+        order += " p"
+    draft = Draft(place, rows, f"a Fractint entry; {order}")
     if any(len(numbers) != width for _, numbers in rows):
-        places, stream = zip(*((at, number) for at, numbers in rows for number in numbers), strict=True)
-        starts = range(0, len(stream), width)
-        draft.rows = [(places[start], list(stream[start : start + width])) for start in starts]
+        places = [at for at, numbers in rows for _ in numbers]
+        stream = [number for _, numbers in rows for number in numbers]
+        draft.rows = list(zip(places[::width], in_groups_of(width, stream), strict=True))
         if all(len(numbers) == 12 for _, numbers in rows):
             draft.doubts = lambda: [
                 "each row of 12 is read as two plane maps; for 3D write (3D) after the name"
@@ -122,6 +154,7 @@ def _draft(block: _Block, file: str) -> Draft:
 
 
 def _rows(lines: list[tuple[str, str]]) -> list[Row]:
+    """Cut each line, which is a place and a text, into its numbers."""
     if all(_PLAIN_ROW.fullmatch(text) for _, text in lines):
         return [(place, text.split()) for place, text in lines]
     # Commas stand between numbers, unless spaces do and no number has a point.
@@ -131,40 +164,43 @@ def _rows(lines: list[tuple[str, str]]) -> list[Row]:
         for row in words
     )
     if not commas_are_decimal:
-        words = [re.findall(r"(?:\([^()]*+\)|[^\s,])+", text) for _, text in lines]
+        words = [_CELL.findall(text) for _, text in lines]
     rows = [(place, row) for (place, _), row in zip(lines, words, strict=True) if row]
     for place, row in rows:
         for word in row:
             if number_in(word) is None and not re.search("[0-9]", word):
                 raise InputError(f"expected a number but found {quoted(word)}; put ; before a comment", place)
-    decimal_mark(rows)
+    decimal_mark(rows)  # Refuses a mark that may stand for thousands.
     return [(place, [number_at(word, place) for word in row]) for place, row in rows]
 
 
 def _numbers_per_map(rows: list[Row], coefficients: int) -> int:
-    """With a probability or without: whichever keeps every map on a line, or every line in a map."""
-    widths = (coefficients + 1, coefficients)
+    """A map's width, with a probability or not: whichever puts each map on a line, or each line in a map."""
+    with_probability = coefficients + 1
+    widths = (with_probability, coefficients)
     lengths = [len(numbers) for _, numbers in rows]
     for width in widths:
         if all(length % width == 0 for length in lengths):
             return width
-    if coefficients == 6 and any(all(length == width for length in lengths) for width in (12, 13)):
+    if coefficients == 6 and set(lengths) in ({12}, {13}):
         raise InputError("these are rows of a 3D system; write (3D) after the entry's name", rows[0][0])
-    # Rows that wrap. One that is a whole map with its p left out is a slip, and must not shift the rest.
+    # The rows wrap. One that is a whole map with its p left out is a slip, and must not shift the rest.
     total = sum(lengths)
-    slipped = coefficients in lengths and coefficients + 1 in lengths and 1 not in lengths
-    if total % widths[0] == 0 and not slipped:
-        return widths[0]
-    if total % widths[1] == 0 and _wraps_evenly(lengths, widths[1]):
-        return widths[1]
+    slipped = coefficients in lengths and with_probability in lengths and 1 not in lengths
+    if total % with_probability == 0 and not slipped:
+        return with_probability
+    if total % coefficients == 0 and _wraps_evenly(lengths, coefficients):
+        return coefficients
     usual = max(widths, key=lengths.count)
-    place, odd = next(row for row in rows if len(row[1]) % usual)
+    place, odd = next((place, numbers) for place, numbers in rows if len(numbers) % usual)
     expected = "a b c d e f" if coefficients == 6 else "nine matrix entries, three offsets"
-    expected += " p" * (usual > coefficients)
+    if usual == with_probability:
+        expected += " p"
     raise InputError(f"expected {usual} numbers ({expected}) but found {len(odd)}", place)
 
 
 def _wraps_evenly(lengths: list[int], width: int) -> bool:
+    """Whether lines of these lengths make maps of `width` numbers, with no line in two maps."""
     filled = 0
     for length in lengths:
         if filled + length > width:

@@ -25,6 +25,7 @@ WRITERS: dict[str, Callable[[Sequence[Scene]], str]] = {
     ".json": json_file.write,
     ".flame": flame.write,
 }
+"""For each extension, the function that gives a file's text."""
 
 
 def save(scene: Scene | Sequence[Scene], path: str | os.PathLike[str]) -> None:
@@ -33,7 +34,8 @@ def save(scene: Scene | Sequence[Scene], path: str | os.PathLike[str]) -> None:
     TOML keeps everything, with each expression as it was given, and an old file's comments. The others hold
     decimals, and a warning says what they lose.
     """
-    path, scenes = Path(path), list(scene) if isinstance(scene, list | tuple) else [scene]
+    path = Path(path)
+    scenes = list(scene) if isinstance(scene, list | tuple) else [scene]
     if not scenes or not all(isinstance(one, Scene) for one in scenes):
         raise InputError(f"expected a gpuifs.Scene or a list of them, not {quoted(scene)}")
     write = writer_for(path)
@@ -47,6 +49,7 @@ def save(scene: Scene | Sequence[Scene], path: str | os.PathLike[str]) -> None:
 
 
 def writer_for(path: Path) -> Callable[[Sequence[Scene]], str]:
+    """The writer for a path's extension. An unknown one, or a path that cannot be written, is an error."""
     if path.suffix.lower() not in WRITERS:
         raise InputError(f"unknown format; end the name with one of {', '.join(WRITERS)}", str(path))
     check_writable(path)

@@ -1,9 +1,13 @@
 """Reads the tests by which a program chooses among its maps, such as `if r < 0.85`."""
 
+import itertools
 import re
 
-from gpuifs.formats.systems.listings.statements import Listing
+from gpuifs.formats.systems.draft import short_list
+from gpuifs.formats.systems.listings.statements import LONGEST_SHOWN, Listing, Statement
 
+# A test against a running total, which is group 1: `if r < 0.85`.
+_THRESHOLD = re.compile(r"(?i)(?:if|case|when)\b[^\n;{]{1,60}<=? *+([0-9]*+\.?[0-9]++)(?![-+\w/.*])")
 # Any test of a branch: `elif r >= 86`, `if k in (1, 2)` or `case 3`.
 _TEST = re.compile(
     r"""
@@ -15,7 +19,31 @@ _TEST = re.compile(
 )
 # 86 or 86., but no index, and no part of a name or of a fraction.
 _WHOLE_NUMBER = re.compile(r"(?<![\w.\[/])[0-9]++\.?+(?![\w/%])")
-_MOST_NAMED = 40
+# The first map's test is looked for this many characters before it.
+_FIRST_TEST_REACH = 400
+_CHARACTERS_TO_JUDGE_BY = 20_000
+
+
+def running_total(listing: Listing, starts: list[Statement]) -> list[str]:
+    """Read a running total from the test before each map, given by its first statement, and mark it used.
+
+    The last map may follow a bare `else`. The list is empty unless the totals climb to 1 or 100.
+    """
+    ends = [statement.span.start for statement in starts]
+    stretches = itertools.pairwise([max(ends[0] - _FIRST_TEST_REACH, 0), *ends])
+    before_each = [list(_THRESHOLD.finditer(listing.text, start, end)) for start, end in stretches]
+    if len(starts) < 2 or not all(before_each[:-1]):
+        return []
+    tests = [found[-1] for found in before_each if found]
+    totals = [test[1] for test in tests]
+    if len(totals) < len(starts):
+        is_percent = float(totals[-1]) > 1 and re.search(r"\b100\b", listing.text[:_CHARACTERS_TO_JUDGE_BY])
+        totals.append("100" if is_percent else "1")
+    climbs = all(float(low) < float(high) for low, high in itertools.pairwise(totals))
+    if not climbs or float(totals[-1]) not in (1, 100):
+        return []
+    listing.use(Statement("", "", range(*test.span())) for test in tests)
+    return totals
 
 
 def unread_tests(listing: Listing) -> list[str]:
@@ -24,17 +52,14 @@ def unread_tests(listing: Listing) -> list[str]:
     A test's fractions need none, since `Listing.left_out` names every unused fraction.
     """
     named = [
-        f"{number[0][:20]} (line {listing.line_at(number.start())})"
+        f"{number[0][:LONGEST_SHOWN]} (line {listing.line_at(number.start())})"
         for test in _TEST.finditer(listing.text)
         for number in _WHOLE_NUMBER.finditer(listing.text, *test.span())
         if number.start() not in listing.used_positions
     ]
     if not named:
         return []
-    numbers = "; ".join(named[:_MOST_NAMED])
-    if len(named) > _MOST_NAMED:
-        numbers += f", and {len(named) - _MOST_NAMED:,} more"
     return [
-        f"these numbers in tests cannot be read as probabilities, and are not used: {numbers}; "
+        f"these numbers in tests cannot be read as probabilities, and are not used: {short_list(named)}; "
         f"if the tests choose the maps, add a list such as p = [0.25, 0.75]"
     ]

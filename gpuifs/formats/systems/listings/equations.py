@@ -1,4 +1,9 @@
-"""Finds affine maps in equations: `f1(x, y) = (…, …)`, `x' = …` with `y' = …`, or `A*p + b`."""
+"""Finds affine maps in equations: `f1(x, y) = (…, …)`, `x' = …` with `y' = …`, or `A*p + b`.
+
+Every value that is a point, and every run of statements for x, y and z, is a candidate. Its coefficients are
+collected. Candidates that look like a program's other arithmetic are dropped, and the rest are grouped into
+systems. An equation in letters is no map, but gives the *roles* of those letters.
+"""
 
 import collections
 import itertools
@@ -6,23 +11,28 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gpuifs.errors import InputError, located, quoted
+from gpuifs.errors import InputError, located
 from gpuifs.expressions import syntax
-from gpuifs.formats.systems.columns import bracketed, column_name, from_running_total
-from gpuifs.formats.systems.draft import Draft
-from gpuifs.formats.systems.listings import values
+from gpuifs.formats.systems.arranging import from_running_total
+from gpuifs.formats.systems.columns import column_name
+from gpuifs.formats.systems.draft import SPACE_OF_COEFFICIENTS, Draft
+from gpuifs.formats.systems.listings import branches, values
 from gpuifs.formats.systems.listings.statements import Listing, Statement
+from gpuifs.formats.systems.listings.terms import CONSTANT, terms_of
 
-Terms = dict[str, str]
-"""The coefficient of each variable, and the constant term under the empty name."""
-
+# The axis at the start of a name, as in nextX or x_new, or at its end, as in px1.
 _LETTER = re.compile(r"(?i)^(?:next|new|tmp|temp|old|prev)?_?([xyz])(?![a-z]{5})|([xyz])_?[0-9n]?'?$")
+# A product that was read as one name: ax, or a11x_n.
 _LETTER_TIMES_AXIS = re.compile(r"(?i)([a-i](?:_?[0-9]{1,2}|_[ik])?)([xyz](?:_?n)?)")
+# f1(x, y), with its arguments as group 1.
 _FUNCTION = re.compile(r"\w+[(\[][{ ]*([^\W\d]\w*(?: *, *[^\W\d]\w*){0,2})[} ]*[)\]]")
-# The branch of a chaos game: if r < 0.85.
-_THRESHOLD = re.compile(r"(?i)(?:if|case|when)\b[^\n;{]{1,60}<=? *+([0-9]*+\.?[0-9]++)(?![-+\w/.*])")
-_TEST_LENGTH = 400
-_TEXT_TO_SEARCH = 20_000
+_FIRST_FUNCTION = re.compile(r"\D+1[(\[].*")
+_BRANCH_WORD = re.compile(r"(?i)\b(?:if|elif|elseif|else)\b")
+_ONE_OR_MORE = re.compile(r"[-(]*[1-9][0-9.]*\)*")
+_SIGN_OF_FORMULA = re.compile(r"=|->|[↦→]|\\mapsto|x *+\+")
+_COMMENT_MARK_OR_QUOTE = re.compile(r"(?m)^[ \t]*+(?:[#%;!]++|//)|\"")
+# Only this many names are tried as the point, to keep the time linear.
+_MOST_TRIED = 20
 
 
 class Equation(NamedTuple):
@@ -30,16 +40,16 @@ class Equation(NamedTuple):
 
     statements: list[Statement]
     coordinates: list[str]
+    """The expression for each coordinate of the image."""
 
     @property
     def is_explicit(self) -> bool:
         """Whether it is surely meant for a map, unlike the other arithmetic of a program."""
-        target = self.statements[0].target
-        return "'" in target or bool(re.match(r"\w*[0-9]", target) and _FUNCTION.fullmatch(target))
+        return _is_explicit(self.statements[0])
 
     @property
     def family(self) -> str:
-        """What the maps of one system have in common."""
+        """The target without its numbers and arguments, which the maps of one system have in common."""
         return re.sub(r"[(\[].*|[0-9_']", "", self.statements[0].target).lower()
 
 
@@ -49,12 +59,7 @@ NumericMap = tuple[Equation, list[str]]
 
 def systems(listing: Listing) -> list[tuple[list[Statement], Draft]]:
     """The systems that the listing's equations give, each with the first statement of each map."""
-    maps = _numeric_maps(listing)
-    # A program also computes pixels from x and y, under other names than its maps have.
-    families = collections.Counter(one.family for one, _ in maps if not one.is_explicit)
-    for usual, count in families.most_common(1):
-        if count > 1:
-            maps = [(one, row) for one, row in maps if one.is_explicit or one.family in (usual, "x")]
+    maps = _of_usual_family(_numeric_maps(listing))
     if len(maps) < 2 and not any(equation.is_explicit for equation, _ in maps):
         return []
     listing.use(statement for equation, _ in maps for statement in equation.statements)
@@ -62,7 +67,7 @@ def systems(listing: Listing) -> list[tuple[list[Statement], Draft]]:
     for group in _groups(listing, maps):
         starts = [equation.statements[0] for equation, _ in group]
         rows = [(equation.statements[0].place, row) for equation, row in group]
-        if totals := _thresholds(listing, starts):
+        if totals := branches.running_total(listing, starts):
             rows = from_running_total([(at, [*row, p]) for (at, row), p in zip(rows, totals, strict=True)])
         draft = Draft(rows[0][0], rows, "equations")
         draft.parameters = listing.parameters([row for _, row in rows], draft.place)
@@ -70,36 +75,36 @@ def systems(listing: Listing) -> list[tuple[list[Statement], Draft]]:
     return found
 
 
+def _is_explicit(statement: Statement) -> bool:
+    """Whether the target has a prime, as x' has, or is a numbered function, as f1(x, y) is."""
+    target = statement.target
+    return "'" in target or bool(re.match(r"\w*[0-9]", target) and _FUNCTION.fullmatch(target))
+
+
+def _of_usual_family(maps: list[NumericMap]) -> list[NumericMap]:
+    """Drop what a program computes from x and y, such as pixels, under other names than most maps have."""
+    families = collections.Counter(equation.family for equation, _ in maps if not equation.is_explicit)
+    if max(families.values(), default=0) < 2:
+        return maps
+    [(usual, _)] = families.most_common(1)
+    return [
+        (equation, row) for equation, row in maps if equation.is_explicit or equation.family in (usual, "x")
+    ]
+
+
 def _groups(listing: Listing, maps: list[NumericMap]) -> list[list[NumericMap]]:
-    """Another system starts with another f1, or with an `if` after the last branch of a choice."""
-    groups, was_last = [maps[:1]], False
+    """Divide maps into systems. Another starts with another f1, or with a branch after an `else`."""
+    groups = [maps[:1]]
+    was_last = False
     for (before, _), (equation, row) in itertools.pairwise(maps):
         gap = listing.text[before.statements[-1].span.stop : equation.statements[0].span.start]
-        words = re.findall(r"(?i)\b(?:if|elif|elseif|else)\b", gap)
-        is_first = re.fullmatch(r"\D+1[(\[].*", equation.statements[0].target) and len(groups[-1]) > 1
+        words = _BRANCH_WORD.findall(gap)
+        is_first = _FIRST_FUNCTION.fullmatch(equation.statements[0].target) and len(groups[-1]) > 1
         if is_first or (was_last and words):
             groups.append([])
         groups[-1].append((equation, row))
-        was_last = [word.lower() for word in words[-1:]] == ["else"]
+        was_last = bool(words) and words[-1].lower() == "else"
     return groups
-
-
-def _thresholds(listing: Listing, starts: list[Statement]) -> list[str]:
-    """The running total that chooses among the maps, from the tests before them. Empty if there is none."""
-    ends = [statement.span.start for statement in starts]
-    stretches = itertools.pairwise([max(ends[0] - _TEST_LENGTH, 0), *ends])
-    tests = [list(_THRESHOLD.finditer(listing.text, start, end))[-1:] for start, end in stretches]
-    if not all(tests[:-1]) or len(tests) < 2:
-        return []
-    found = [test for last in tests for test in last]
-    totals = [test[1] for test in found]
-    if len(totals) < len(starts):
-        is_percent = float(totals[-1]) > 1 and re.search(r"\b100\b", listing.text[:_TEXT_TO_SEARCH])
-        totals.append("100" if is_percent else "1")
-    if float(totals[-1]) not in (1, 100) or any(float(a) >= float(b) for a, b in itertools.pairwise(totals)):
-        return []
-    listing.use(Statement("", "", range(*test.span())) for test in found)
-    return totals
 
 
 def column_roles(listing: Listing) -> dict[str, str]:
@@ -115,11 +120,11 @@ def column_roles(listing: Listing) -> dict[str, str]:
 
 
 def roles_in(words: str) -> dict[str, str]:
-    """As `column_roles`, for the titles and comments round a table."""
-    if not re.search(r"=|->|[↦→]|\\mapsto|x *+\+", words):
+    """What each letter means, if a formula in the titles and comments round a table says."""
+    if not _SIGN_OF_FORMULA.search(words):
         return {}
     try:
-        return column_roles(Listing(re.sub(r"(?m)^[ \t]*+(?:[#%;!]++|//)|\"", "", words), ""))
+        return column_roles(Listing(_COMMENT_MARK_OR_QUOTE.sub("", words), ""))
     except InputError:
         return {}
 
@@ -127,45 +132,52 @@ def roles_in(words: str) -> dict[str, str]:
 def _numeric_maps(listing: Listing) -> list[NumericMap]:
     """The equations that come to numbers. Of the others, any that is surely meant for a map is an error."""
     maps = []
-    failures = [(Equation([one], []), one.error) for one in listing.statements if one.error]
+    failures = [(Equation([broken], []), broken.error) for broken in listing.statements if broken.error]
     for equation in _equations(listing):
         try:
             with located(equation.statements[0].place):
                 row = _coefficients(equation, listing)
                 if all(map(syntax.NAME.fullmatch, row)) and listing.unknowns(row):
                     continue  # A formula in letters.
-                listing.parameters(row, "")
+                listing.parameters(row, "")  # Refuses an unknown name.
         except InputError as error:
             failures.append((equation, error))
         else:
             if equation.is_explicit or _may_be_map(row):
                 maps.append((equation, row))
+    _refuse_broken_maps(listing, maps, failures)
+    return maps
+
+
+def _refuse_broken_maps(
+    listing: Listing, maps: list[NumericMap], failures: list[tuple[Equation, InputError]]
+) -> None:
+    """Raise the first failure that was meant for a map. Beside lists, a lone formula only explains them."""
     families = {equation.family for equation, _ in maps}
     has_lists = any(
-        isinstance(one.value, list) and not listing.unknowns(one.value) for one in listing.statements
+        isinstance(statement.value, list) and not listing.unknowns(statement.value)
+        for statement in listing.statements
     )
     for equation, failure in failures:
         axes = {_axis_of(name) for name in listing.unknowns(equation.coordinates)}
         is_like_the_maps = equation.family in families and axes and None not in axes
         if is_like_the_maps or (equation.is_explicit and (maps or not has_lists)):
             raise failure
-    return maps
 
 
 def _may_be_map(row: list[str]) -> bool:
-    """A starting point, a copy of the point and its conversion to pixels are not maps."""
-    space = {2: 1, 6: 2, 12: 3}[len(row)]
+    """Whether coefficients may be a map's, unlike those of a starting point, a copy or a change to pixels."""
+    space = SPACE_OF_COEFFICIENTS[len(row)]
     matrix = row[: space**2]
     diagonal = matrix[:: space + 1]
-    if matrix.count("0") - diagonal.count("0") < space**2 - space:
+    is_diagonal = matrix.count("0") - diagonal.count("0") == space**2 - space
+    if not is_diagonal:
         return True
-    return set(diagonal) != {"0"} and not all(
-        re.fullmatch(r"[-(]*[1-9][0-9.]*\)*", text) for text in diagonal
-    )
+    return set(diagonal) != {"0"} and not all(map(_ONE_OR_MORE.fullmatch, diagonal))
 
 
 def _equations(listing: Listing) -> Iterator[Equation]:
-    """Values that are whole points, and runs of statements for x, y and perhaps z."""
+    """Find the candidates: values that are whole points, and runs of statements for x, y and perhaps z."""
     scalars = []
     seen: set[int] = set()
     for statement in listing.statements:
@@ -182,9 +194,12 @@ def _equations(listing: Listing) -> Iterator[Equation]:
 
 
 def _runs(scalars: list[Statement]) -> Iterator[Equation]:
+    """Group statements for single coordinates into points. An x alone counts only with a prime."""
+    # A digit for each statement, so that a pattern can find the runs.
     axes = "".join(str(_axis_of(statement.target)) for statement in scalars)
     if re.fullmatch("(?:10)+", axes) and len({statement.target for statement in scalars}) == 2:
-        scalars = [scalars[index ^ 1] for index in range(len(scalars))]  # Each y is written before its x.
+        # Each y is written before its x.
+        scalars = [statement for pair in zip(scalars[1::2], scalars[::2], strict=True) for statement in pair]
         axes = axes[::-1]
     for found in re.finditer("012?|0", axes):
         run = scalars[found.start() : found.end()]
@@ -193,11 +208,12 @@ def _runs(scalars: list[Statement]) -> Iterator[Equation]:
 
 
 def _points(statement: Statement, value: values.Value, listing: Listing) -> Iterator[list[str]]:
+    """Find the images of maps in a statement's value: a 1D formula, a point, or a list of only points."""
     if isinstance(value, str):
-        if Equation([statement], []).is_explicit and _axis_of(statement.target) is None:
+        if _is_explicit(statement) and _axis_of(statement.target) is None:
             yield [value]
     elif values.is_vector(value):
-        if len(value) in (2, 3) and (listing.unknowns(value) or Equation([statement], []).is_explicit):
+        if len(value) in (2, 3) and (listing.unknowns(value) or _is_explicit(statement)):
             yield value
     elif isinstance(value, list) and not any(isinstance(item, str) for item in value):
         points = [list(_points(statement, item, listing)) for item in value]
@@ -214,7 +230,7 @@ def _axis_of(name: str) -> int | None:
 
 
 def _coefficients(equation: Equation, listing: Listing) -> list[str]:
-    """The matrix by rows, and then the offset."""
+    """Collect an equation's coefficients: the matrix by rows, and then the offset."""
 
     def spelt_out(name: re.Match[str]) -> str:
         product = _LETTER_TIMES_AXIS.fullmatch(name[0])
@@ -222,12 +238,13 @@ def _coefficients(equation: Equation, listing: Listing) -> list[str]:
 
     texts = [values.NAME.sub(spelt_out, text) for text in equation.coordinates]
     unknowns = listing.unknowns(texts)
-    matrix, offset = [], []
+    matrix = []
+    offset = []
     for text in texts:
         variables = _variables(equation, sorted(unknowns), listing.unknowns(text))
-        terms = _terms(text, variables)
+        terms = terms_of(text, variables)
         matrix += [terms.get(variable, "0") for variable in variables]
-        offset.append(terms.get("", "0"))
+        offset.append(terms.get(CONSTANT, "0"))
     return matrix + offset
 
 
@@ -237,56 +254,13 @@ def _variables(equation: Equation, unknowns: list[str], in_line: set[str]) -> li
     function = _FUNCTION.fullmatch(equation.statements[0].target)
     if function and len(equation.statements) == 1 and function[1].count(",") == space - 1:
         return [name.strip(" _") for name in function[1].split(",")]
-    for stem, first in itertools.product({name[:-1] for name in unknowns[:20] if name[-2:-1] == "_"}, (0, 1)):
+    stems = {name[:-1] for name in unknowns[:_MOST_TRIED] if name[-2:-1] == "_"}
+    for stem, first in itertools.product(stems, (0, 1)):
         indexed = [f"{stem}{first + axis}" for axis in range(space)]
         if indexed == [name for name in unknowns if name.startswith(stem)]:
             return indexed
     # The shortest name wins, since tx and x both hold an x.
-    named = {
-        _axis_of(re.sub(r"_([012])$", r"[\1]", name)): name for name in sorted(sorted(in_line), key=len)[::-1]
-    }
+    named: dict[int | None, str] = {}
+    for name in sorted(in_line, key=lambda name: (len(name), name)):
+        named.setdefault(_axis_of(re.sub(r"_([012])$", r"[\1]", name)), name)
     return [named.get(axis, "xyz"[axis]) for axis in range(space)]
-
-
-def _terms(text: str, variables: list[str]) -> Terms:
-    """Collect an affine expression's coefficients as text, so that every digit and name is kept."""
-    stack: list[Terms] = []
-    for step in syntax.parse(text):
-        operands = [stack.pop() for _ in range(step.arity)][::-1]
-        if step.text in variables:
-            stack.append({step.text: "1"})
-        elif (result := _applied(step, operands)) is not None:
-            stack.append(result)
-        else:
-            raise InputError(f"{quoted(text)} is not affine; write it as a formula map in a scene file")
-    return stack[0]
-
-
-def _applied(step: syntax.Instruction, operands: list[Terms]) -> Terms | None:
-    """None if the result is not affine."""
-    constants = [terms[""] for terms in operands if terms.keys() == {""}]
-    match step.text, operands:
-        case "negate", [terms]:
-            return {name: _negated(text) for name, text in terms.items()}
-        case "+" | "-", [left, right]:
-            if step.text == "-":
-                right = {name: _negated(text) for name, text in right.items()}
-            return left | right | {name: f"{left[name]}+{right[name]}" for name in left.keys() & right.keys()}
-        case "*", [left, right] if constants:
-            terms = right if left.keys() == {""} else left
-            return {name: _times(constants[0], text) for name, text in terms.items()}
-        case "/", [left, right] if right.keys() == {""}:
-            return {name: f"{bracketed(text)}/{bracketed(right[''])}" for name, text in left.items()}
-    if len(constants) < len(operands):
-        return None
-    if step.kind == "function":
-        return {"": f"{step.text}({', '.join(constants)})"}
-    return {"": "^".join(map(bracketed, constants)) or step.text}
-
-
-def _negated(text: str) -> str:
-    return text if text == "0" else f"-{bracketed(text)}"
-
-
-def _times(factor: str, text: str) -> str:
-    return factor if text == "1" else f"{bracketed(factor)}*{bracketed(text)}"

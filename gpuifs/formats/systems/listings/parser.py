@@ -4,6 +4,8 @@ sum     = product {("+" | "-") product}
 product = signed {["*" | "/"] signed}
 signed  = ("+" | "-") signed | atom ["'" | ".T"] ["^" signed]
 atom    = number | name {brackets} | brackets
+
+Each rule is a method. Its argument `spaces_separate` is true inside a list that has no commas, as in MATLAB.
 """
 
 import bisect
@@ -14,12 +16,15 @@ from gpuifs.errors import InputError, quoted
 from gpuifs.expressions import syntax
 from gpuifs.expressions.arithmetic import CONSTANTS, FUNCTIONS
 from gpuifs.expressions.spelling import plain
-from gpuifs.formats.systems.columns import bracketed
-from gpuifs.formats.systems.json_text import MAX_NESTING, JsonObject, Placed, placed_object
+from gpuifs.formats.systems.cells import bracketed
+from gpuifs.formats.systems.draft import line_number
 from gpuifs.formats.systems.listings import values
 from gpuifs.formats.systems.listings.values import Value
+from gpuifs.formats.systems.placed import MAX_NESTING, TOO_DEEP, PlacedList, PlacedObject
 
 MAX_PARTS = 500_000
+"""The limit on the work that a listing may take. A part is a term, or a few characters that are copied."""
+CHARACTERS_A_PART = 4
 
 TARGET = r"[^\W\d]\w*+(?:\.\w++|'|\[[^\[\]\n=]{0,40}+\]|\([^()\n=]{0,40}+\)|\{[^\n=}]{1,20}+\}){0,6}+"
 """What may stand before an equals sign: `x'`, `a(1)`, `f1(x, y)`, `p.x`."""
@@ -27,19 +32,23 @@ TARGET = r"[^\W\d]\w*+(?:\.\w++|'|\[[^\[\]\n=]{0,40}+\]|\([^()\n=]{0,40}+\)|\{[^
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
 _SPACE = r"[ \t\v]"
 _NAME = rf"{syntax.NAME.pattern}(?:\.(?!T\b){syntax.NAME.pattern})*+"
+# The name before a value in brackets: `a:`, `.a =` or `a ->`.
 _KEY = r"\s*+\.?(\w++)\s*+(?::|->|=(?!=))"
 _NEXT_STATEMENT = rf"\s*+\(?{TARGET} *+(?:=|<-)"
 _SHORT_FACTOR = r"[xyz]\w{0,4}+\b|pi\b|sqrt|sin|cos|[A-Z]\w++\["
 # A factor with no sign before it. After a space, a word is more likely prose than a variable.
 _FACTOR = rf"(?!{_NEXT_STATEMENT})(?=[^\W\d]|{_SPACE}*+(?:[(\[]|[^\W\d](?![a-z])|{_SHORT_FACTOR}))"
-
-
 _PROSE = r"[a-z]{2,}+(?: [a-z]| *+[:\n])"
 # After a comma comes another item, and not a decimal, a statement, prose or the rest of a declaration.
 _ANOTHER_ITEM = rf",(?![0-9]++(?![.\w*/])|{_NEXT_STATEMENT}| *+(?:[\n;]|{_PROSE}|\w++(?:, *+\w++)*+;|$))"
 # What shows that a statement goes on in a way that the grammar does not know.
 _UNFINISHED = rf"{_SPACE}*+(?:[=<>?|^!]|\.\w|:\w++(?! *+=))"
 _UNFINISHED_NUMBER = rf"(?!{_NEXT_STATEMENT}){_SPACE}*+(?:,?[0-9]|\w++ *+[-+*/])"
+# The indices after an array's name, as in [k][2] or (k, 2), and one of them that is a whole number.
+_INDICES = r"(?:[(\[]{1,2}[-+\w ,:]{1,30}+[)\]]{1,2}?)++"
+_WHOLE_INDEX = re.compile(r"(?<=[(\[,]) *+([0-9]++) *+(?=[)\],])")
+# R's c() and t(), whose names programs also give to variables.
+_R_FUNCTIONS = ("c", "t")
 
 
 class LimitError(InputError):
@@ -47,40 +56,51 @@ class LimitError(InputError):
 
 
 class Parser:
-    """Reads values at given positions. `spaces_separate` is true inside a list that has no commas."""
+    """Reads values at given positions of one text. Its owner tells it of the names that get values."""
 
     def __init__(self, text: str, file: str) -> None:
-        self.text, self.position = text, 0
+        self.text = text
+        self.position = 0
         self.lists: dict[str, tuple[Value, int]] = {}
         """The lists and objects that have names so far, each with its number of characters."""
         self.numbers: set[str] = set()
         """The names of numbers so far."""
         self.mentioned: set[str] = set()
-        self._file, self._parts, self._depth = file, 0, 0
+        """The names in the latest value."""
+        self._file = file
+        self._parts = 0
+        self._depth = 0
         self._line_ends = [match.start() for match in re.finditer("[\n\v]", text)]
         self._has_commas = _brackets_with_commas(text)
 
     def place(self, position: int) -> str:
+        """The file and line of a position in the text."""
         return f"{self._file}:{bisect.bisect_left(self._line_ends, position) + 1}"
 
     def value_at(self, position: int) -> Value:
         """The value that starts here. Values with commas between them are a list, as in Python."""
-        self.position, self._depth, self.mentioned = position, 0, set()
-        items = [self._sum(False)]
+        self.position = position
+        self._depth = 0
+        self.mentioned = set()
+        items = [self._sum(spaces_separate=False)]
         while self._accept(_ANOTHER_ITEM):
-            items.append(self._sum(False))
-        for pattern in [_UNFINISHED, _UNFINISHED_NUMBER] if isinstance(items[-1], str) else [_UNFINISHED]:
-            if self._accept(f"(?={pattern})"):
-                self._fail("; or the end of the line")
+            items.append(self._sum(spaces_separate=False))
+        if self._is_at(_UNFINISHED) or (isinstance(items[-1], str) and self._is_at(_UNFINISHED_NUMBER)):
+            self._fail("; or the end of the line")
         return items[0] if len(items) == 1 else items
 
     def spend(self, parts: int) -> None:
+        """Count work towards the limit, which keeps the time for any listing linear."""
         self._parts += parts
         if self._parts > MAX_PARTS:
             message = f"the listing comes to more than {MAX_PARTS:,} parts, which is the limit"
             raise LimitError(message, self.place(self.position))
 
+    def _is_at(self, pattern: str) -> bool:
+        return bool(re.compile(pattern).match(self.text, self.position))
+
     def _accept(self, pattern: str) -> re.Match[str] | None:
+        """Pass over the pattern, if it comes next."""
         if match := re.compile(pattern).match(self.text, self.position):
             self.position = match.end()
         return match
@@ -109,6 +129,7 @@ class Parser:
                 return value
 
     def _takes_factor(self, value: Value, spaces_separate: bool) -> bool:
+        """Whether a factor follows the value with no sign between them, as in 0.5x."""
         if spaces_separate and self.text[self.position : self.position + 1].isspace():
             return False
         return (isinstance(value, str) or values.is_matrix(value)) and bool(self._accept(_FACTOR))
@@ -131,13 +152,14 @@ class Parser:
     def _combined(self, left: Value, operator: str, right: Value) -> Value:
         result = values.combined(left, operator, right, self._on_axis)
         if not isinstance(result, str):
-            self.spend(len(str(result)) // 4)
+            self.spend(len(str(result)) // CHARACTERS_A_PART)
         return result
 
     def _on_axis(self, text: str, axis: int) -> str:
         """Take the unknown in an expression such as p/2 for a point, and give one of its coordinates."""
-        known = {name for name in values.NAME.findall(text) if name in self.numbers or name in CONSTANTS}
-        if len(set(values.NAME.findall(text)) - known) != 1:
+        names = set(values.names_in(text))
+        known = {name for name in names if name in self.numbers or name in CONSTANTS}
+        if len(names - known) != 1:
             return text
         return values.NAME.sub(lambda name: name[0] if name[0] in known else "xyz"[axis], text)
 
@@ -146,7 +168,7 @@ class Parser:
             return plain(number[0])
         if name := self._accept(_NAME):
             return self._named(name[0])
-        if not self._accept(r"(?=[(\[{])"):
+        if not self._is_at(r"[(\[{]"):
             self._fail("a number or a list")
         is_round = self.text[self.position] == "("
         items, options = self._brackets(is_call=False)
@@ -162,21 +184,20 @@ class Parser:
         self.mentioned |= {name, owner}
         if name == "reshape" and owner in self.lists:
             raise values.UnsupportedError(values.RESHAPE_IS_NOT_READ)
-        if name in ("dot", "matmul") and self._accept(r"(?=\()"):
+        if name in ("dot", "matmul") and self._is_at(r"\("):
             factors = [self._list(owner)] if owner in self.lists else []
             factors += self._brackets(is_call=True)[0]
             if len(factors) != 2:
                 self._fail("a matrix and a point")
             return self._combined(factors[0], "*", factors[1])
-        if name in self.numbers and name not in ("c", "t") and self.text.startswith("(", self.position):
+        # A number before a bracket is a factor, as in s(x + 1).
+        if name in self.numbers and name not in _R_FUNCTIONS and self._is_at(r"\("):
             return name
+        # Mathematica's A.p is a product.
         if owner in self.lists and values.is_matrix(self.lists[owner][0]):
             return self._combined(self._list(owner), "*", name)
-        indices = (
-            self._accept(r"(?:[(\[]{1,2}[-+\w ,:]{1,30}+[)\]]{1,2}?)++") if self._is_array(name) else None
-        )
-        if indices:
-            return "_".join([name, *re.findall(r"(?<=[(\[,]) *+([0-9]++) *+(?=[)\],])", indices[0])])
+        if self._is_array(name) and (indices := self._accept(_INDICES)):
+            return "_".join([name, *_WHOLE_INDEX.findall(indices[0])])
         if self._accept(rf"{_SPACE}*+(?=[(\[])" if name.lower() in FUNCTIONS else r"(?=[(\[{])"):
             return values.called(name, *self._brackets(is_call=True))
         return self._list(name) if name in self.lists else name
@@ -184,28 +205,28 @@ class Parser:
     def _is_array(self, name: str) -> bool:
         """Whether brackets after the name hold indices, and not a function's arguments."""
         if name in self.lists:
-            return name not in ("c", "t") or not re.match(
-                r"\([-0-9., ]+\)", self.text[self.position : self.position + 40]
-            )
-        if self.text.startswith("[", self.position):
+            return not (name in _R_FUNCTIONS and self._is_at(r"\([-0-9., ]{1,38}\)"))
+        # Mathematica calls with square brackets, and its functions start with a capital.
+        if self._is_at(r"\["):
             return len(name) == 1 or name[0].islower()
-        return len(name) == 1 and name not in "ct"
+        return len(name) == 1 and name not in _R_FUNCTIONS
 
     def _list(self, name: str) -> Value:
+        """The list of that name. Each use is paid for, since lists of lists can grow exponentially."""
         value, size = self.lists[name]
-        self.spend(size // 4)
+        self.spend(size // CHARACTERS_A_PART)
         return value
 
-    def _brackets(self, is_call: bool) -> tuple[Placed, JsonObject]:
-        """The bare values and the named ones. Semicolons and line ends divide the bare ones into rows."""
-        start, opener = self.position, self.text[self.position]
+    def _brackets(self, is_call: bool) -> tuple[PlacedList, PlacedObject]:
+        """Read the bare values and the named ones. Semicolons and line ends cut the bare ones into rows."""
+        start = self.position
+        opener = self.text[start]
         self._depth += 1
         if self._depth > MAX_NESTING:
-            raise LimitError(
-                f"brackets nest more than {MAX_NESTING} deep, which is the limit", self.place(start)
-            )
+            raise LimitError(TOO_DEEP, self.place(start))
         spaces_separate = opener != "(" and not is_call and start not in self._has_commas
-        rows, options = [self._row(start)], placed_object([], self.place(start))
+        rows = [PlacedList([], self.place(start))]
+        options = PlacedObject([], self.place(start))
         self.position += 1
         while not self._accept(rf"\s*+\{_CLOSERS[opener]}"):
             if self._accept(r"\s*+\Z"):
@@ -221,7 +242,7 @@ class Parser:
                 rows[-1].append(item)
             is_number = isinstance(item, str)
             if self._ends_row(start, spaces_separate or (opener == "[" and is_number)):
-                rows.append(self._row(self.position))
+                rows.append(PlacedList([], self.place(self.position)))
         self._depth -= 1
         return _stacked(rows), options
 
@@ -238,27 +259,23 @@ class Parser:
 
     def _fail_to_close(self, start: int) -> NoReturn:
         self._accept(r"\s*+")
-        line = self.place(start).rpartition(":")[2]
+        line = line_number(self.place(start))
         self._fail(f"a comma, or the {_CLOSERS[self.text[start]]} that closes line {line},")
 
-    def _row(self, position: int) -> Placed:
-        row = Placed()
-        row.place = self.place(position)
-        return row
 
-
-def _stacked(rows: list[Placed]) -> Placed:
-    """One row is a flat list, and so is one column."""
+def _stacked(rows: list[PlacedList]) -> PlacedList:
+    """Join the rows between two brackets. One row is a flat list, and so is one column."""
     filled = [row for row in rows if row]
-    items = filled[0] if len(filled) == 1 else [row[0] if len(row) == 1 else row for row in filled]
-    stack = Placed(values.flattened(items))
-    stack.place = rows[0].place
-    return stack
+    items = [row[0] if len(row) == 1 else row for row in filled]
+    if len(filled) == 1:
+        items = filled[0]
+    return PlacedList(values.flattened(items), rows[0].place)
 
 
 def _brackets_with_commas(text: str) -> set[int]:
     """The positions of the opening brackets that have a comma directly inside them."""
-    unclosed, found = [], set()
+    unclosed = []
+    found = set()
     for sign in re.finditer(r"[(\[{,}\])]", text):
         if sign[0] in _CLOSERS:
             unclosed.append(sign.start())

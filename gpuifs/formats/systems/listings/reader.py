@@ -2,30 +2,34 @@
 
 import copy
 import functools
-import itertools
 import re
 from collections.abc import Callable
 
 from gpuifs.formats.systems import nested
-from gpuifs.formats.systems.columns import column_name, is_known, layout_among, unused
 from gpuifs.formats.systems.draft import Draft, drafted, unused_numbers
 from gpuifs.formats.systems.entry import Entry, named_apart, refuse_columns, stem_of
 from gpuifs.formats.systems.listings import branches, equations, refusals
-from gpuifs.formats.systems.listings.assignments import Assembler, Found, Series, nearest, series_of
+from gpuifs.formats.systems.listings.assignments import Assembler, Found
+from gpuifs.formats.systems.listings.drafting import Drafter
+from gpuifs.formats.systems.listings.series import Series, nearest, series_of
 from gpuifs.formats.systems.listings.statements import Listing
 
 _CHARACTERS_TO_JUDGE_BY = 100_000
+# An assignment, an arrow, a return, or the start of a list.
 _SIGN_OF_CODE = re.compile(r"=|<-|->|[↦→]|\breturn\b|\\mapsto|\[\s*+[-\w.(\[{]|\{\s*+\{|\(\s*+\(")
 _ROW_OR_BRACKET = re.compile(
+    # A line with six numbers in a row, and no brackets or equals sign.
     r"(?m)(?P<row>^[^=\n()\[\]{}]{0,30}?(?:[-+−]?[0-9.][0-9.e/%]*+[ \t,;|&]*+){6,}+[^=\n()\[\]{}]*+$)"
-    r"|(?P<opener>[(\[]|(?<=[=,{(\[\]])\s*+\{|\\begin\{\w*matrix)|[)\]}]|^[ \t]*+(?:[;#%]|//).*"
+    r"|(?P<opener>[(\[]|(?<=[=,{(\[\]])\s*+\{|\\begin\{\w*matrix)|(?P<closer>[)\]}])"
+    # A comment, which is matched so that its brackets are not.
+    r"|^[ \t]*+(?:[;#%]|//).*"
 )
+# A name and a brace, and then numbers with only spaces between them.
 _FRACTINT_ENTRY = re.compile(r"[^\s=,({\[\]]\s*+\{(?:\s|;.*+)*+(?:[-+.0-9]++[ \t]++){2}[-+.0-9]")
-_NAMES = re.compile(r"(?<!\w)(?:[^\W\d]\w{0,11}+[ ,]++){5,12}+[^\W\d]?\w{0,11}+")
 
 
 def recognises(text: str) -> bool:
-    """A row of numbers outside all brackets makes it a table or a Fractint file, whatever else is there."""
+    """Whether the text looks like code. A row of numbers outside all brackets rules that out."""
     start = text[:_CHARACTERS_TO_JUDGE_BY]
     if not _SIGN_OF_CODE.search(start) or _FRACTINT_ENTRY.search(start):
         return False
@@ -33,77 +37,72 @@ def recognises(text: str) -> bool:
     for found in _ROW_OR_BRACKET.finditer(start):
         if found["row"] and not depth and len(re.findall(r"[0-9][0-9.]*+", found[0])) >= 6:
             return False
-        depth = max(depth + bool(found["opener"]) - (found[0] in ")]}"), 0)
+        if found["opener"]:
+            depth += 1
+        elif found["closer"] and depth:
+            depth -= 1
     return True
 
 
 def read(text: str, file: str, columns: str | None) -> list[Entry]:
-    """No entries if nothing in the text looks like maps."""
+    """Read an entry for each system. There are none if nothing in the text looks like maps."""
     listing = Listing(text, file)
-    roles = equations.column_roles(listing)
-    titles = _titles_in(text) or sorted(roles)
+    drafter = Drafter(listing, text, columns)
     systems = _from_equations(listing, columns)
     if not systems:
+        # With no equations, x, y and z may name numbers too.
         listing.find_constants(variables=())
-        systems = Assembler(listing, columns, titles, roles).systems()
+        systems = Assembler(listing, drafter).systems()
         used = [statement for system in systems for statement in system.statements]
         refusals.check_maps_are_whole(listing, used)
     if not systems:
         refusals.explain(listing)
-    weights = [
+    probabilities = [
         series
         for series in series_of(listing)
         if series.is_probability and not listing.unknowns(series.items)
     ]
     unread_tests = functools.cache(lambda: branches.unread_tests(listing))
-    drafts = [_with_probabilities(system, weights, listing, unread_tests) for system in systems]
-    names = [system.name if len(systems) > 1 else "" for system in systems]
-    return named_apart(
-        [drafted(name or stem_of(file), draft) for name, draft in zip(names, drafts, strict=True)]
-    )
+    entries = []
+    for system in systems:
+        chosen = _probabilities_for(system, probabilities, listing)
+        name = system.name if len(systems) > 1 else ""
+        draft = functools.partial(_draft, system, chosen, listing, unread_tests)
+        entries.append(drafted(name or stem_of(file), draft))
+    return named_apart(entries)
 
 
 def _from_equations(listing: Listing, columns: str | None) -> list[Found]:
     found = []
     for starts, draft in equations.systems(listing):
         refuse_columns(columns, "a set of equations", draft.place)
+        # Each reading gets a copy, since it adds probabilities and doubts.
         found.append(Found("", starts, len(starts), functools.partial(copy.copy, draft)))
     return found
 
 
-def _with_probabilities(
-    system: Found, weights: list[Series], listing: Listing, unread_tests: Callable[[], list[str]]
-) -> Callable[[], Draft]:
-    """The system's draft, with the list of probabilities that goes with it, and a word on what is unused."""
-    fitting = [series for series in weights if len(series.items) == system.size]
-    chosen = nearest(fitting, system.statements) if fitting else None
+def _probabilities_for(system: Found, candidates: list[Series], listing: Listing) -> Series | None:
+    """Choose the nearest series of probabilities that has one for each map, and mark it as used."""
+    listing.spend(len(candidates))
+    fitting = [series for series in candidates if len(series.items) == system.map_count]
+    if not fitting:
+        return None
+    chosen = nearest(fitting, system.statements)
+    listing.use(chosen.statements)
+    return chosen
 
-    listing.spend(len(weights))
-    if chosen:
-        listing.use(chosen.statements)
 
-    def draft() -> Draft:
-        made = system.draft()
-        if chosen and made.has_probabilities:
-            made.add_doubts(lambda: unused_numbers([f"{chosen.name} = {', '.join(chosen.items)}"]))
-        elif chosen:
-            nested.add_probabilities(made, chosen.items, chosen.place)
-            made.parameters = {**made.parameters, **listing.parameters(chosen.items, chosen.place)}
-        if not made.has_probabilities:
-            made.add_doubts(unread_tests)
-        made.add_doubts(lambda: listing.left_out)
-        return made
-
+def _draft(
+    system: Found, chosen: Series | None, listing: Listing, unread_tests: Callable[[], list[str]]
+) -> Draft:
+    """The system's draft, with the probabilities chosen for it, and warnings of the numbers left unused."""
+    draft = system.draft()
+    if chosen and draft.has_probabilities:
+        draft.add_doubts(lambda: unused_numbers([f"{chosen.name} = {', '.join(chosen.items)}"]))
+    elif chosen:
+        nested.add_probabilities(draft, chosen.items, chosen.place)
+        draft.parameters = {**draft.parameters, **listing.parameters(chosen.items, chosen.place)}
+    if not draft.has_probabilities:
+        draft.add_doubts(unread_tests)
+    draft.add_doubts(lambda: listing.left_out)
     return draft
-
-
-def _titles_in(text: str) -> list[str]:
-    """The names of the columns, if a comment, a struct or an unpacking lists them."""
-    for found in _NAMES.finditer(text[:_CHARACTERS_TO_JUDGE_BY]):
-        names = map(column_name, re.findall(r"\w+", found[0]))
-        for _, group in itertools.groupby(names, is_known):
-            run = tuple(group)
-            layout = layout_among(run)
-            if layout and len(set(run)) == len(run) >= 6 and not unused(run, layout):
-                return list(run)
-    return []

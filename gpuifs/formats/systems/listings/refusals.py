@@ -4,7 +4,7 @@ import re
 
 from gpuifs.errors import InputError, quoted
 from gpuifs.formats.systems.listings import values
-from gpuifs.formats.systems.listings.assignments import series_of
+from gpuifs.formats.systems.listings.series import series_of
 from gpuifs.formats.systems.listings.statements import Listing, Statement
 from gpuifs.model.maps.rows import ROW_SPACES
 
@@ -28,10 +28,8 @@ def check_maps_are_whole(listing: Listing, used: list[Statement]) -> None:
         _without_digits(statement.target) for statement in used if re.search("[0-9]", statement.target)
     }
     for statement in listing.statements:
-        if (
-            isinstance(statement.error, values.UnsupportedError)
-            and _without_digits(statement.target) in families
-        ):
+        is_like_the_maps = _without_digits(statement.target) in families
+        if is_like_the_maps and isinstance(statement.error, values.UnsupportedError):
             raise statement.error
     offsets = _offsets_in_columns(listing)
     if offsets and (not used or offsets in used):
@@ -48,10 +46,7 @@ def explain(listing: Listing) -> None:
     for statement in listing.statements:
         if isinstance(statement.error, values.UnsupportedError):
             raise statement.error
-    texts = {
-        statement: listing.text[statement.span.start : statement.span.stop]
-        for statement in listing.statements
-    }
+    texts = {statement: listing.text_of(statement) for statement in listing.statements}
     lists = [statement for statement, text in texts.items() if _LIST_START.search(text[:200])]
     if not lists:
         return
@@ -76,7 +71,8 @@ def _refuse_ternary(listing: Listing) -> None:
         if _PART_OF_MAP.search(choice["after"] or choice["before"]):
             raise InputError(
                 "maps that are chosen within one expression, by ? : or by if and else, are not read; "
-                "give each its own line, as in f1(x, y) = (x/2, y/2), and add a list such as p = [0.25, 0.75]",
+                "give each its own line, as in f1(x, y) = (x/2, y/2), "
+                "and add a list such as p = [0.25, 0.75]",
                 listing.place(choice.start()),
             )
 
@@ -86,7 +82,8 @@ def _offsets_in_columns(listing: Listing) -> Statement | None:
     wide = [statement for statement in listing.statements if _is_wide(statement.value)]
     if len(wide) != 1:
         return None
-    space, count = len(wide[0].value), len(wide[0].value[0])
+    space = len(wide[0].value)
+    count = len(wide[0].value[0])
 
     def is_square(value: values.Value) -> bool:
         return values.is_matrix(value) and len(value) == space

@@ -1,53 +1,62 @@
-"""Tables with a column for each map, whose rows are labelled with the coefficients' names."""
+"""Reads tables with a column for each map, whose rows are labelled with the coefficients' names."""
 
 import itertools
 from collections.abc import Iterable
 
 from gpuifs.errors import quoted
 from gpuifs.formats.systems.cells import looks_numeric
-from gpuifs.formats.systems.columns import column_name, is_known, layout_among
+from gpuifs.formats.systems.columns import column_name, is_known_title, layout_among, layout_of_titles
 from gpuifs.formats.systems.tables.bare import are_row_numbers
 from gpuifs.formats.systems.tables.lines import Line, MapCells, Section
 
 
 def recognises(lines: list[Line]) -> bool:
-    names = tuple(name for line in lines if (name := _label(line)))
-    return layout_among(names) is not None and not any(
-        line.part == "header" and layout_among(tuple(map(column_name, line.cells))) for line in lines
-    )
+    """Whether the rows' labels make a layout, and no header does."""
+    labels = tuple(filter(None, map(_label, lines)))
+    if layout_among(labels) is None:
+        return False
+    return not any(line.part == "header" and layout_of_titles(line.cells) for line in lines)
 
 
-def sections_of(lines: Iterable[Line], remarks: list[str]) -> list[Section]:
-    """A label that comes again starts another system. Numbers with no label go to `remarks`."""
-    tables: list[tuple[str, dict[str, Line]]] = []
+def sections_of(lines: Iterable[Line], strays: list[str]) -> list[Section]:
+    """Group the rows into systems: a label that comes again starts another. Other numbers go to `strays`."""
+    # Each system's title, and its rows by their labels.
+    systems: list[tuple[str, dict[str, Line]]] = []
+    rows: dict[str, Line] = {}
     title = ""
     for line in lines:
-        name = _label(line)
-        if name and (not tables or name in tables[-1][1]):
-            tables.append((title, {}))
-        if name:
-            tables[-1][1][name], title = line, ""
-        elif line.part == "numbers" and tables and not looks_numeric(line.filled[0]):
-            tables[-1][1][line.filled[0]] = line
+        label = _label(line)
+        if label:
+            if not systems or label in rows:
+                rows = {}
+                systems.append((title, rows))
+            rows[label] = line
+            title = ""
+        elif line.part == "numbers" and systems and not looks_numeric(line.filled[0]):
+            # A row with an unknown label is judged later, as a column with an unknown title is.
+            rows[line.filled[0]] = line
         elif line.part == "numbers" and not are_row_numbers(list(filter(looks_numeric, line.cells))):
-            remarks.append(quoted(line.title))
+            strays.append(quoted(line.title))
         elif line.part in ("text", "comment"):
             title = title or line.title
-    return [Section(list(rows.values()), title=title, is_sideways=True) for title, rows in tables]
+    return [Section(list(rows.values()), title=title, is_sideways=True) for title, rows in systems]
 
 
 def turned(rows: list[Line]) -> tuple[Line, list[MapCells]]:
-    """The labels as a header, and for each map its cells and their places."""
-    cells = [list(itertools.dropwhile(lambda cell: not cell, row.cells)) for row in rows]
-    cells = [[cell for cell in row if cell != "="] for row in cells]
-    labels, *maps = map(list, itertools.zip_longest(*cells, fillvalue=""))
+    """Turn the table: give the labels as a header, and for each map its cells and their places."""
+    from_labels_on = (itertools.dropwhile(lambda cell: not cell, row.cells) for row in rows)
+    grid = [[cell for cell in cells if cell != "="] for cells in from_labels_on]
+    labels, *columns = map(list, itertools.zip_longest(*grid, fillvalue=""))
     places = [row.place for row in rows]
-    return Line(places[0], labels, "header"), [(one, places) for one in maps if any(map(looks_numeric, one))]
+    maps = [(cells, places) for cells in columns if any(map(looks_numeric, cells))]
+    return Line(places[0], labels, "header"), maps
 
 
 def _label(line: Line) -> str:
+    """The known name that a line starts with, as in `a = 0.5 0.25`, if a number follows. Else empty."""
     if line.part not in ("numbers", "text"):
         return ""
-    label, *rest = (cell for cell in [*line.filled, ""] if cell != "=")
-    name = column_name(label)
-    return name if is_known(name) and rest and looks_numeric(rest[0]) else ""
+    cells = [cell for cell in line.filled if cell != "="]
+    if len(cells) > 1 and is_known_title(cells[0]) and looks_numeric(cells[1]):
+        return column_name(cells[0])
+    return ""
