@@ -16,17 +16,21 @@ _random = np.random.default_rng()
 
 def add_map(session: Session) -> None:
     """Add a small map in an empty part of the frame, and select it."""
-    _edit(session, edits.added, selects_last=True)
+    _edit(session, lambda scene, box: edits.added(scene, box, session.stretch), selects_last=True)
 
 
 def duplicate_map(session: Session) -> None:
     """Add a copy of the selected map, and select that."""
-    _edit(session, lambda scene, box: edits.duplicated(scene, _selected(session), box), selects_last=True)
+
+    def duplicated(scene: Scene, box: Box) -> Scene:
+        return edits.duplicated(scene, _selected(session), box, session.stretch)
+
+    _edit(session, duplicated, selects_last=True)
 
 
 def mirror_map(session: Session) -> None:
     """Flip the selected map within its image of the frame."""
-    _edit(session, lambda scene, box: edits.mirrored(scene, _selected(session), box))
+    _edit(session, lambda scene, box: edits.mirrored(scene, _selected(session), box, session.stretch))
 
 
 def delete_map(session: Session) -> None:

@@ -22,7 +22,7 @@ from gpuifs.explorer.gallery import Gallery
 from gpuifs.explorer.preview.client import PreviewClient
 from gpuifs.explorer.preview.server import Answer, Picture
 from gpuifs.explorer.worker import reason
-from gpuifs.expressions.exact import Floats
+from gpuifs.expressions.exact import Exact, Floats
 from gpuifs.film.point_filter import OWN_SIZE
 from gpuifs.formats.sources import chosen, entries, presets
 from gpuifs.formats.systems.readers import entries_of_text
@@ -128,6 +128,11 @@ class Session:
             return held
         drawn, picture = self.preview.shown
         return picture.box or drawn.box
+
+    @property
+    def stretch(self) -> Exact:
+        """How many times as long a unit of y is drawn as a unit of x."""
+        return self.pose.stretch if self.pose else 1
 
     @property
     def shows_all_levels(self) -> bool:

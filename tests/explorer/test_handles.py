@@ -8,9 +8,12 @@ import pytest
 import gpuifs
 from gpuifs import Affine
 from gpuifs.camera.pose import Pose
-from gpuifs.explorer.editing.frames import frame_of
-from gpuifs.explorer.editing.handles import FrameOnCanvas, Handle
+from gpuifs.explorer.editing import edits
+from gpuifs.explorer.editing.frames import axis_units, frame_of
+from gpuifs.explorer.editing.handles import FrameOnCanvas, Handle, handles_of
 from gpuifs.explorer.editing.transforms import transform_of, with_transform
+from tests.camera.test_stretch import graph
+from tests.oracles import scene_of
 
 SIZE = (400, 300)
 UNIT_BOX = ((0.0, 0.0), (1.0, 1.0))
@@ -54,3 +57,39 @@ def test_a_moved_map_keeps_its_expressions():
     transform = transform_of(scene, 0)
     transform[0, 2] += 0.25
     assert with_transform(scene, 0, transform, 1).maps[0] == replace(scene.maps[0], offset=(0.25, 0))
+
+
+def stretched_graph(height):
+    """Give a graph's scene, its box, and its frame on a canvas that it fills."""
+    pose = Pose((0.5, height / 3), width=1.2, height=0.9 * height, stretch=1 / height)
+    box = (0.0, 0.0), (1.0, height * 2 / 3)
+    return scene_of(graph(height)), box, FrameOnCanvas(pose, SIZE, frame_of(box))
+
+
+def shown_handles(canvas, scene, index):
+    return np.array(list(canvas.handle_offsets(transform_of(scene, index) @ canvas.frame).values()))
+
+
+@pytest.mark.parametrize("height", [1e-7, 500, 1e9])
+def test_in_a_stretched_view_a_map_is_written_where_it_was_dragged(height):
+    scene, box, canvas = stretched_graph(height)
+    image = transform_of(scene, 0) @ canvas.frame
+    for handle in handles_of(2):
+        start = canvas.handle_offsets(image)[handle]
+        moved = canvas.dragged(image, handle, start, start + np.array([7, 9]), others=None)
+        transform = moved @ np.linalg.inv(canvas.frame)
+        written = with_transform(scene, 0, transform, axis_units(box, canvas.pose.stretch))
+        wanted = np.array(list(canvas.handle_offsets(moved).values()))
+        assert shown_handles(canvas, written, 0) == pytest.approx(wanted, abs=0.05)
+
+
+@pytest.mark.parametrize("height", [1e-7, 1e9])
+def test_a_stretched_graph_is_edited_as_an_ordinary_one(height):
+    def edited_handles(height):
+        scene, box, canvas = stretched_graph(height)
+        scene = edits.duplicated(scene, 0, box, canvas.pose.stretch)
+        scene = edits.mirrored(scene, 1, box, canvas.pose.stretch)
+        scene = edits.added(scene, box, canvas.pose.stretch)
+        return np.array([shown_handles(canvas, scene, index) for index in range(4)])
+
+    assert edited_handles(height) == pytest.approx(edited_handles(1), abs=0.05)

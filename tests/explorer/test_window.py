@@ -13,6 +13,8 @@ from PIL import ImageGrab
 
 import gpuifs
 from gpuifs.bench.window import virtual_display
+from tests.camera.test_stretch import graph
+from tests.oracles import scene_of
 
 PANEL_WIDTH = 312
 TOOLBAR_HEIGHT = 42
@@ -211,6 +213,17 @@ def test_from_python_export_orbit_and_rescue(launch):
     window.process.send_signal(signal.SIGINT)
     assert "mine-rescued.toml" in window.status()[1]
     assert len(gpuifs.load("mine-rescued.toml").maps) == 5
+
+
+def test_a_very_tall_graph_has_handles_on_its_picture(launch):
+    gpuifs.save(scene_of(graph(1e6), stretch="fit").with_look(background="#404040"), "a.toml")
+    window = launch()
+    # Map 1 takes the middle of the frame to a quarter of its width and five eighths of its height.
+    x, y = 576, 294
+    window.until(lambda: window.screen()[y, x - 8, 0] > 200)
+    window.drag((x, y), (x + 44, y))
+    window.until(lambda: window.title().startswith("*"))
+    assert window.saved().maps[0]([(0, 0)])[0] == pytest.approx([44 / 880, 0], abs=0.002)
 
 
 # On X11 the clipboard lasts only while the program that set it runs.

@@ -1,6 +1,7 @@
 """Adds, copies, mirrors, switches and deletes a scene's maps. Each function gives a new scene.
 
-An `index` counts the maps as they are written, and a `box` is the frame about the attractor.
+An `index` counts the maps as they are written, and a `box` is the frame about the attractor. `stretch` is
+the view's, since distances go by what is seen.
 """
 
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ from gpuifs.color.palettes import distinct_colors
 from gpuifs.color.spaces import hex_color, parse_color, srgb_from_linear
 from gpuifs.errors import InputError
 from gpuifs.explorer.editing.document import Box
-from gpuifs.explorer.editing.frames import longest_side
+from gpuifs.explorer.editing.frames import axis_units
 from gpuifs.explorer.editing.transforms import (
     number_text,
     transform_of,
@@ -21,7 +22,7 @@ from gpuifs.explorer.editing.transforms import (
     with_transform,
     written_map,
 )
-from gpuifs.expressions.exact import Floats
+from gpuifs.expressions.exact import Exact, Floats
 from gpuifs.expressions.expression import Expression, whole_value
 from gpuifs.film.exposure import map_colors
 from gpuifs.model.maps.affine import MAX_MAPS
@@ -62,33 +63,34 @@ def with_field(holder: Any, path: Sequence[str | int], value: Any) -> Any:
     return replace(holder, **{key: with_field(getattr(holder, key), rest, value)})
 
 
-def added(scene: Scene, box: Box) -> Scene:
+def added(scene: Scene, box: Box, stretch: Exact = 1) -> Scene:
     """Add a map that shrinks the frame to a third, in the part of it that the other maps leave emptiest."""
     middle = np.mean(box, axis=0)
+    units = axis_units(box, stretch)
     transform = np.eye(scene.space + 1)
     transform[:-1, :-1] /= 3
-    transform[:-1, -1] = _emptiest_third(scene, box) - middle / 3
+    transform[:-1, -1] = _emptiest_third(scene, box, units) - middle / 3
     probability = None
     if scene.maps[0].probability is not None:
         probability = number_text(sum(_weights(scene)) / (len(scene.maps) + _NEW_MAP_HANDICAP))
-    part = written_map(transform, longest_side(box), probability=probability, color=_spare_color(scene))
+    part = written_map(transform, units, probability=probability, color=_spare_color(scene))
     return _normalised(replace(scene, maps=[*scene.maps, part]))
 
 
-def duplicated(scene: Scene, index: int, box: Box) -> Scene:
+def duplicated(scene: Scene, index: int, box: Box, stretch: Exact = 1) -> Scene:
     """Add a copy of a map, switched on. It comes last, and an affine one stands a little aside."""
     copy = replace(scene.maps[index], color=_spare_color(scene), enabled=None)
     last = len(scene.maps)
     scene = replace(scene, maps=[*scene.maps, copy])
     if copy._can_compose:
-        unit = longest_side(box)
+        units = axis_units(box, stretch)
         transform = transform_of(scene, last)
-        transform[0, -1] += unit / _DUPLICATE_SHIFT_DIVISOR
-        scene = with_transform(scene, last, transform, unit)
+        transform[0, -1] += units[0] / _DUPLICATE_SHIFT_DIVISOR
+        scene = with_transform(scene, last, transform, units)
     return _normalised(scene)
 
 
-def mirrored(scene: Scene, index: int, box: Box) -> Scene:
+def mirrored(scene: Scene, index: int, box: Box, stretch: Exact = 1) -> Scene:
     """Swap left for right in a map's piece. Its image of the frame stays where it is."""
     if not scene.maps[index]._can_compose:
         raise InputError("only an affine map can be mirrored; edit this one's formula")
@@ -96,7 +98,7 @@ def mirrored(scene: Scene, index: int, box: Box) -> Scene:
     flip = np.eye(scene.space + 1)
     flip[0, 0] = -1
     flip[0, -1] = low[0] + high[0]
-    return with_transform(scene, index, transform_of(scene, index) @ flip, longest_side(box))
+    return with_transform(scene, index, transform_of(scene, index) @ flip, axis_units(box, stretch))
 
 
 def switched(scene: Scene, index: int, on: bool) -> Scene:
@@ -142,14 +144,15 @@ def shown_colors(scene: Scene) -> Floats:
     return srgb_from_linear(map_colors(system_of(scene), scene.look))
 
 
-def _emptiest_third(scene: Scene, box: Box) -> Floats:
+def _emptiest_third(scene: Scene, box: Box, units: Floats) -> Floats:
     """Cut the frame in three along each axis, and give the middle of the part furthest from every image."""
     low, high = np.array(box)
     middle = (low + high) / 2
     image_middles = system_of(scene).transforms.astype(float)[:, :-1] @ np.append(middle, 1)
     directions = np.array(list(np.ndindex((3,) * scene.space))) - 1
     candidates = middle + (high - low) * directions / 3
-    clearances = np.linalg.norm(candidates[:, None] - image_middles, axis=2).min(axis=1)
+    seen_steps = (candidates[:, None] - image_middles) * (units[0] / units)
+    clearances = np.linalg.norm(seen_steps, axis=2).min(axis=1)
     return np.asarray(candidates[clearances.argmax()])
 
 

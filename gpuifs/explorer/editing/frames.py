@@ -9,8 +9,9 @@ import itertools
 
 import numpy as np
 
+from gpuifs.camera.camera import axis_scales
 from gpuifs.explorer.editing.document import Box
-from gpuifs.expressions.exact import Floats
+from gpuifs.expressions.exact import Exact, Floats
 
 
 def frame_of(box: Box) -> Floats:
@@ -25,6 +26,16 @@ def frame_of(box: Box) -> Floats:
 def longest_side(box: Box) -> float:
     """Give the length of a box's longest side, which stands for the attractor's size."""
     return float(np.ptp(box, axis=0).max())
+
+
+def axis_units(box: Box, stretch: Exact = 1) -> Floats:
+    """Give, for each axis, the length along it that is drawn as long as the box's longest side is.
+
+    They are all the same unless the view is stretched, as for a graph whose y is in millions.
+    """
+    low, high = np.array(box)
+    scales = axis_scales(stretch, len(low)).astype(float)
+    return np.asarray(((high - low) * scales).max() / scales)
 
 
 def world_points(image: Floats, spots: Floats) -> Floats:

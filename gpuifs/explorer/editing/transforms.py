@@ -2,6 +2,9 @@
 
 A *transform* is a map's homogeneous matrix, in floats. A drag ends in one, but the scene file should say
 `scale = "1/3"` and `rotate = 90`, and keep the expressions that the drag did not touch.
+
+Numbers are rounded to a small share of their *unit*, which is the attractor's size. In a stretched view each
+axis has its own (`frames.axis_units`).
 """
 
 import math
@@ -54,8 +57,8 @@ def with_map(scene: Scene, index: int, part: Map) -> Scene:
     return replace(scene, maps=[*scene.maps[:index], part, *scene.maps[index + 1 :]])
 
 
-def with_transform(scene: Scene, index: int, transform: Floats, unit: float) -> Scene:
-    """Give the scene with one affine map changed to a transform. `unit` is the attractor's size.
+def with_transform(scene: Scene, index: int, transform: Floats, unit: float | Floats) -> Scene:
+    """Give the scene with one affine map changed to a transform, rounded for a `unit` or one an axis.
 
     The map keeps its probability, colour and spin. If it has only moved, it keeps its expressions too.
     """
@@ -76,28 +79,34 @@ def with_transform(scene: Scene, index: int, transform: Floats, unit: float) -> 
     return with_map(scene, index, replace(part, offset=_offset_texts(moved_offset, unit)))
 
 
-def written_map(transform: Floats, unit: float, **role: Any) -> Affine:
+def written_map(transform: Floats, unit: float | Floats, **role: Any) -> Affine:
     """Write a transform as a map: by a ratio and perhaps an angle if it can be, and else by coefficients.
 
-    `unit` is the attractor's size. `role` holds the map's other keys, such as its probability.
+    `role` holds the map's other keys, such as its probability.
     """
     linear = transform[:-1, :-1]
     space = len(linear)
     offset = _offset_texts(transform[:-1, -1], unit)
-    ratio = float(np.linalg.norm(linear[:, 0]))
-    if np.allclose(linear, ratio * np.eye(space), rtol=0, atol=_SCALING_TOLERANCE):
+    units = np.broadcast_to(unit, space)
+    # A coefficient takes a length along its column's axis to one along its row's.
+    coefficient_units = units[:, None] / units
+    seen = linear / coefficient_units
+    ratio = float(np.linalg.norm(seen[:, 0]))
+    if np.allclose(seen, ratio * np.eye(space), rtol=0, atol=_SCALING_TOLERANCE):
         return Affine(scale=number_text(ratio), offset=offset, **role)
 
     is_similarity = np.allclose(
         linear.T @ linear, ratio**2 * np.eye(space), rtol=0, atol=_SIMILARITY_TOLERANCE
     )
-    if space == 2 and is_similarity:
+    is_stretched = np.ptp(units) > 0
+    if space == 2 and is_similarity and not is_stretched:
         degrees = math.degrees(math.atan2(linear[1, 0], linear[0, 0]))
         mirror_angle = 0 if np.linalg.det(linear) < 0 else None
         rotate = number_text(degrees, _DEGREES_UNIT)
         return Affine(scale=number_text(ratio), reflect=mirror_angle, rotate=rotate, offset=offset, **role)
-    return Affine([*map(number_text, linear.ravel().tolist()), *offset], **role)
+    coefficients = map(number_text, linear.ravel().tolist(), coefficient_units.ravel().tolist())
+    return Affine([*coefficients, *offset], **role)
 
 
-def _offset_texts(offset: Floats, unit: float) -> list[str]:
-    return [number_text(value, unit) for value in offset]
+def _offset_texts(offset: Floats, unit: float | Floats) -> list[str]:
+    return list(map(number_text, offset, np.broadcast_to(unit, len(offset))))

@@ -12,7 +12,7 @@ from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
 from gpuifs.color.spaces import is_light, parse_color
-from gpuifs.explorer.editing.frames import cube_corners, cube_edges, frame_of, longest_side
+from gpuifs.explorer.editing.frames import axis_units, cube_corners, cube_edges, frame_of
 from gpuifs.explorer.editing.handles import FrameOnCanvas, Handle, move_handle
 from gpuifs.explorer.editing.map_list import ListedMap
 from gpuifs.explorer.editing.transforms import transform_of, with_transform
@@ -70,7 +70,8 @@ class _ShownMaps:
         box = session.box
         if not (pose and box) or session.shows_all_levels:
             return None
-        if pose.scale(session.size) * longest_side(box) > _FARTHEST_LINE:
+        frame_pixels = pose.scale(session.size) * float(axis_units(box, pose.stretch)[0])
+        if frame_pixels > _FARTHEST_LINE:
             return None
         canvas = FrameOnCanvas(pose, session.size, frame_of(box), area.display_scale)
         images = {
@@ -201,7 +202,9 @@ class FrameOverlay:
         drag.end = cursor
         transform = drag.transform(cursor, snaps=self.snaps != imgui.get_io().key_shift)
         with self._session.attempt():
-            scene = with_transform(drag.scene, drag.held.map_index, transform, longest_side(box))
+            scene = with_transform(
+                drag.scene, drag.held.map_index, transform, axis_units(box, self._session.stretch)
+            )
             self._session.edit(scene, gesture="handle", hold_view=True)
 
     def release(self) -> None:
