@@ -8,6 +8,7 @@ import pytest
 
 import gpuifs
 from gpuifs.attractor.analysis import NoAttractor
+from gpuifs.errors import collecting_warnings
 from gpuifs.formats.sources import entries
 from tests.formats.systems.samples import numbers_of
 
@@ -82,7 +83,13 @@ def test_every_table_is_read_right_or_refused(path):
         with pytest.raises(gpuifs.InputError, match="not one that gpuifs knows"):
             gpuifs.load(path)
         return
-    for found, expected in zip(numbers_of(entries(path)[0].scene()), TABLES[path.name], strict=False):
+    with collecting_warnings() as warned:
+        scene = entries(path)[0].scene()
+    # That file ends with the numbers of a window.
+    assert ["these numbers are not used" in text for text in warned] == [True] * (
+        path.name == "cumulative.ifs"
+    )
+    for found, expected in zip(numbers_of(scene), TABLES[path.name], strict=False):
         assert list(map(float, found[: len(expected)])) == pytest.approx(expected, abs=1e-6)
 
 

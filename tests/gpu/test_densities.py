@@ -76,7 +76,8 @@ def test_one_map_draws_its_fixed_point(sampler):
     density = raw(scene, 4, 1e5, sampler=sampler)
     # The point is on a corner of the grid, and so in the pixel above it and to its right.
     assert np.argwhere(density).tolist() == [[2, 3]]
-    assert np.argwhere(raw(Scene(scene.maps), 5, 1e5)).tolist() == [[2, 2]]
+    with pytest.warns(gpuifs.GpuifsWarning, match="a single point"):
+        assert np.argwhere(raw(Scene(scene.maps), 5, 1e5)).tolist() == [[2, 2]]
 
 
 @pytest.mark.only_on("compute")
@@ -141,7 +142,8 @@ def test_a_1d_set_is_a_band_with_a_margin_all_round():
 
 
 def test_a_few_samples_are_a_few_dots():
-    result = gpuifs.render(gpuifs.load("square"), (512, 512), samples=100, backend="gpu")
+    with pytest.warns(gpuifs.GpuifsWarning, match="only 100 points"):
+        result = gpuifs.render(gpuifs.load("square"), (512, 512), samples=100, backend="gpu")
     assert 100 <= result.samples <= 104
     assert (result.raw > 0).sum() == pytest.approx(100, abs=5)
 
