@@ -94,7 +94,7 @@ def run(
     if path.suffix.lower() == ".png":
         # Each frame is a numbered file.
         path = path.with_stem(f"{path.stem}-*")
-    terminal.report_written(f"{path}: {count} frames", start)
+    terminal.report_written(f"{terminal.written(path)}: {count} frames", start)
 
 
 def _morph_target(source: SourceOptions, morph: str | None, morph_name: str | None) -> "gpuifs.Scene | None":

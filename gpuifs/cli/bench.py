@@ -57,7 +57,7 @@ def run(
         _show(report)
     if plot is not None:
         chart.draw(report, Path(plot))
-        terminal.report(f"wrote {plot}")
+        terminal.report(f"wrote {terminal.written(plot)}")
 
 
 def _show(report: dict[str, Any]) -> None:

@@ -65,7 +65,7 @@ def run(
         result = gpuifs.compare(scene, (width, height), progress=progress, **values.settings_from(budget))
     if output is not None:
         result.save(output)
-        terminal.report(f"wrote {output}: the GPU, the reference, and their difference")
+        terminal.report(f"wrote {terminal.written(output)}: the GPU, the reference, and their difference")
 
     if json:
         terminal.print_json({key: getattr(result, key) for key in _JSON_KEYS})

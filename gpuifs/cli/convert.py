@@ -60,7 +60,7 @@ def run(
     # Evaluating the maps finds mistakes that a writer would only copy.
     system_of(scene)
     gpuifs.save(scene, path)
-    terminal.report(f"wrote {path}")
+    terminal.report(f"wrote {terminal.written(path)}")
     return 0
 
 
@@ -90,5 +90,5 @@ def _convert_all(
     if not scenes:
         raise InputError("no entry can be written", source.source)
     gpuifs.save(scenes, path)
-    terminal.report(f"wrote {path}: {len(scenes)} of {len(found)} entries")
+    terminal.report(f"wrote {terminal.written(path)}: {len(scenes)} of {len(found)} entries")
     return int(len(scenes) < len(found))

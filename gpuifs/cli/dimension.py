@@ -81,7 +81,7 @@ def run(
     for output, save in ((plot, count.plot), (csv, count.save)):
         if output is not None:
             save(output)
-            terminal.report(f"wrote {output}")
+            terminal.report(f"wrote {terminal.written(output)}")
     if json:
         terminal.print_json({key: value for key, value in vars(count).items() if key != "figure"})
         return

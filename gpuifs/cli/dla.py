@@ -64,7 +64,10 @@ def run(
     # The name is chosen again, since another process may have taken it meanwhile.
     path = _picture_path(output)
     picture.save(path)
-    terminal.report(f"wrote {path}" if points is None else f"wrote {path} and {points}")
+    written = terminal.written(path)
+    if points is not None:
+        written += f" and {terminal.written(points)}"
+    terminal.report(f"wrote {written}")
 
     if json:
         facts = {name: getattr(cluster, name) for name in ("dimension", "stderr", "masses", "radii")}

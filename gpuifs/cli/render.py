@@ -123,7 +123,7 @@ def _write_picture(
             scene, path, overwrite=output is not None, progress=progress, **arguments
         )
     width, height = arguments.get("size", Settings.size)
-    summary = f"{path}: {width}x{height}"
+    summary = f"{terminal.written(path)}: {width}x{height}"
     if plotted:
         summary += f", {count_text(plotted)} points"
     terminal.report_written(summary, start)
@@ -147,9 +147,9 @@ def _write_all(
             source.source, path, columns=source.columns, change=override, progress=progress, **arguments
         )
     if failures:
-        terminal.report_written(f"{path}, without {len(failures)} of the entries", start)
+        terminal.report_written(f"{terminal.written(path)}, without {len(failures)} of the entries", start)
         return 1
-    terminal.report_written(str(path), start)
+    terminal.report_written(terminal.written(path), start)
     return 0
 
 
@@ -175,4 +175,4 @@ def _write_points(source: SourceOptions, look: LookOptions, settings: RenderOpti
         )
     with terminal.progress_bar("writing points") as progress:
         count = gpuifs.render_file(scene, path, progress=progress, **values.settings_from(settings))
-    terminal.report_written(f"{path}: {count_text(count)} points", start)
+    terminal.report_written(f"{terminal.written(path)}: {count_text(count)} points", start)

@@ -1,6 +1,7 @@
 """What commands print. Results go to standard output; messages and progress go to standard error."""
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -20,6 +21,13 @@ _STEADY_SECONDS = 20.0
 def report(message: str) -> None:
     """Print a message on standard error, with anything that a terminal would obey spelt out."""
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def written(path: str | os.PathLike[str]) -> str:
+    """Name the file that a write to `path` made. It is another one if that name could not be had."""
+    from gpuifs.formats.files import written_to
+
+    return str(written_to(path))
 
 
 def report_written(what: str, start: float) -> None:

@@ -138,7 +138,7 @@ def _write_folder(batch: _Batch, folder: Path, executor: Executor) -> None:
         # A link of that name would lead outside the folder.
         if paths[number].is_symlink():
             paths[number].unlink()
-        with atomic_write(paths[number]) as file:
+        with atomic_write(paths[number], reserved=paths) as file:
             file.write(png)
 
 

@@ -9,10 +9,12 @@ A label of version 1 has no version of recipes, which was 1, and its digest cove
 """
 
 import contextlib
+import ctypes
 import hashlib
 import json
 import re
 import struct
+import sys
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -21,7 +23,7 @@ import filelock
 
 from gpuifs.errors import InputError, RenderError, reason_for, warn
 from gpuifs.formats import recipe
-from gpuifs.formats.files import atomic_write
+from gpuifs.formats.files import NotRenamed, delete_temporary, open_synced, rename, temporary_in
 
 VERSION = 2
 
@@ -35,6 +37,7 @@ _HALF_WRITTEN = re.compile(r"\.gpuifs-\w+\.part")
 _CRC_BYTES = 4
 # Leaves room for the rest of the folder's name within 255 bytes, at up to 4 bytes a letter.
 _MAX_NAME_LETTERS = 60
+_FILE_ATTRIBUTE_HIDDEN = 2
 _WAY_ON = "the same command goes on from here"
 
 
@@ -45,6 +48,9 @@ class Checkpoint:
         self.folder = folder
         self.recipe_version = recipe_version
         """That of the gpuifs which began the export. The missing parts must be drawn by its defaults."""
+        self._can_rename = True
+        self._in_memory: dict[int, bytes] = {}
+        """The parts whose files another program holds."""
 
     def has(self, number: int) -> bool:
         """Tell whether a part is there and undamaged."""
@@ -55,12 +61,26 @@ class Checkpoint:
         return stored[-_CRC_BYTES:] == _crc(stored[:-_CRC_BYTES])
 
     def put(self, number: int, data: bytes) -> None:
-        """Store a finished part."""
-        with atomic_write(self._path(number)) as file:
-            file.write(data + _crc(data))
+        """Store a finished part.
+
+        Once a rename has been refused, parts are written straight to their own names, where the CRC shows up
+        one that is cut short. If that is refused too, the part lasts only as long as this export.
+        """
+        path = self._path(number)
+        stored = data + _crc(data)
+        if self._can_rename:
+            self._can_rename = _write_and_rename(path, stored)
+        if not self._can_rename:
+            try:
+                with open_synced(path, "wb") as file:
+                    file.write(stored)
+            except PermissionError:
+                self._in_memory[number] = data
 
     def get(self, number: int) -> bytes:
         """Read a part that `has` found, or that `put` stored."""
+        if number in self._in_memory:
+            return self._in_memory[number]
         return self._path(number).read_bytes()[:-_CRC_BYTES]
 
     def _path(self, number: int) -> Path:
@@ -74,10 +94,14 @@ def checkpoint_for(destination: Path, identity: Identity) -> Iterator[Checkpoint
     is_worth_keeping = True
     try:
         folder.mkdir(exist_ok=True)
+        _hide(folder)
         with _locked(folder, destination):
             checkpoint = _resumed_or_new(folder, identity, destination)
             try:
                 yield checkpoint
+            except NotRenamed:
+                # The finished file is in the folder.
+                raise
             except BaseException as error:
                 is_worth_keeping = _has_parts(folder)
                 if is_worth_keeping:
@@ -99,7 +123,7 @@ def discard(destination: Path) -> None:
 
 def _resumed_or_new(folder: Path, identity: Identity, destination: Path) -> Checkpoint:
     """Go on from the folder's parts if they belong to this export, and else begin again."""
-    _delete_files(folder, _HALF_WRITTEN)
+    _delete_if_allowed(_files(folder, _HALF_WRITTEN))
     recipe_version = _version_that_began(folder, identity)
     if recipe_version is not None:
         return Checkpoint(folder, recipe_version)
@@ -108,7 +132,9 @@ def _resumed_or_new(folder: Path, identity: Identity, destination: Path) -> Chec
         warn(
             f"an unfinished export to {destination} was of another scene, setting or device, and is discarded"
         )
-    _delete_files(folder, _PART)
+    # A part that stayed would pass for one of this export's, so here a refusal is an error.
+    for part in _files(folder, _PART):
+        part.unlink()
     (folder / _LABEL).write_text(json.dumps(_label(identity, recipe.VERSION)))
     return Checkpoint(folder, recipe.VERSION)
 
@@ -154,19 +180,39 @@ def _has_parts(folder: Path) -> bool:
     return any(folder.glob("[0-9]*.part"))
 
 
-def _delete_files(folder: Path, name: re.Pattern[str]) -> None:
-    for path in folder.iterdir():
-        if name.fullmatch(path.name):
+def _hide(folder: Path) -> None:
+    """Hide a folder on Windows, where a dot at the start of its name does not."""
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetFileAttributesW(str(folder), _FILE_ATTRIBUTE_HIDDEN)
+
+
+def _write_and_rename(path: Path, data: bytes) -> bool:
+    """Write a file that appears only when it is whole. Tell whether the system allowed that."""
+    temporary = temporary_in(path.parent)
+    try:
+        with open_synced(temporary, "x+b") as file:
+            file.write(data)
+        return rename(temporary, path) is None
+    finally:
+        delete_temporary(temporary)
+
+
+def _files(folder: Path, name: re.Pattern[str]) -> list[Path]:
+    return [path for path in folder.iterdir() if name.fullmatch(path.name)]
+
+
+def _delete_if_allowed(paths: list[Path]) -> None:
+    for path in paths:
+        with contextlib.suppress(OSError):
             path.unlink()
 
 
 def _remove(folder: Path) -> None:
     """Delete our own files, and the folder unless someone has put anything else there."""
     with contextlib.suppress(OSError):
-        _delete_files(folder, _PART)
-        _delete_files(folder, _HALF_WRITTEN)
-        (folder / _LABEL).unlink(missing_ok=True)
-        (folder / _LOCK).unlink(missing_ok=True)
+        _delete_if_allowed(_files(folder, _PART))
+        _delete_if_allowed(_files(folder, _HALF_WRITTEN))
+        _delete_if_allowed([folder / _LABEL, folder / _LOCK])
         folder.rmdir()
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gpuifs.camera.pose import Pose
+from gpuifs.formats.files import written_to
 from gpuifs.formats.systems.targets import save
 from gpuifs.model.scene import Scene
 
@@ -124,18 +125,23 @@ class Document:
             self._past.append(self.state)
             self.state = self._future.pop()
 
-    def save(self, path: Path) -> None:
-        """Write the scene to a file, which becomes its origin. A new file gives the scene its name."""
+    def save(self, path: Path) -> Path:
+        """Write the scene to a file, which becomes its origin. A new file gives the scene its name.
+
+        Gives the file, which is another one if the system refused `path`.
+        """
         scene = self.state.scene
         origin = self.state.origin
         if path.absolute() != origin.scene_file:
             scene = replace(scene, name=path.stem)
         save(scene, path)
+        written = written_to(path)
         self.state = replace(self.state, scene=scene)
         origin.stored = scene
-        origin.source = str(path.absolute())
+        origin.source = str(written.absolute())
         origin.stamp = origin.stamp_now()
         origin.entry = origin.columns = origin.given = None
+        return written
 
 
 def _system_fields(scene: Scene) -> tuple[object, ...]:

@@ -1,12 +1,13 @@
 """The formats that animations are written in. Each takes its frames as the bytes of PNG files."""
 
 import contextlib
+import errno
 import io
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import IO, BinaryIO, NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -86,17 +87,32 @@ def _write_mp4(file: BinaryIO, movie: Movie) -> None:
     options = f"-y -v error {raw_input} {_MP4_ENCODING} {_MP4_COLORS}".split()
     command = [extra("imageio_ffmpeg", "video").get_ffmpeg_exe(), *options, f"file:{file.name}"]
     with tempfile.TemporaryFile() as log:
-        with (
-            contextlib.suppress(BrokenPipeError),
-            subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log) as encoder,
-        ):
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log) as encoder:
             assert encoder.stdin
-            for image in movie.images("RGB"):
-                encoder.stdin.write(image.tobytes())
-        if encoder.wait():
+            took_all = _feed(encoder.stdin, movie)
+        if encoder.returncode or not took_all:
             log.seek(0)
             last_words = log.read().decode(errors="replace").strip()[-200:]
-            raise RenderError(f"ffmpeg failed: {last_words}")
+            raise RenderError(f"ffmpeg failed: {last_words or 'it stopped, and gave no reason'}")
+
+
+def _feed(pipe: IO[bytes], movie: Movie) -> bool:
+    """Write the frames' pixels to a pipe, and close it. Tell whether its reader stayed to the end."""
+    try:
+        for image in movie.images("RGB"):
+            try:
+                pipe.write(image.tobytes())
+                pipe.flush()
+            except OSError as error:
+                # Windows reports a pipe with no reader as an invalid argument.
+                if error.errno in (errno.EPIPE, errno.EINVAL):
+                    return False
+                raise
+        return True
+    finally:
+        # Closing tries again to write what a dead reader left.
+        with contextlib.suppress(OSError):
+            pipe.close()
 
 
 _WRITERS = {".gif": _write_gif, ".webp": _write_webp, ".mp4": _write_mp4}
