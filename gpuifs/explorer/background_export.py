@@ -8,6 +8,7 @@ from gpuifs.camera.pose import Size
 from gpuifs.explorer.worker import Ended, Link, Worker, reason
 from gpuifs.export.checkpoint import discard
 from gpuifs.export.poster import prepared, render_file, settings_for
+from gpuifs.formats.files import written_to
 from gpuifs.formats.recipe import Recipe
 from gpuifs.model.scene import Scene
 
@@ -26,6 +27,8 @@ class BackgroundExport:
         self.progress = 0.0
         """The share that is done."""
         self.problem: str | None = None
+        self.written = path
+        """Where the picture went. It is another file if the system refused `path`."""
         self._worker = Worker(serve_export, wake)
         self._worker.send((scene, size, path))
 
@@ -37,6 +40,8 @@ class BackgroundExport:
                 continue
             if isinstance(message, Ended):
                 self.problem = "the export stopped unexpectedly; try a smaller size"
+            elif isinstance(message, Path):
+                self.written = message
             else:
                 self.problem = message
             self.stop()
@@ -54,7 +59,7 @@ class BackgroundExport:
 
 
 def serve_export(link: Link) -> None:
-    """Run one export in the worker. Send the shares done, and last None or what went wrong."""
+    """Run one export in the worker. Send the shares done, and last the file written or what went wrong."""
     scene, size, path = link.receive(None)[0]
     # The canvas has shown the warnings already.
     warnings.simplefilter("ignore")
@@ -62,9 +67,6 @@ def serve_export(link: Link) -> None:
 
     def progress(share: float) -> None:
         nonlocal reported
-        # The only further message is that the window has gone.
-        if link.receive():
-            raise KeyboardInterrupt
         if share > reported + _PROGRESS_STEP:
             reported = float(share)
             link.send(reported)
@@ -74,4 +76,4 @@ def serve_export(link: Link) -> None:
     except Exception as error:
         link.send(reason(error))
     else:
-        link.send(None)
+        link.send(written_to(path))

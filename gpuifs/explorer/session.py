@@ -260,9 +260,9 @@ class Session:
 
     def save(self, path: Path) -> None:
         """Write the scene to a file, and say so."""
-        self.document.save(path)
+        written = self.document.save(path)
         self.changed_on_disk = False
-        self.tell(f"Saved {path}")
+        self._tell_written("Saved", path, written)
 
     def start_export(self, size: Size, path: Path) -> None:
         """Start to write a picture of some size. All that the canvas shows is fitted inside it."""
@@ -315,9 +315,18 @@ class Session:
         progress_before = export.progress
         if not export.poll():
             return export.progress != progress_before
-        self.tell(export.problem or f"Exported {export.path}", is_problem=bool(export.problem))
+        if export.problem:
+            self.tell(export.problem, is_problem=True)
+        else:
+            self._tell_written("Exported", export.path, export.written)
         self.export = None
         return True
+
+    def _tell_written(self, verb: str, asked: Path, written: Path) -> None:
+        if written == asked:
+            self.tell(f"{verb} {written}")
+        else:
+            self.tell(f"{verb} {written}, since {asked.name} may be open in another program", is_problem=True)
 
 
 def _full_source(source: str) -> str:

@@ -4,9 +4,11 @@ OpenGL calls hold Python's lock, so in a thread they would stall the window. A p
 at any moment, and a driver that crashes it takes no edits along.
 
 Messages are pickled over the worker's standard input and output. The window holds a `Worker`, and the task
-is given a `Link`.
+is given a `Link`. The window stops a task by closing its input, which interrupts it as Ctrl+C would. A signal
+would not do, since on Windows it ends the process before the task can tidy up.
 """
 
+import _thread
 import contextlib
 import importlib
 import os
@@ -61,8 +63,19 @@ class Link:
             while True:
                 self._messages.put(pickle.load(incoming))
                 wake()
+        self._on_end()
         self._messages.put(Ended())
         wake()
+
+    def _on_end(self) -> None:
+        """Act on the other side's going, before `Ended` is queued."""
+
+
+class _TaskLink(Link):
+    """The task's end. The task is interrupted when the window closes the pipe, or dies."""
+
+    def _on_end(self) -> None:
+        _thread.interrupt_main(signal.SIGTERM)
 
 
 class Worker(Link):
@@ -77,17 +90,30 @@ class Worker(Link):
         )
         assert self.process.stdout and self.process.stdin
         super().__init__(self.process.stdout, self.process.stdin, wake)
+        self._unsent: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._sender = threading.Thread(target=self._send_queued, daemon=True)
+        self._sender.start()
+
+    def send(self, message: object) -> None:
+        """Send a message, and never wait. A pipe may hold only 4 KB, and a busy worker reads nothing."""
+        self._unsent.put(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
 
     def stop(self, patience: float = 0) -> None:
         """End the process. The task gets a KeyboardInterrupt, and `patience` seconds in which to tidy up."""
-        self.process.terminate()
+        self._unsent.put(None)
         with contextlib.suppress(subprocess.TimeoutExpired):
             self.process.wait(patience)
         self.process.kill()
         self.process.wait()
-        with contextlib.suppress(OSError):
-            self._outgoing.close()
+        self._sender.join()
         self._listener.join()
+
+    def _send_queued(self) -> None:
+        """Write the queued messages to the pipe, and close it when None comes."""
+        with contextlib.suppress(OSError), self._outgoing:
+            for pickled in iter(self._unsent.get, None):
+                self._outgoing.write(pickled)
+                self._outgoing.flush()
 
 
 def serve(name: str) -> None:
@@ -98,11 +124,17 @@ def serve(name: str) -> None:
     # Whatever a driver prints must stay out of the messages.
     outgoing = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # On Windows, a library that inspects standard input as it loads would wait behind the link's reading.
     incoming = os.fdopen(os.dup(0), "rb")
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
     module, _, function = name.partition(":")
     with contextlib.suppress(KeyboardInterrupt):
         task = getattr(importlib.import_module(module), function)
-        task(Link(incoming, outgoing, wake=lambda: None))
+        task(_TaskLink(incoming, outgoing, wake=lambda: None))
+        # There is nothing left to interrupt.
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
     # The link's thread is still reading, and could hold up an ordinary exit.
     os._exit(0)
 

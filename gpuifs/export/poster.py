@@ -11,7 +11,7 @@ import os
 import threading
 import zlib
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -41,6 +41,8 @@ _BAND_BYTES = 1 << 24
 """About how much of the picture is unpacked at once."""
 _PACKED_SHARE = 0.15
 """The share of its bytes that a picture is taken to keep when it is compressed."""
+_WAIT_SECONDS = 0.1
+"""The longest wait for the encoding thread, since on Windows an interrupt is seen only between waits."""
 
 
 def render_file(
@@ -171,6 +173,8 @@ def _write_in_tiles(
             if encoding.done():
                 # If it has failed, as on a full disk, raise that now and not after the last tile.
                 encoding.result()
+        while not encoding.done():
+            wait([encoding], _WAIT_SECONDS)
         encoding.result()
     return points
 

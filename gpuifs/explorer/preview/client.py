@@ -10,7 +10,7 @@ from gpuifs.explorer.preview.server import Answer, Failure, Picture, Question, R
 from gpuifs.explorer.worker import Ended, Worker
 
 _MOST_WAITING = 3
-"""No more requests than this go unanswered, so a busy server's pipe never fills and stalls the window."""
+"""No more requests than this go unanswered, so that they cannot pile up behind a busy server."""
 _PATIENCE_SECONDS = 4.0
 """A server that is this long over a picture that nobody wants any more is replaced."""
 
