@@ -12,9 +12,12 @@ pyrr's matrices are floats that act on row vectors, and its camera looks along �
 camera that differs by 10⁻¹⁶ of a turn. It moves nothing off the target, which is subtracted exactly first.
 """
 
+import functools
 import itertools
 import math
+import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -152,8 +155,7 @@ def projection(lens: Lens) -> Floats:
 
     At the target w is 1.
     """
-    from pyrr import matrix44
-
+    matrix44 = _matrix44()
     # A window two pixels wide, at the target's depth, makes clip coordinates come out in pixels.
     x, y = lens.center
     window = (-x - 1.0, -x + 1.0, -y - 1.0, -y + 1.0)
@@ -169,15 +171,26 @@ def projection(lens: Lens) -> Floats:
 
 def camera_axes(azimuth: Exact, elevation: Exact, scope: Scope) -> Floats:
     """Give the camera's right, up and away in the world, as rows. They are exact at right angles."""
-    from pyrr import matrix44
-
     cos_azimuth, sin_azimuth = scope.rotation(azimuth).astype(float)[:, 0]
     cos_elevation, sin_elevation = scope.rotation(elevation).astype(float)[:, 0]
     eye = np.array([sin_azimuth * cos_elevation, sin_elevation, cos_azimuth * cos_elevation])
     # The way that the eye moves as it rises. Unlike the y axis, it never lies along the line of sight.
     up = np.array([-sin_azimuth * sin_elevation, cos_elevation, -cos_azimuth * sin_elevation])
-    look_at = matrix44.create_look_at(eye, np.zeros(3), up)
+    look_at = _matrix44().create_look_at(eye, np.zeros(3), up)
     return np.asarray(_DEPTH_FROM_Z @ look_at[:3, :3].T)
+
+
+@functools.cache
+def _matrix44() -> Any:
+    """Import pyrr's matrices, which only a 3D view needs.
+
+    One of its docstrings has an invalid escape. Python warns of that when it compiles the file, with a
+    DeprecationWarning before 3.12 and a SyntaxWarning since.
+    """
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*invalid escape sequence")
+        from pyrr import matrix44
+    return matrix44
 
 
 def _choose_angles(view: View, scope: Scope, points: Floats) -> tuple[Exact, Exact]:

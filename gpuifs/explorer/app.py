@@ -5,7 +5,7 @@ import contextlib
 from gpuifs.errors import GpuifsError, RenderError, warn
 from gpuifs.explorer.editing.document import Origin, State
 from gpuifs.explorer.session import Session, opened
-from gpuifs.formats.files import unused_path
+from gpuifs.formats.files import unused_path, written_to
 from gpuifs.formats.systems.targets import save
 from gpuifs.model.scene import Scene, require_scene, system_of
 
@@ -29,7 +29,7 @@ def run(state: State) -> Scene:
         from gpuifs.explorer.ui import window
     except ImportError as error:
         raise RenderError(
-            f"the window's libraries do not load ({error}); 'gpuifs render' needs no display"
+            f"{_advice(error)}; 'gpuifs render' and the other commands work without it"
         ) from None
 
     with window.open_window() as opened_window, contextlib.closing(Session(state, window.wake)) as session:
@@ -42,10 +42,24 @@ def run(state: State) -> Scene:
         return session.scene
 
 
+def _advice(error: ImportError) -> str:
+    """Say why the window's libraries cannot be imported, and what to do."""
+    if isinstance(error, ModuleNotFoundError) and error.name == "imgui_bundle":
+        return (
+            "the window needs imgui-bundle, which has no wheel for Intel Macs or for macOS 13 and older. "
+            "Install it with: pip install 'gpuifs[window]' (on those Macs that compiles it, so first run "
+            "xcode-select --install)"
+        )
+    return f"the window cannot open, since its libraries do not load ({error})"
+
+
 def _rescue(session: Session) -> None:
     """Save the edits to a new file, since the window is going down and nobody was asked about them."""
     if session.document.is_edited:
-        with contextlib.suppress(GpuifsError):
-            path = unused_path(f"{session.scene.name}-rescued", ".toml")
+        path = unused_path(f"{session.scene.name}-rescued", ".toml")
+        try:
             save(session.scene, path)
-            warn(f"the window closed with unsaved edits, which are now in {path}")
+        except GpuifsError as error:
+            warn(f"the window closed with unsaved edits: {error}")
+        else:
+            warn(f"the window closed with unsaved edits, which are now in {written_to(path)}")
