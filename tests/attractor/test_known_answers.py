@@ -97,6 +97,7 @@ def test_bounds_in_three_dimensions():
         ([[0.5, 0, 0, 1, 0, 1, 1]], "map 1 does"),
     ],
 )
+@pytest.mark.unportable
 def test_a_system_with_no_attractor_is_refused_and_the_maps_named(rows, blamed):
     with pytest.raises(InputError, match=f"no attractor: {blamed} not"):
         gpuifs.render(scene_of(rows), (8, 8))
@@ -121,6 +122,7 @@ def test_a_ball_is_found_though_a_map_barely_shrinks_or_stretches(rows):
     assert reach <= attractor.radius < 20 * reach
 
 
+@pytest.mark.unportable
 def test_a_slow_contraction_is_not_called_divergent():
     assert np.argwhere(
         gpuifs.render(Scene([Affine(scale=0.999999, offset=(1, 0))]), (3, 3), samples=10).raw

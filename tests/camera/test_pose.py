@@ -28,6 +28,7 @@ def pose_of(scene, rotate=0):
         ("menger", {"elevation": 90, "fov": 0, "distance": 0.1, "rotate": 10}),
     ],
 )
+@pytest.mark.unportable
 def test_a_pose_writes_the_view_that_it_came_from(name, view):
     scene = gpuifs.load(name).with_view(**view)
     posed = replace(scene, view=pose_of(scene, view.get("rotate", 0)).view())

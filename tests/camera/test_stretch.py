@@ -26,12 +26,14 @@ def lit_share(raw):
 
 @pytest.mark.parametrize("height", [1e-7, 1e-2, 500, 1e9])
 @pytest.mark.parametrize("options", [{}, {"sampler": "plain"}, {"backend": "cpu"}])
+@pytest.mark.unportable
 def test_a_graph_fills_the_picture_and_says_so(height, options):
     with pytest.warns(gpuifs.GpuifsWarning, match="would be a line"):
         result = gpuifs.render(scene_of(graph(height)), SIZE, samples=2e5, **options)
     assert lit_share(result.raw) == pytest.approx((1 / 1.1, 1 / 1.1), abs=0.04)
 
 
+@pytest.mark.unportable
 def test_a_graph_written_as_formulas_fills_the_picture():
     maps = [gpuifs.Formula(x="x/2", y="y/2 + 1e4*x"), gpuifs.Formula(x="x/2 + 1/2", y="y/2 + 1e4*(1 - x)")]
     result = gpuifs.render(gpuifs.Scene(maps, view=gpuifs.View(stretch="fit")), SIZE, samples=2e5)
@@ -39,12 +41,14 @@ def test_a_graph_written_as_formulas_fills_the_picture():
 
 
 @pytest.mark.parametrize(("method", "least"), [("levels", 0), ("escape", 0.8)])
+@pytest.mark.unportable
 def test_the_other_methods_stretch_too(method, least):
     scene = scene_of(graph(500), stretch="fit").with_method(method)
     raw = gpuifs.render(scene, SIZE).raw
     assert min(lit_share(raw > least * raw.max())) > 0.8
 
 
+@pytest.mark.unportable
 def test_a_stretched_view_shows_what_an_orbit_does():
     rows = graph(500)
     scene = scene_of(rows, center=(0.4, 250), width=0.5, height=200, stretch="fit")
@@ -71,6 +75,7 @@ def test_other_figures_are_drawn_to_scale(scene):
     assert frame(scene, SIZE).camera.stretch == 1
 
 
+@pytest.mark.unportable
 def test_a_deep_piece_of_a_graph_fills_the_picture():
     scene = scene_of(graph(500), address="12" * 20, stretch="fit")
     assert min(lit_share(gpuifs.render(scene, SIZE, samples=2e5).raw)) > 0.85

@@ -20,7 +20,10 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(failure, seen):
 
 
 def test_writing_through_a_link_keeps_the_link():
-    Path("link.png").symlink_to("real.png")
+    try:
+        Path("link.png").symlink_to("real.png")
+    except OSError:
+        pytest.skip("Windows lets only some users make links")
     with atomic_write(Path("link.png")) as file:
         file.write(b"new")
     assert Path("real.png").read_text() == "new"

@@ -120,6 +120,7 @@ def test_a_guess_is_warned_of(text, words):
         measured(text)
 
 
+@pytest.mark.unportable
 def test_numbered_maps_are_no_counts():
     assert measured("n,r,theta,e,f\n1,.5,0,0,0\n2,.25,0,.75,0").exact == pytest.approx(0.694242)
 

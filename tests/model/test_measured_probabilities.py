@@ -28,6 +28,7 @@ def test_linear_formulas_get_the_probabilities_of_their_matrices(rows, condensat
     assert formulas.probabilities == pytest.approx(affine.probabilities, abs=1e-5)
 
 
+@pytest.mark.unportable
 def test_a_slow_spiral_has_its_middle():
     view = gpuifs.View(center=(0, 0), width=2.8)
     formulas = gpuifs.Scene([gpuifs.Formula(z="0.94*exp(0.6i)*z"), gpuifs.Formula(z="0.15*z + 1")], view=view)

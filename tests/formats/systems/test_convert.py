@@ -155,6 +155,7 @@ def test_json_is_plain_json():
 
 
 @pytest.mark.parametrize("view", [{}, {"rotate": 30, "center": [1, 6], "width": 9}])
+@pytest.mark.unportable
 def test_flam3_draws_the_same_picture(view):
     scene, size = gpuifs.load("fern").with_view(**view), (160, 120)
     with collecting_warnings():
@@ -193,6 +194,7 @@ def test_a_bad_palette(text, message):
 
 
 @pytest.mark.parametrize("palette", ["red, rgb(0, 0, 255)", ["ff0000", "blue"]])
+@pytest.mark.unportable
 def test_a_list_of_colours_runs_from_low_density_to_high(palette):
     result = gpuifs.render(gpuifs.load("fern").with_look(palette=palette, color="density"), (96, 96))
     red, green, blue = result.picture.reshape(-1, 3)[result.raw.argmax()].astype(int)

@@ -101,6 +101,7 @@ def test_any_scene_survives_saving(name, rows):
     ],
     ids=lambda value: value[:20],
 )
+@pytest.mark.unportable
 def test_a_mistake_is_given_its_line(old, new, message):
     with pytest.raises(InputError, match=f"^a.toml.*{message}"):
         gpuifs.render(load(SCENE.replace(old, new)), (8, 8))
