@@ -12,9 +12,10 @@ An export takes the same steps, but as tasks that can be spread over machines an
 
 import functools
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,13 +25,15 @@ from gpuifs.errors import InputError, Notes, collecting_warnings, located, quote
 from gpuifs.formats.images.pictures import Output
 from gpuifs.formats.images.svg import Drawing
 from gpuifs.formats.recipe import Recipe
-from gpuifs.methods.backends import Backend, choose_backend
+from gpuifs.methods.backends import CPU, Backend, choose_backend, is_left_to_us, run_on
 from gpuifs.methods.choice import method_for, named_method
 from gpuifs.methods.job import WHOLE_SUBPIXELS, Drawn, Job, Metering, Overview
 from gpuifs.methods.protocol import DrawingMethod, last_stage
 from gpuifs.model.budget import Progress, ignore_progress, part_of
 from gpuifs.model.scene import Scene, scope_of
 from gpuifs.model.settings import MIN_TILE, Settings
+
+_Outcome = TypeVar("_Outcome")
 
 MAX_PIXELS_IN_MEMORY = 1 << 28
 _TILE_SUBPIXELS = 2048
@@ -108,7 +111,7 @@ def render_recipe(recipe: Recipe, progress: Progress = ignore_progress) -> Resul
     else:
         # Many tiles may warn of the same thing, and the user is told once.
         with collecting_warnings() as warnings:
-            drawn = _draw_in_tiles(recipe, tiles, progress)
+            drawn = _draw_each(tiles, functools.partial(draw, recipe, survey(recipe)), progress)
         Notes().tell(warnings)
     return _result(recipe, drawn)
 
@@ -130,9 +133,13 @@ def settled(recipe: Recipe) -> Recipe:
     width, height = settings.size
     factor = settings.supersample or named_method(scene).supersampling(scene, point_pixels, width * height)
     tile = _tile_side(settings, backend, factor, point_pixels)
-    recipe = Recipe(scene, replace(settings, backend=backend.name, supersample=factor, tile=tile))
+    recipe = Recipe(
+        scene,
+        replace(settings, backend=backend.name, supersample=factor, tile=tile),
+        may_fall_back=recipe.may_fall_back or is_left_to_us(settings.backend),
+    )
     # A mistake in the look shows now, and not after the points are plotted.
-    make_job(recipe).tone()
+    make_job(recipe, backend=backend).tone()
     return recipe
 
 
@@ -154,23 +161,28 @@ def _tile_side(settings: Settings, backend: Backend, factor: int, point_pixels: 
 def tiles_of(settings: Settings) -> list[Box]:
     """Give the tiles of a picture, left to right and top to bottom. The settings must be settled."""
     width, height = settings.size
-    side = settings.tile or max(width, height)
+    return _cut((0, 0, width, height), side=settings.tile or max(width, height))
+
+
+def _cut(box: Box, side: int) -> list[Box]:
+    """Cut a box into squares, from its top left. Those along the right and the bottom may be smaller."""
+    box_left, box_bottom, box_right, box_top = box
     return [
-        (left, max(top - side, 0), min(left + side, width), top)
-        for top in range(height, 0, -side)
-        for left in range(0, width, side)
+        (left, max(top - side, box_bottom), min(left + side, box_right), top)
+        for top in range(box_top, box_bottom, -side)
+        for left in range(box_left, box_right, side)
     ]
 
 
-def make_job(recipe: Recipe, progress: Progress = ignore_progress) -> Job:
-    """Make the job of drawing a recipe's whole picture."""
+def make_job(recipe: Recipe, progress: Progress = ignore_progress, backend: Backend | None = None) -> Job:
+    """Make the job of drawing a recipe's whole picture, on its own back end unless one is given."""
     settings = recipe.settings
     return Job(
         scene=recipe.scene,
         size=settings.size,
         budget=settings.budget,
         factor=settings.supersample or 1,
-        backend=choose_backend(settings.backend),
+        backend=backend or run_on(settings.backend, lambda chosen: chosen, recipe.may_fall_back),
         progress=progress,
         bits=settings.bits,
     )
@@ -178,22 +190,51 @@ def make_job(recipe: Recipe, progress: Progress = ignore_progress) -> Job:
 
 def survey(recipe: Recipe, progress: Progress = ignore_progress) -> Overview:
     """Take a coarse look at the whole picture, and decide what its tiles must agree on."""
-    job = make_job(recipe, progress)
-    with located(recipe.scene.place):
-        method = method_for(job)
-        overview = method.survey(job)
-    return replace(overview, metering=_stored_metering(recipe, method) or overview.metering)
+    return _run(recipe, progress, functools.partial(_survey, recipe))
 
 
 def draw(
     recipe: Recipe, overview: Overview | None, tile: Box | None, progress: Progress = ignore_progress
 ) -> Drawn:
     """Draw one tile of a surveyed picture, or a whole picture if both are None. Row 0 is at the bottom."""
-    job = make_job(recipe, progress)
-    with located(recipe.scene.place):
+
+    def draw_job(job: Job) -> Drawn:
         method = method_for(job)
-        overview = overview or Overview(metering=_stored_metering(recipe, method))
-        return last_stage(method, replace(job, tile=tile, overview=overview)).drawn
+        if job.backend.halvings:
+            return _draw_in_parts(method, replace(job, tile=tile, overview=overview or _survey(recipe, job)))
+        job = replace(job, tile=tile, overview=overview or Overview(_stored_metering(recipe, method)))
+        has_fallen_back = job.backend is CPU and recipe.settings.backend == "gpu"
+        return replace(last_stage(method, job).drawn, has_fallen_back=has_fallen_back)
+
+    return _run(recipe, progress, draw_job)
+
+
+def _run(recipe: Recipe, progress: Progress, work: Callable[[Job], _Outcome]) -> _Outcome:
+    """Do some work with a recipe's job. After a fault of the driver it is done again, with a new job."""
+    with located(recipe.scene.place):
+        return run_on(
+            recipe.settings.backend,
+            lambda backend: work(make_job(recipe, progress, backend)),
+            recipe.may_fall_back,
+        )
+
+
+def _survey(recipe: Recipe, job: Job) -> Overview:
+    method = method_for(job)
+    overview = method.survey(job)
+    return replace(overview, metering=_stored_metering(recipe, method) or overview.metering)
+
+
+def _draw_in_parts(method: DrawingMethod, job: Job) -> Drawn:
+    """Draw a surveyed job as several smaller tiles, for a device that is short of memory."""
+    left, bottom, right, top = job.box
+    side = math.ceil(max(right - left, top - bottom) / 2**job.backend.halvings)
+
+    def draw_part(part: Box, progress: Progress) -> Drawn:
+        return last_stage(method, replace(job, tile=part, progress=progress)).drawn
+
+    # Flipping twice puts row 0 at the bottom again.
+    return top_down(_draw_each(_cut(job.box, side), draw_part, job.progress))
 
 
 def _stored_metering(recipe: Recipe, method: DrawingMethod) -> Metering | None:
@@ -208,7 +249,7 @@ def top_down(drawn: Drawn) -> Drawn:
     raw = drawn.raw
     if raw is not None:
         raw = np.ascontiguousarray(raw[::-1], dtype=np.float32)
-    return Drawn(raw, np.ascontiguousarray(drawn.picture[::-1]), drawn.points)
+    return replace(drawn, raw=raw, picture=np.ascontiguousarray(drawn.picture[::-1]))
 
 
 def assemble(tiles: list[Box], strips_of: Callable[[int], Iterable[NDArray[Any]]]) -> Iterator[NDArray[Any]]:
@@ -224,20 +265,21 @@ def assemble(tiles: list[Box], strips_of: Callable[[int], Iterable[NDArray[Any]]
             yield np.concatenate(strips, axis=1)
 
 
-def _draw_in_tiles(recipe: Recipe, tiles: list[Box], progress: Progress) -> Drawn:
-    """Survey a picture, draw its tiles, and join them with row 0 at the top."""
-    overview = survey(recipe)
+def _draw_each(tiles: list[Box], draw_tile: Callable[[Box, Progress], Drawn], progress: Progress) -> Drawn:
+    """Draw some tiles, and join them with row 0 at the top."""
     pictures = {}
     raws = {}
     points = 0
+    has_fallen_back = False
     for number, tile in enumerate(tiles):
-        drawn = top_down(draw(recipe, overview, tile, part_of(progress, number, len(tiles))))
+        drawn = top_down(draw_tile(tile, part_of(progress, number, len(tiles))))
         pictures[number] = drawn.picture
         if drawn.raw is not None:
             raws[number] = drawn.raw
         points += drawn.points
+        has_fallen_back |= drawn.has_fallen_back
     raw = _joined(tiles, raws) if raws else None
-    return Drawn(raw, _joined(tiles, pictures), points)
+    return Drawn(raw, _joined(tiles, pictures), points, has_fallen_back)
 
 
 def _joined(tiles: list[Box], arrays: dict[int, NDArray[Any]]) -> NDArray[Any]:
@@ -254,6 +296,8 @@ def _joined(tiles: list[Box], arrays: dict[int, NDArray[Any]]) -> NDArray[Any]:
 
 def _result(recipe: Recipe, drawn: Drawn) -> Result:
     """Wrap a finished picture. Raw numbers that it lacks, and vectors, are drawn when they are asked for."""
+    if drawn.has_fallen_back:
+        recipe = replace(recipe, settings=replace(recipe.settings, backend=CPU.name))
     return Result(
         _raw=functools.partial(_draw_raw, recipe) if drawn.raw is None else np.asarray(drawn.raw, np.float32),
         picture=drawn.picture,
@@ -273,7 +317,7 @@ def for_raw(recipe: Recipe) -> Recipe:
     scene = named_method(recipe.scene).raw_scene(recipe.scene)
     if scene is None:
         return recipe
-    return Recipe(scene, replace(recipe.settings, metering=None))
+    return replace(recipe, scene=scene, settings=replace(recipe.settings, metering=None))
 
 
 def is_vector(scene: Scene) -> bool:

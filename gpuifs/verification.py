@@ -1,6 +1,7 @@
 """Checks the GPU against the numpy reference, on one scene. Each method has its own test."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,10 +9,12 @@ from gpuifs.errors import InputError, located
 from gpuifs.expressions.exact import Floats, Pixels
 from gpuifs.formats.images.pictures import Output
 from gpuifs.formats.recipe import Recipe
+from gpuifs.gpu.ladder import persistently
+from gpuifs.methods.backends import gpu_as_it_is
 from gpuifs.methods.choice import method_for
 from gpuifs.methods.job import Checked
 from gpuifs.model.budget import Progress
-from gpuifs.model.scene import Scene
+from gpuifs.model.scene import Scene, require_scene
 from gpuifs.model.settings import Settings
 from gpuifs.rendering import checked_progress, make_job
 
@@ -79,16 +82,22 @@ def compare(
     settings = Settings(
         size=size, samples=samples, seed=seed, backend="gpu", sampler=sampler, walkers=walkers
     )
-    job = make_job(Recipe(scene, settings), checked_progress(progress))
+    require_scene(scene)
     # Both back ends share the code that sizes points, and the three pictures are shown without alpha.
-    job = replace(job, scene=scene.with_look(transparent=False, point_size=None))
-    if job.size[0] * job.size[1] > MAX_PIXELS:
+    recipe = Recipe(scene.with_look(transparent=False, point_size=None), settings)
+    report = checked_progress(progress)
+    if math.prod(settings.size) > MAX_PIXELS:
         raise InputError(
             f"a comparison holds many pictures at once, of {MAX_PIXELS:,} pixels at most; lower --size"
         )
+
+    def check(_halvings: int) -> Checked:
+        # The self-test is left out. It would put a path that is wrong aside, and so hide it from this check.
+        job = make_job(recipe, report, gpu_as_it_is())
+        return method_for(job).check(job)
+
     with located(scene.place):
-        checked = method_for(job).check(job)
-    return _side_by_side(checked)
+        return _side_by_side(persistently(check))
 
 
 def _side_by_side(checked: Checked) -> Comparison:

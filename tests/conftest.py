@@ -1,10 +1,12 @@
+import os
 import signal
 
 import pytest
 from hypothesis import settings
 
 from gpuifs.cli import run
-from gpuifs.gpu.gl import device
+from gpuifs.gpu.gl import choices, current, device
+from gpuifs.methods.backends import choose_backend
 from tests.oracles import GPU_PATH
 
 # A shell's background jobs ignore Ctrl+C, and the processes that tests interrupt would inherit that.
@@ -43,6 +45,13 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(autouse=True)
+def own_choices(monkeypatch):
+    """Options such as --path set variables, which must not outlast their test."""
+    for variable in (*choices.WORDS, choices.DEVICE_VARIABLE, choices.TURN_VARIABLE):
+        monkeypatch.setenv(variable, os.environ.get(variable, ""))
+
+
 @pytest.fixture
 def cli(capsys):
     """Runs a command in this process, and gives its status, output and messages."""
@@ -56,12 +65,15 @@ def cli(capsys):
 
 @pytest.fixture
 def edit_shaders(monkeypatch):
-    """Plants a fault in the shaders' text."""
+    """Plants a fault in the shaders' text, once the self-test has passed."""
 
     def edited(old, new):
+        choose_backend("gpu")
         source = device.shader_source
         monkeypatch.setattr(device, "shader_source", lambda *arguments: source(*arguments).replace(old, new))
-        with device.current_device() as current:
-            monkeypatch.setattr(current, "_programs", {})
+        current.close_device()
 
-    return edited
+    yield edited
+    current.close_device()
+    current.current_history().failed_paths.clear()
+    current.current_history().is_told = True

@@ -56,9 +56,9 @@ def time_process(
     return Timing(*json.loads(done.stdout))
 
 
-def time_gpuifs_once(*arguments: str, environment: Mapping[str, str] | None = None) -> Timing:
+def time_gpuifs_once(*arguments: str) -> Timing:
     """Time one run of a gpuifs command, start-up included."""
-    return time_process([sys.executable, "-m", "gpuifs", *arguments], environment)
+    return time_process([sys.executable, "-m", "gpuifs", *arguments])
 
 
 def time_gpuifs(*arguments: str) -> Timing:

@@ -7,7 +7,6 @@ from gpuifs.bench import flam3
 from gpuifs.bench.processes import median_seconds, time_gpuifs, time_gpuifs_once, time_render
 from gpuifs.camera.framing import frame
 from gpuifs.gpu.chaos.game import gpu_game
-from gpuifs.gpu.gl.device import current_device
 from gpuifs.model.budget import SampleBudget
 
 
@@ -45,11 +44,7 @@ def _plotting_rate(side: int, samples: int) -> float:
         return samples / median_seconds(lambda: game.play(SampleBudget(samples)), 3)
 
 
-def _blending_rate(side: int, samples: int) -> float | None:
-    """Give the points a second of a whole process on OpenGL 4.1. Only Mesa can be told to stop at that."""
-    with current_device() as device:
-        if "Mesa" not in device.describe()["version"]:
-            return None
+def _blending_rate(side: int, samples: int) -> float:
+    """Give the points a second of a whole process on the blending path."""
     options = [f"--size={side}", f"--samples={samples}", "--backend=gpu", "--color=density"]
-    opengl_41 = {"MESA_GL_VERSION_OVERRIDE": "4.1", "MESA_GLSL_VERSION_OVERRIDE": "410"}
-    return samples / time_gpuifs_once("render", "fern", *options, environment=opengl_41).seconds
+    return samples / time_gpuifs_once("render", "fern", "--path=blending", *options).seconds

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from gpuifs.bench import constructions, exports, flam3, measuring, noise, reading, space, speed, window, zoom
 from gpuifs.bench.processes import core_count
-from gpuifs.gpu.gl.device import current_device
+from gpuifs.gpu.gl.current import current_device
 
 
 class Scale(NamedTuple):

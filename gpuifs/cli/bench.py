@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Json, Section, option, switch
+from gpuifs.cli.options import GpuOptions, Json, Section, option, switch, with_groups
 from gpuifs.errors import require_choice
 from gpuifs.wording import count_text, printable
 
@@ -15,7 +15,9 @@ EXAMPLES = terminal.examples(
 )
 
 
+@with_groups
 def run(
+    *,
     quick: Annotated[
         bool, switch(Section.QUALITY, "--quick", "A sixteenth of the points and pixels: a rough look.")
     ] = False,
@@ -31,6 +33,7 @@ def run(
             "speed, noise, zoom, constructions, space, exports, measuring, reading or window. Repeatable.",
         ),
     ] = None,
+    gpu: GpuOptions,
     json: Json = False,
 ) -> None:
     """Measure speed, noise and deep zoom on this device.
@@ -38,8 +41,10 @@ def run(
     The GPU path runs beside the plain game, numpy, and flam3 if it is installed. It takes some minutes.
     """
     from gpuifs.bench import chart, suite
+    from gpuifs.cli import values
     from gpuifs.formats.images.charts import check_chart
 
+    values.select_gpu(gpu)
     if plot is not None:
         check_chart(Path(plot))
     for name in only or []:
@@ -86,9 +91,7 @@ def _show_speed(speed: dict[str, Any]) -> None:
         )
     terminal.print_table(rows)
     print(f"Without start-up and output, gpuifs plots {count_text(speed['plotting_points_per_second'])}/s.")
-    blending_rate = speed["blending_points_per_second"]
-    if blending_rate:
-        print(f"On OpenGL 4.1, with blended points, a whole process plots {count_text(blending_rate)}/s.")
+    print(f"On the blending path, a whole process plots {count_text(speed['blending_points_per_second'])}/s.")
     print(
         f"A default render takes {speed['default_render_seconds']:.2f} s, and --help "
         f"{speed['help_seconds']:.2f} s."

@@ -7,6 +7,7 @@ import gpuifs
 from gpuifs.cli import terminal
 from gpuifs.cli.options import (
     BudgetOptions,
+    GpuOptions,
     Json,
     LookOptions,
     MethodOptions,
@@ -50,12 +51,14 @@ def run(
     view: ViewOptions,
     look: LookOptions,
     budget: BudgetOptions,
+    gpu: GpuOptions,
     json: Json = False,
 ) -> int:
     """Check the GPU against the numpy reference. The exit status is 1 if they differ."""
     from gpuifs.cli import values
     from gpuifs.formats.images.pictures import check_destination
 
+    values.select_gpu(gpu)
     width, height = values.size_from(size)
     scene = values.scene_from(source, method, view, look)
     if output is not None:

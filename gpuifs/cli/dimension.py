@@ -7,7 +7,16 @@ from typing import Annotated
 
 import gpuifs
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Json, Section, SourceOptions, flag, option, source_argument, with_groups
+from gpuifs.cli.options import (
+    GpuOptions,
+    Json,
+    Section,
+    SourceOptions,
+    flag,
+    option,
+    source_argument,
+    with_groups,
+)
 from gpuifs.errors import InputError
 
 EXAMPLES = terminal.examples(
@@ -60,11 +69,13 @@ def run(
     ] = None,
     csv: Annotated[str | None, option(Section.OUTPUT, "FILE", "Save the table.")] = None,
     backend: Annotated[str, option(Section.DEVICES, "auto|gpu|cpu", "For sampling a system.")] = "auto",
+    gpu: GpuOptions,
     json: Json = False,
 ) -> None:
     """Measure a box-counting dimension."""
     from gpuifs.cli import values
 
+    values.select_gpu(gpu)
     _check_outputs(source, plot, csv)
     is_system = _is_system(source)
     fitted_range = _range_from(fit)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import gpuifs
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Json, Section, Size, option, output_option
+from gpuifs.cli.options import GpuOptions, Json, Section, Size, option, output_option, with_groups
 from gpuifs.errors import InputError
 
 EXAMPLES = terminal.examples(
@@ -15,7 +15,9 @@ EXAMPLES = terminal.examples(
 )
 
 
+@with_groups
 def run(
+    *,
     output: Annotated[
         str | None, output_option("The picture. Default: dla.png, numbered if that is taken.")
     ] = None,
@@ -32,6 +34,7 @@ def run(
     azimuth: Annotated[str, option(Section.VIEW, "DEG", "3D: orbit toward +x.")] = "32",
     elevation: Annotated[str, option(Section.VIEW, "DEG", "3D: orbit upward.")] = "22",
     backend: Annotated[str, option(Section.DEVICES, "auto|gpu|cpu", "For the picture.")] = "auto",
+    gpu: GpuOptions,
     json: Json = False,
 ) -> None:
     """Grow a cluster by diffusion-limited aggregation. Draw it, and give its dimension."""
@@ -46,7 +49,8 @@ def run(
     azimuth_degrees = values.number_from(azimuth, "--azimuth")
     elevation_degrees = values.number_from(elevation, "--elevation")
     _check_outputs(_picture_path(output), picture_size, points)
-    backend = choose_backend(backend).name
+    values.select_gpu(gpu)
+    choose_backend(backend)
 
     count = values.count_from(particles, "--particles")
     dimensions = values.count_from(space, "--space")

@@ -1,63 +1,49 @@
 """`gpuifs doctor`: describes the graphics device, and checks that it draws correctly."""
 
-import platform
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Annotated, Any
 
-import gpuifs
 from gpuifs.cli import terminal
-from gpuifs.cli.options import Json
-from gpuifs.errors import RenderError
+from gpuifs.cli.options import GpuOptions, Json, Section, switch, with_groups
 
-EXAMPLES = terminal.examples("gpuifs doctor", "gpuifs doctor --json")
-_ENGINES = {
+EXAMPLES = terminal.examples("gpuifs doctor", "gpuifs doctor --full", "gpuifs doctor --device 1 --json")
+_PATHS = {
     "compute": "compute shaders, of OpenGL 4.3",
-    "blending": "blending points, since this OpenGL has no compute shaders",
+    "blending": "blending points, which is slower than compute shaders",
+    None: "none works, so gpuifs draws with numpy",
 }
-_KEYS_WITHOUT_A_ROW = ("ok", "limits", "software", "devices")
-# The trial is small enough to take a moment even on a software renderer.
-_TRIAL_SIZE = (64, 64)
-_TRIAL_SAMPLES = 1 << 19
+_KEYS_WITHOUT_A_ROW = ("ok", "limits", "software", "devices", "checks")
 
 
-def run(json: Json = False) -> int:
-    """Show the graphics device and its limits, and try a tiny render."""
-    report: dict[str, Any] = {"gpuifs": gpuifs.__version__, "python": platform.python_version()}
-    report |= _examine()
+@with_groups
+def run(
+    *,
+    full: Annotated[
+        bool,
+        switch(Section.QUALITY, "--full", "Check every pass, for a bug report. It takes about a minute."),
+    ] = False,
+    gpu: GpuOptions,
+    json: Json = False,
+) -> int:
+    """Show the graphics device and its limits, and check it against the numpy reference."""
+    from gpuifs.cli import values
+    from gpuifs.diagnosis import diagnose
+
+    values.select_gpu(gpu)
+    with terminal.progress_bar("checking") as progress:
+        report = diagnose(full, progress)
     if json:
         terminal.print_json(report)
     else:
         terminal.print_table(_rows(report))
+        _print_checks(report.get("checks", []), full)
     return int(not report["ok"])
-
-
-def _examine() -> dict[str, Any]:
-    """Describe the device, and compare a small render with the reference. "ok" says whether all went well."""
-    from gpuifs.gpu.gl.context import devices
-    from gpuifs.gpu.gl.device import current_device
-
-    facts: dict[str, Any] = {}
-    try:
-        # The devices are listed in a thread of their own, since opening contexts changes which is current.
-        with ThreadPoolExecutor(1) as thread:
-            names = thread.submit(devices).result()
-        with current_device() as device:
-            facts = device.describe() | {"devices": {str(number): name for number, name in names.items()}}
-        passed = gpuifs.compare(gpuifs.load("fern"), _TRIAL_SIZE, samples=_TRIAL_SAMPLES).passed
-    except RenderError as error:
-        return {**facts, "ok": False, "problem": str(error)}
-    if passed:
-        outcome = "agrees with the numpy reference"
-    else:
-        outcome = "DIFFERS from the numpy reference; update the driver, or use --backend cpu"
-    return {**facts, "ok": passed, "render": outcome}
 
 
 def _rows(report: dict[str, Any]) -> list[list[str]]:
     """Word the report as rows of a name and a value."""
     rows = {key: str(value) for key, value in report.items() if key not in _KEYS_WITHOUT_A_ROW}
     if "path" in report:
-        rows["path"] = _ENGINES[report["path"]]
+        rows["path"] = _PATHS[report["path"]]
     if report.get("software"):
         rows["device"] += ", a software renderer; with a GPU's own driver gpuifs would use the GPU"
     for number, name in report.get("devices", {}).items():
@@ -65,3 +51,21 @@ def _rows(report: dict[str, Any]) -> list[list[str]]:
     for key, limit in report.get("limits", {}).items():
         rows[f"limit: {key.replace('_', ' ')}"] = f"{limit:,}"
     return [[name, value] for name, value in rows.items()]
+
+
+def _print_checks(checks: list[dict[str, Any]], is_full: bool) -> None:
+    """Print a row for each check, unless they are the usual few and all have passed."""
+    all_passed = all(check["passed"] for check in checks)
+    if all_passed and not is_full:
+        return
+    print()
+    rows = []
+    for check in checks:
+        verdict = "pass" if check["passed"] else "FAIL"
+        rows.append([verdict, check["path"], check["check"], f"{check['seconds']:.1f} s", check["found"]])
+    terminal.print_table(rows)
+    if not all_passed:
+        print("\nUpdate the driver, or draw with a --path that passes, or with --backend cpu.")
+        print(
+            "Please send us this report." if is_full else "'gpuifs doctor --full' gives the report to send."
+        )

@@ -160,12 +160,26 @@ class SourceOptions:
 
 
 @dataclasses.dataclass
-class DeviceOptions:
-    """The options that say which GPU or which cluster does the work."""
+class GpuOptions:
+    """The options that say which GPU does the work, and how."""
 
     device: Annotated[
         str | None, option(Section.DEVICES, "N", "Which GPU, by its number in 'gpuifs doctor'.")
     ] = None
+    path: Annotated[
+        str | None,
+        option(
+            Section.DEVICES,
+            "auto|compute|blending",
+            "How the GPU plays the game. auto takes the first that works.",
+        ),
+    ] = None
+
+
+@dataclasses.dataclass
+class DeviceOptions(GpuOptions):
+    """The options that say which GPU or which cluster does the work."""
+
     workers: Annotated[
         str | None, option(Section.DEVICES, "N", "Start a local Dask cluster, with the GPUs shared out.")
     ] = None

@@ -9,6 +9,7 @@ from typing import Any
 
 from gpuifs.cli.options import (
     DeviceOptions,
+    GpuOptions,
     LookOptions,
     MethodOptions,
     SettingOptions,
@@ -22,7 +23,7 @@ from gpuifs.formats.images.silhouette import silhouette
 from gpuifs.formats.palette_file import palette_from
 from gpuifs.formats.sources import chosen, entries
 from gpuifs.formats.systems.entry import Entry
-from gpuifs.gpu.gl.context import DEVICE_VARIABLE
+from gpuifs.gpu.gl.choices import BACKEND_VARIABLE, DEVICE_VARIABLE, PATH_VARIABLE, WORDS
 from gpuifs.model.budget import checked_size
 from gpuifs.model.declaration import Kind, Setting, option_for
 from gpuifs.model.method import METHOD_KEYS
@@ -209,14 +210,27 @@ def carried_settings(entry: Entry, output: Path) -> dict[str, Any]:
     return settings
 
 
-def select_devices(options: DeviceOptions) -> dict[str, Any]:
-    """Make --device the GPU of this process, and give the keyword arguments that choose a cluster."""
+def select_gpu(options: GpuOptions, backend: str | None = None) -> None:
+    """Put the choices into the environment, for this process and for those that it starts."""
     if options.device is not None:
-        if options.scheduler is not None:
-            raise InputError(
-                f"a cluster's workers choose their own; start them with {DEVICE_VARIABLE} set", "--device"
-            )
         os.environ[DEVICE_VARIABLE] = str(count_from(options.device, "--device"))
+    for name, variable, word in (
+        ("path", PATH_VARIABLE, options.path),
+        ("backend", BACKEND_VARIABLE, backend),
+    ):
+        if word is not None:
+            with located(f"--{name}"):
+                require_choice(name, word, WORDS[variable])
+            os.environ[variable] = word
+
+
+def select_devices(options: DeviceOptions) -> dict[str, Any]:
+    """Act on the GPU's options, and give the keyword arguments that choose a cluster."""
+    if options.device is not None and options.scheduler is not None:
+        raise InputError(
+            f"a cluster's workers choose their own; start them with {DEVICE_VARIABLE} set", "--device"
+        )
+    select_gpu(options)
     workers = None
     if options.workers is not None:
         workers = count_from(options.workers, "--workers")

@@ -85,7 +85,7 @@ def animate(
     check_room(path, len(order) * math.prod(size))
 
     with executor_for(workers, scheduler) as executor:
-        first, device = once(executor, settle, replace(recipe, scene=scenes[0]))
+        first, device = settle(replace(recipe, scene=scenes[0]), executor)
         # Left to choose, frames might differ in their style.
         style = once(executor, _style, first)
 

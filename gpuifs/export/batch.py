@@ -15,7 +15,7 @@ from gpuifs import rendering
 from gpuifs.errors import GpuifsError, InputError, collecting_warnings, reason_for, warn
 from gpuifs.export.checkpoint import checkpoint_for
 from gpuifs.export.contact_sheet import ContactSheet
-from gpuifs.export.executor import Executor, executor_for, once
+from gpuifs.export.executor import Executor, executor_for
 from gpuifs.export.poster import settings_for, settle
 from gpuifs.formats.files import atomic_write, check_room, check_writable, safe_stem
 from gpuifs.formats.images.pictures import FORMATS, check_destination, format_of
@@ -99,7 +99,7 @@ def _write_sheet(batch: _Batch, sheet: ContactSheet, path: Path, executor: Execu
     """Draw the entries into a checkpoint, and then lay them out from there."""
     device = ""
     if batch.recipes:
-        _, device = once(executor, settle, next(iter(batch.recipes.values())))
+        _, device = settle(next(iter(batch.recipes.values())), executor)
 
     with checkpoint_for(path, lambda _: (batch.recipes, device)) as checkpoint:
         missing = {
@@ -149,9 +149,11 @@ def _draw_entries(
     if not recipes:
         return
     # The back end is chosen once, since a device that is missing is no fault of each entry's.
-    first, _ = once(executor, settle, next(iter(recipes.values())))
+    first, _ = settle(next(iter(recipes.values())), executor)
     recipes = {
-        number: replace(recipe, settings=replace(recipe.settings, backend=first.settings.backend))
+        number: Recipe(
+            recipe.scene, replace(recipe.settings, backend=first.settings.backend), first.may_fall_back
+        )
         for number, recipe in recipes.items()
     }
     for number, (outcome, warned) in executor.run(_draw_entry, None, recipes, batch.progress):

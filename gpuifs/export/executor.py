@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol, TypeVar
 
 from gpuifs.errors import GpuifsError, InputError, Notes, RenderError, collecting_warnings, extra, quoted
-from gpuifs.gpu.gl.context import TURN_VARIABLE
+from gpuifs.gpu.gl.choices import TURN_VARIABLE, choosing, words_to_pass_on
 from gpuifs.model.budget import Progress, ignore_progress, part_of, whole_number
 
 Outcome = TypeVar("Outcome")
@@ -29,6 +29,9 @@ class Executor(Protocol):
         self, task: Task[Outcome], shared: Any, items: Mapping[int, Any], progress: Progress
     ) -> Iterator[tuple[int, Outcome]]:
         """Give each item's key and outcome, roughly in order. A warning that repeats is passed on once."""
+
+    def on_each_worker(self, task: Task[Outcome], shared: Any) -> list[Outcome]:
+        """Run a short task that has no item of its own on every worker, and give at least one outcome."""
 
 
 def once(executor: Executor, task: Task[Outcome], shared: Any) -> Outcome:
@@ -101,12 +104,16 @@ class _InProcess:
             yield key, outcome
             progress((done + 1) / len(items))
 
+    def on_each_worker(self, task: Task[Outcome], shared: Any) -> list[Outcome]:
+        return [once(self, task, shared)]
+
 
 class _OnCluster:
     """Runs tasks on a Dask cluster, with only a few of them out at a time."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
+        self._variables = words_to_pass_on()
         self._notes = Notes()
 
     def run(
@@ -125,7 +132,13 @@ class _OnCluster:
                 room = _TASKS_PER_WORKER * len(client.nthreads()) + 1 - len(key_of_future)
                 for key, item in itertools.islice(waiting, max(room, 0)):
                     future = client.submit(
-                        _on_worker, task, shared_future, _Opaque(item), pure=False, priority=-key
+                        _in_task,
+                        task,
+                        shared_future,
+                        _Opaque(item),
+                        self._variables,
+                        pure=False,
+                        priority=-key,
                     )
                     key_of_future[future] = key
                     completed.add(future)
@@ -138,6 +151,16 @@ class _OnCluster:
         finally:
             with contextlib.suppress(Exception):
                 client.cancel(list(key_of_future))
+
+    def on_each_worker(self, task: Task[Outcome], shared: Any) -> list[Outcome]:
+        # A worker that dies meanwhile is passed over.
+        replies = self._client.run(_on_worker, task, shared, None, self._variables, on_error="ignore")
+        outcomes = []
+        for outcome, warned in replies.values():
+            self._notes.tell(warned)
+            outcomes.append(_unless_failed(outcome))
+        # If there is no worker yet, this waits for one.
+        return outcomes or [once(self, task, shared)]
 
     def _send(self, shared: Any) -> Any:
         """Put what all tasks share on the cluster, and give its future."""
@@ -165,15 +188,23 @@ class _Failed:
         self.error = error
 
 
-def _on_worker(task: Task[Outcome], shared: Any, item: _Opaque) -> tuple[Any, list[str]]:
-    """Run a task in a worker's process, and give its outcome and its warnings."""
+def _in_task(task: Task[Outcome], shared: Any, item: _Opaque, variables: dict[str, str]) -> Any:
+    """Do what `_on_worker` does, as a task of Dask's."""
+    worker = extra("distributed", "cluster").get_worker()
+    return _on_worker(task, shared, item.value, variables, worker)
+
+
+def _on_worker(
+    task: Task[Outcome], shared: Any, item: Any, variables: dict[str, str], dask_worker: Any
+) -> tuple[Any, list[str]]:
+    """Run a task in a worker's process, with the user's choices, and give its outcome and its warnings."""
     # Workers that are named by numbers, as a local cluster's are, take the machine's GPUs in turn.
-    name = str(extra("distributed", "cluster").get_worker().name)
-    if name.isdecimal():
-        os.environ.setdefault(TURN_VARIABLE, name)
+    name = str(dask_worker.name)
+    if name.isdecimal() and not os.environ.get(TURN_VARIABLE):
+        os.environ[TURN_VARIABLE] = name
     try:
-        with collecting_warnings() as warned:
-            return task(shared, item.value, ignore_progress), warned
+        with choosing(variables), collecting_warnings() as warned:
+            return task(shared, item, ignore_progress), warned
     except GpuifsError as error:
         return _Failed(error), []
 
@@ -186,6 +217,10 @@ def _result(future: Any) -> tuple[Any, list[str]]:
         raise RenderError(
             f"a task failed on the cluster ({error!r:.200}); see that its workers have this version of gpuifs"
         ) from None
+    return _unless_failed(outcome), warned
+
+
+def _unless_failed(outcome: Any) -> Any:
     if isinstance(outcome, _Failed):
         raise outcome.error
-    return outcome, warned
+    return outcome

@@ -110,8 +110,16 @@ def prepared(recipe: Recipe, path: Path) -> Recipe:
     return recipe
 
 
-def settle(recipe: Recipe, _: None, progress: Progress) -> tuple[Recipe, str]:
-    """Settle a recipe, and name the device. It is a task, since it is the workers' device that counts."""
+def settle(recipe: Recipe, executor: Executor) -> tuple[Recipe, str]:
+    """Settle a recipe for the workers' devices, and name those. Neither depends on which worker is first."""
+    outcomes = executor.on_each_worker(_settle, recipe)
+    # The smallest tile suits every GPU, and a worker that has none falls back by itself.
+    recipes = [own for own, _ in outcomes]
+    chosen = min(recipes, key=lambda own: (own.settings.backend != "gpu", own.settings.tile))
+    return chosen, " and ".join(sorted({device for _, device in outcomes}))
+
+
+def _settle(recipe: Recipe, _: None, progress: Progress) -> tuple[Recipe, str]:
     recipe = rendering.settled(recipe)
     return recipe, choose_backend(recipe.settings.backend).device
 
@@ -121,7 +129,7 @@ def write_poster(recipe: Recipe, path: Path, executor: Executor, progress: Progr
     if path.suffix.lower() == VECTOR:
         _write_vectors(recipe, path, overwrite)
         return 0
-    recipe, device = once(executor, settle, recipe)
+    recipe, device = settle(recipe, executor)
     if len(rendering.tiles_of(recipe.settings)) == 1:
         return _write_whole(recipe, path, executor, progress, overwrite)
 

@@ -28,13 +28,15 @@ class Recipe:
 
     scene: Scene
     settings: Settings
+    may_fall_back: bool = dataclasses.field(default=False, compare=False)
+    """Whether "gpu" in the settings was our choice, so that numpy may stand in for it. It is not stored."""
 
     def __post_init__(self) -> None:
         require_scene(self.scene)
 
     def migrated(self, version: int) -> "Recipe":
         """Give the recipe that draws today what this one drew in that version."""
-        return Recipe(migrated_scene(self.scene, version), self.settings)
+        return dataclasses.replace(self, scene=migrated_scene(self.scene, version))
 
     def text(self, version: int = VERSION) -> str:
         """Write it as JSON in ASCII, which is all that TIFF allows."""
@@ -47,7 +49,7 @@ class Recipe:
         return json.dumps({KEY: version, "settings": settings, "scene": scene_file.write(self.scene)})
 
     def differences(self) -> dict[str, Any]:
-        """Give what differs from the defaults, as data for JSON. New defaults and settings do not alter it."""
+        """Give what differs from the defaults, as data for JSON. A new default does not alter it."""
         return {"scene": _as_data(self.scene), "settings": _as_data(self.settings)}
 
 

@@ -28,22 +28,23 @@ from gpuifs.geometry.escape import (
     plane_pieces,
     start_times,
 )
-from gpuifs.gpu.formula_source import formula_source
-from gpuifs.gpu.gl.device import Device, Resources, bind_textures, current_device, read_floats
+from gpuifs.gpu.formula_source import formula_cost, formula_source
+from gpuifs.gpu.gl.current import current_device
+from gpuifs.gpu.gl.device import Device
+from gpuifs.gpu.gl.resources import Resources, bind_textures
 from gpuifs.gpu.gl.shaders import Shader, define
 from gpuifs.model.budget import Progress
 from gpuifs.sampling.escape_starts import find_starts
 from gpuifs.sampling.pieces import footprint
 
-# For each sweep, a tile's side and the steps that each of its subpixels may take. Together they bound one
-# draw, which must end before a watchdog does. The steps stay under the 65,535 turns that llvmpipe allows.
+# For each sweep, a tile's side and the steps that each of its subpixels may take. The steps stay under the
+# 65,535 turns that llvmpipe allows.
 FIRST_TILE = 256
 FIRST_BUDGET = 512
 SECOND_TILE = 32
 SECOND_BUDGET = 24_000
-# What the second sweep may cost in all, on hardware and on a software renderer: some seconds either way.
-_SECOND_STEPS = 1 << 34
-_SECOND_STEPS_IN_SOFTWARE = 1 << 29
+# The operations in one step of a search, apart from those of any formulas.
+_STEP_COST = 24
 # The shares of the progress bar that the sweeps get.
 _FIRST_SHARE = 0.8
 _SECOND_SHARE = 0.2
@@ -102,19 +103,16 @@ def _sweep_twice(
     def sweep(tiles: list[Box], budget: int, done_before: float, share: float) -> Floats:
         for index, tile in enumerate(tiles):
             search(target, tile, budget)
-            device.context.finish()
             progress(done_before + (index + 1) / len(tiles) * share)
-        return read_floats(target, 1)[:, :, 0]
+        return device.read(target, "f4")[:, :, 0]
 
     target.clear()
     times = sweep(first_tiles, FIRST_BUDGET, 0.0, _FIRST_SHARE)
     if times.min() < 0:
-        steps = _SECOND_STEPS_IN_SOFTWARE if device.is_software else _SECOND_STEPS
-        budget = min(steps // int((times < 0).sum()), SECOND_BUDGET)
+        budget = min(device.tuning.second_sweep_steps // int((times < 0).sum()), SECOND_BUDGET)
         # A search begins again from the start, so a slightly larger budget would gain little.
         if budget > 2 * FIRST_BUDGET:
             times = sweep(_unfinished_tiles(times), budget, _FIRST_SHARE, _SECOND_SHARE)
-    device.check("searching")
 
     unfinished = times < 0
     if unfinished.any():
@@ -192,9 +190,8 @@ class _AffineSearch:
             return
         with Resources(self._device) as resources:
             samplers = bind_textures({"maps": self._maps, "starts": _table(resources, rows)})
-            self._device.draw(
-                self._shader, target, tile, start_count=len(rows), budget=budget, **samplers, **self._uniforms
-            )
+            uniforms = {"start_count": len(rows), "budget": budget, **samplers, **self._uniforms}
+            self._device.draw(self._shader, target, tile, budget * _STEP_COST, **uniforms)
 
     def _may_reach(self, tile: Box) -> NDArray[np.bool_]:
         """Mark the starts that may reach a tile of subpixels, taken with a pixel to spare."""
@@ -266,8 +263,12 @@ def _formula_search(
         "disc": (*escape.center, escape.radius),
     }
 
+    step_cost = _STEP_COST + formula_cost(routines)
+
     def search(target: moderngl.Framebuffer, tile: Box, budget: int) -> None:
-        device.draw(shader, target, tile, budget=budget, **uniforms)
+        # With one inverse there is nothing to go back to, so the search ends at the cap.
+        steps = min(budget, escape.cap) if len(routines) == 1 else budget
+        device.draw(shader, target, tile, steps * step_cost, budget=budget, **uniforms)
 
     return search
 

@@ -20,6 +20,11 @@ from gpuifs.expressions.routine import Routine
 
 MAX_CONSTANTS = 128
 """The most constants in all formulas together. It is well within the uniforms that every driver allows."""
+# An operation on real numbers costs 1 if it is among these, and otherwise as much as a series does.
+_CHEAP_OPERATIONS = ("add", "subtract", "multiply", "negate", "conj", "re", "im", "max", "min", "sign")
+_SERIES_COST = 24
+# An operation on complex numbers takes about this many on real ones.
+_COMPLEX_FACTOR = 4
 
 
 def formula_source(routines: Sequence[Routine | None]) -> tuple[str, bytes]:
@@ -49,6 +54,16 @@ def formula_source(routines: Sequence[Routine | None]) -> tuple[str, bytes]:
         "}",
     ]
     return "\n".join(lines), values.tobytes()
+
+
+def formula_cost(routines: Sequence[Routine | None]) -> int:
+    """Estimate the operations in one call of `formula`. Threads run in step, so each pays for them all."""
+    total = 0
+    for routine in filter(None, routines):
+        names = [step.name for step in routine.steps if step.kind == "operation"]
+        cost = sum(1 if name in _CHEAP_OPERATIONS else _SERIES_COST for name in names)
+        total += cost * _COMPLEX_FACTOR if routine.is_complex else cost
+    return total
 
 
 def _routine_lines(routine: Routine, first_constant: int) -> list[str]:

@@ -11,16 +11,18 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.expressions.exact import Floats, Integers
+from gpuifs.expressions.exact import Floats
 from gpuifs.film.exposure import Tone
 from gpuifs.geometry.marks import Marks, Painted
-from gpuifs.gpu.gl.device import Device, Resources, current_device, read_floats, set_uniforms
+from gpuifs.gpu.gl.current import current_device
+from gpuifs.gpu.gl.device import Device
+from gpuifs.gpu.gl.resources import Resources, set_uniforms
 from gpuifs.gpu.gl.shaders import Shader
 from gpuifs.gpu.tone import tone_map
 
-# These keep one draw to tens of milliseconds.
-_PRIMITIVES_PER_DRAW = 1 << 16
-_SUBPIXELS_PER_DRAW = 1 << 26
+# The operations that it takes to set up a primitive's rectangle, and to find its share of one subpixel.
+_PRIMITIVE_COST = 4096
+_SUBPIXEL_COST = 128
 # The corners of the two triangles that make a rectangle.
 _RECTANGLE = np.array([[0, 0], [1, 0], [1, 1], [0, 0], [1, 1], [0, 1]])
 
@@ -38,8 +40,8 @@ def paint(
         target.clear()
         for marks in all_marks:
             _draw_marks(device, target, marks, factor, colors)
-        area = read_floats(target, 1, attachment=1)[:, :, 0]
-        ink = read_floats(target, 1, attachment=0)[:, :, 0]
+        area = device.read(target, "f4", attachment=1)[:, :, 0]
+        ink = device.read(target, "f4", attachment=0)[:, :, 0]
         return Painted(area, ink, tone_map(device, histogram, tone, factor))
 
 
@@ -56,15 +58,18 @@ def _draw_marks(
     set_uniforms(
         program, {"size": target.size, "half_width": marks.width * factor / 2, "is_speck": marks.is_speck}
     )
-    for chunk in np.split(instances, _draw_boundaries(marks.primitives, columns, target.size)):
+
+    def issue(pieces: range) -> None:
         with Resources(device) as resources, device.drawing(target, (0, 0, *target.size), add=True):
+            own_instances = resources.buffer(instances[pieces.start : pieces.stop])
             content = [
                 (resources.buffer(vertices), "2f 2f 2f 2f", "first", "second", "third", "corner"),
-                (resources.buffer(chunk), "4f 2f 4f/i", "matrix", "offset", "paint"),
+                (own_instances, "4f 2f 4f/i", "matrix", "offset", "paint"),
             ]
             rectangles = resources.vertex_array(program, content)
-            rectangles.render(moderngl.TRIANGLES, len(vertices), instances=len(chunk))
-            device.context.finish()
+            device.render(rectangles, moderngl.TRIANGLES, len(vertices), instances=len(pieces))
+
+    device.pacer.run(program, _piece_costs(marks.primitives, columns, target.size), issue)
 
 
 def _rectangle_vertices(primitives: Floats) -> NDArray[np.float32]:
@@ -76,12 +81,9 @@ def _rectangle_vertices(primitives: Floats) -> NDArray[np.float32]:
     return vertices.astype(np.float32)
 
 
-def _draw_boundaries(primitives: Floats, columns: Floats, size: tuple[int, int]) -> Integers:
-    """Give the indices of the pieces at which a new draw begins, so that none takes too long."""
+def _piece_costs(primitives: Floats, columns: Floats, size: tuple[int, int]) -> Floats:
+    """Estimate what each piece costs to draw, from its primitives and the subpixels that it may cover."""
     shape_width = np.ptp(primitives.reshape(-1, 2), axis=0).max()
     piece_widths = np.abs(columns[:, :4]).max(axis=1) * shape_width
     subpixels = np.minimum(np.square(piece_widths), np.prod(size))
-    # A piece's cost is the share of one draw that it takes up.
-    costs = len(primitives) / _PRIMITIVES_PER_DRAW + subpixels / _SUBPIXELS_PER_DRAW
-    draw_numbers = np.cumsum(costs).astype(int)
-    return np.flatnonzero(np.diff(draw_numbers)) + 1
+    return np.asarray(len(primitives) * _PRIMITIVE_COST + subpixels * _SUBPIXEL_COST)

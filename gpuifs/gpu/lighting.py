@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from gpuifs.expressions.exact import Pixels
 from gpuifs.film.surface import DepthScale, Lighting, Surface
-from gpuifs.gpu.gl.device import Resources, bind_textures, current_device
+from gpuifs.gpu.gl.current import current_device
+from gpuifs.gpu.gl.resources import Resources, bind_textures
 from gpuifs.gpu.gl.shaders import Shader
 from gpuifs.gpu.tone import PictureTarget, color_row
 
-# This keeps one draw to tens of milliseconds.
-_SUBPIXELS_PER_DRAW = 1 << 20
+# The operations that it takes to light one subpixel, most of them for its shadows.
+_SUBPIXEL_COST = 512
 
 
 def shade(surface: Surface, lighting: Lighting, supersample: int) -> Pixels:
@@ -25,10 +26,9 @@ def shade(surface: Surface, lighting: Lighting, supersample: int) -> Pixels:
         picture = PictureTarget(device, resources, (width, height), lighting.tone)
         samplers = bind_textures(_textures(resources, surface, lighting, supersample))
         uniforms = _uniforms(lighting, surface.scale, supersample) | picture.uniforms | samplers
-        rows_per_draw = max(_SUBPIXELS_PER_DRAW // (width * supersample**2), 1)
-        for bottom in range(0, height, rows_per_draw):
-            top = min(bottom + rows_per_draw, height)
-            device.draw(shader, picture.target, (0, bottom, width, top), **uniforms)
+        device.draw(
+            shader, picture.target, (0, 0, width, height), _SUBPIXEL_COST * supersample**2, **uniforms
+        )
         return picture.read()
 
 

@@ -21,9 +21,11 @@ from gpuifs.gpu.chaos.engine_choice import engine_for
 from gpuifs.gpu.chaos.map_table import space_defines
 from gpuifs.gpu.chaos.point_table import PointTable
 from gpuifs.gpu.chaos.walkers import WalkerPool, walker_count
-from gpuifs.gpu.gl.device import Device, Resources, bind_textures, current_device, read_floats, read_integers
+from gpuifs.gpu.gl.current import current_device
+from gpuifs.gpu.gl.device import Device
+from gpuifs.gpu.gl.resources import Resources, bind_textures
 from gpuifs.gpu.gl.shaders import Shader
-from gpuifs.model.budget import Progress, SampleBudget, ignore_progress
+from gpuifs.model.budget import Progress, SampleBudget, ignore_progress, part_of
 from gpuifs.sampling.packets import MAX_BATCH, MAX_TABLE, PACKET_POINTS
 from gpuifs.sampling.visibility import Visibility, find_visibility
 
@@ -34,6 +36,8 @@ _MAX_SURPLUS = 32
 # Bounds the time spent on making tables, where one piece takes most of a huge budget.
 _MAX_BATCHES = 1 << 16
 _KEY_BITS = 32
+# The operations in one subpixel of `surface.frag`.
+_UNPACKING_COST = 64
 
 
 def nearest_surface(shot: Shot, budget: SampleBudget, progress: Progress = ignore_progress) -> Surface:
@@ -68,7 +72,7 @@ class _DepthPlotter:
         width, height = self._shot.camera.size
         size = (math.ceil(width / shrink), math.ceil(height / shrink))
         self._plot(visibility, shrink, size, samples, ignore_progress)
-        keys = read_integers(self._engine.target, size)
+        keys = self._device.read(self._engine.target, "u4", size=size)
         label_mask = (1 << _label_bits(visibility)) - 1
         labels = keys[keys > 0] & label_mask
         return np.flatnonzero(np.bincount(labels))
@@ -81,10 +85,11 @@ class _DepthPlotter:
         with Resources(self._device) as resources:
             target = resources.target(resources.texture(size, 1, "f4"), resources.texture(size, 1, "u2"))
             uniforms = bind_textures({"keys": self._engine.counts}) | _key_layout(visibility)
-            self._device.draw(Shader("solid/surface.frag"), target, (0, 0, *size), **uniforms)
-            depths = read_floats(target, 1)[:, :, 0]
-            digits = read_integers(target, size, attachment=1, dtype="u2")
-            self._device.check("plotting")
+            self._device.draw(
+                Shader("solid/surface.frag"), target, (0, 0, *size), _UNPACKING_COST, **uniforms
+            )
+            depths = self._device.read(target, "f4")[:, :, 0]
+            digits = self._device.read(target, "u2", attachment=1)[:, :, 0]
         return Surface(
             depths, digits, visibility.scale, points=points, color_position=visibility.color_position
         )
@@ -103,8 +108,9 @@ class _DepthPlotter:
         for batch in range(batches):
             with Resources(self._device) as resources:
                 self._table.prepare(resources, table_size, batch, pieces)
-                for done in self._engine.plot(resources, packets, defines, **key_layout):
-                    progress((batch + done) / batches)
+                self._engine.plot(
+                    resources, packets, defines, part_of(progress, batch, batches), **key_layout
+                )
         piece_counts = packets[:, 1]
         return batches * PACKET_POINTS * int(piece_counts.sum())
 

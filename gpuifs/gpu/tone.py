@@ -10,11 +10,15 @@ import numpy as np
 
 from gpuifs.expressions.exact import Floats, Pixels
 from gpuifs.film.exposure import Tone, quantised
-from gpuifs.gpu.gl.device import Device, Resources, bind_textures, current_device
+from gpuifs.gpu.gl.current import current_device
+from gpuifs.gpu.gl.device import Device
+from gpuifs.gpu.gl.resources import Resources, bind_textures
 from gpuifs.gpu.gl.shaders import Shader, define
 
 # The shader divides by the knee, which must not round to 0 in float32.
 _LEAST_KNEE = 1e-36
+# The operations that it takes to shade one subpixel.
+_SUBPIXEL_COST = 128
 # moderngl's names for the textures that hold values from 0 to 1 in so many bits.
 _DTYPE_FOR_BITS = {8: "f1", 16: "nu2"}
 
@@ -39,10 +43,7 @@ class PictureTarget:
 
     def read(self) -> Pixels:
         """Read the picture, with row 0 at the bottom. It has an alpha channel only if it is transparent."""
-        width, height = self.target.size
-        pixels = np.empty((height, width, 4), dtype=f"u{self._tone.bits // 8}")
-        self.target.read_into(pixels, components=4, dtype=self._dtype)
-        self._device.check("developing the picture")
+        pixels: Pixels = self._device.read(self.target, self._dtype, channels=4)
         if self._tone.transparent:
             return pixels
         return pixels[:, :, :3]
@@ -68,6 +69,7 @@ def tone_map(device: Device, histogram: moderngl.Texture, tone: Tone, supersampl
             Shader("film/tone.frag", define(FLAT_INK=tone.flat)),
             picture.target,
             (0, 0, width, height),
+            _SUBPIXEL_COST * supersample**2,
             supersample=supersample,
             by_map=histogram.components == 4,
             knee=max(tone.knee, _LEAST_KNEE),

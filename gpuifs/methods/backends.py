@@ -6,7 +6,7 @@ A back end is a table of the passes that methods run. Their arrays have row 0 at
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,15 +34,15 @@ from gpuifs.film.surface import Lighting, Surface
 from gpuifs.geometry.construction import Construction
 from gpuifs.geometry.escape import AffineEscape, FormulaEscape
 from gpuifs.geometry.marks import LevelPieces, Marks, Painted
-from gpuifs.gpu.gl.context import NoContext
-from gpuifs.gpu.gl.device import current_device
+from gpuifs.gpu import ladder
+from gpuifs.gpu.gl.choices import AUTO, BACKEND_VARIABLE, PATH_VARIABLE, chosen_word
+from gpuifs.gpu.gl.current import current_device
+from gpuifs.gpu.gl.faults import NoGpu
 from gpuifs.model.budget import Histogram, Progress, SampleBudget
 from gpuifs.model.scene import Scene
 from gpuifs.sampling.levels import LevelDescent
 
-# Blended points cost far more than those of compute shaders, and on a software renderer more than numpy's.
-_BLENDED_SAMPLES_PER_PIXEL = 128
-_SOFTWARE_BLENDED_SAMPLES_PER_PIXEL = 32
+_Result = TypeVar("_Result")
 
 
 class Game(Protocol):
@@ -85,6 +85,8 @@ class Backend:
     """The longest side of an array that it can draw into."""
     device: str = "numpy"
     """Names what does the work. Tiles from different devices are never mixed in a resumed export."""
+    halvings: int = 0
+    """How often to halve the sides of what is drawn at once, since the device has run out of memory."""
 
 
 GPU = Backend(
@@ -115,26 +117,54 @@ CPU = Backend(
 
 def choose_backend(name: str) -> Backend:
     """Give the back end "gpu" or "cpu". "auto" is the GPU, or else the CPU with a warning."""
-    require_choice("backend", name, ("auto", GPU.name, CPU.name))
-    if name == CPU.name:
-        return CPU
+    return run_on(name, lambda backend: backend)
+
+
+def run_on(name: str, work: Callable[[Backend], _Result], may_fall_back: bool = False) -> _Result:
+    """Do some work on the named back end, in spite of the driver's faults: see `gpu.ladder`.
+
+    Under "auto", or with `may_fall_back`, what the GPU cannot do is done with numpy, with a warning.
+    """
+    if _as_chosen(name) == CPU.name:
+        return work(CPU)
+
+    def on_gpu(halvings: int) -> _Result:
+        ladder.require_tested_path()
+        return work(replace(gpu_as_it_is(), halvings=halvings))
+
     try:
-        return _gpu_on_this_device()
-    except NoContext as error:
-        if name == GPU.name:
+        return ladder.persistently(on_gpu)
+    except NoGpu as error:
+        if not (may_fall_back or is_left_to_us(name)):
             raise
         warn(f"drawing with numpy, which is slower: {error}")
-    return CPU
+    return work(CPU)
 
 
-def _gpu_on_this_device() -> Backend:
+def is_left_to_us(name: str) -> bool:
+    """Tell whether neither this name nor the environment insists on a back end."""
+    return _as_chosen(name) == AUTO
+
+
+def gpu_as_it_is() -> Backend:
+    """Give the GPU back end on the device's present path, whether or not that has passed its self-test."""
     with current_device() as device:
-        backend = replace(GPU, max_side=device.max_side, device=f"{device.name}, {device.path}")
-        if device.path == "compute":
-            return backend
-        if device.is_software:
-            return replace(backend, samples_per_pixel=_SOFTWARE_BLENDED_SAMPLES_PER_PIXEL)
-        return replace(backend, samples_per_pixel=_BLENDED_SAMPLES_PER_PIXEL)
+        path = ladder.required_path(device)
+        ladder.warn_of_failed_paths(device)
+        backend = replace(GPU, max_side=device.max_side, device=f"{device.name}, {path}")
+        if path == "blending":
+            return replace(backend, samples_per_pixel=device.tuning.blended_samples_per_pixel)
+        return backend
+
+
+def _as_chosen(name: str) -> str:
+    """Let the environment speak where the name is "auto". To name a path is to ask for the GPU."""
+    require_choice("backend", name, (AUTO, GPU.name, CPU.name))
+    if name == AUTO:
+        name = chosen_word(BACKEND_VARIABLE)
+    if name == AUTO and chosen_word(PATH_VARIABLE) != AUTO:
+        return GPU.name
+    return name
 
 
 def plotted_colors(scene: Scene, shot: Shot) -> Floats | None:

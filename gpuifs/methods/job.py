@@ -122,7 +122,7 @@ class Job:
         width, height = (side * self.factor for side in self.size)
         by_area = (width * height / WHOLE_SUBPIXELS) ** 0.5
         by_side = max(width, height) / min(self.backend.max_side, _MAX_SURVEY_SIDE)
-        return math.ceil(max(by_area, by_side))
+        return math.ceil(max(by_area, by_side)) << self.backend.halvings
 
     def shot(
         self, size: tuple[int, int] | None = None, subject: Subject | None = None, *, with_notes: bool = False
@@ -188,6 +188,8 @@ class Drawn:
     picture: Pixels
     points: int = 0
     """How many were plotted."""
+    has_fallen_back: bool = False
+    """Whether numpy drew some of it, because the GPU could not."""
 
 
 @dataclass(frozen=True, eq=False)

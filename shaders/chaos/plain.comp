@@ -5,12 +5,12 @@
 #include "include/counts.glsl"
 #include "include/plain.glsl"
 
-uniform uvec2 key;         // seeds the random numbers
-uniform uint point_count;  // for all threads together
+uniform uvec2 key;          // seeds the random numbers
+uniform uint point_count;   // for all threads together
+uniform uint thread_count;  // in all slices together
 
 void main() {
-    uint thread = gl_GlobalInvocationID.x;
-    uint thread_count = gl_NumWorkGroups.x * gl_WorkGroupSize.x;
+    uint thread = thread_number();
     Random random = seeded_random(key, thread);
     Walker walker = walkers[thread];
     for (uint index = thread; index < point_count; index += thread_count) {
@@ -18,4 +18,5 @@ void main() {
         count_hits(plain_bin(walker, random), 1u);
     }
     walkers[thread] = walker;
+    leave_receipt();
 }

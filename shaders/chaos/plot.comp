@@ -14,13 +14,12 @@
 //
 // A pixel adds up its hits. With SOLID defined, it keeps the nearest one instead.
 
+#include "../include/receipt.glsl"
 #include "include/counts.glsl"
 #include "include/dither.glsl"
 #ifdef SOLID
 #include "../include/depth_key.glsl"
 #endif
-
-layout(local_size_x = GROUP_SIZE) in;
 
 struct Packet {
     uint first_piece;
@@ -32,8 +31,7 @@ struct Packet {
 uniform sampler2D table;
 uniform sampler2D pieces;  // each a projection, and a hit's weight or a solid's label
 layout(std430, binding = 5) readonly buffer Packets { Packet packets[]; };
-
-uniform uint first_packet;  // of this dispatch
+layout(std430, binding = 6) readonly buffer DitherKeys { uint dither_keys[]; };  // one for each packet
 
 const int POINTS = PACKET_POINTS / GROUP_SIZE;  // for each thread
 const uint MAX_UINT = 0xffffffffu;
@@ -76,8 +74,8 @@ void plot(uint bins[POINTS], float depths[POINTS], uint value) {
 }
 
 void main() {
-    Packet packet = packets[first_packet + gl_WorkGroupID.x];
-    float dither = dither_at(gl_GlobalInvocationID.x);
+    Packet packet = packets[group_number()];
+    float dither = dither_at(dither_keys[group_number()], gl_LocalInvocationID.x);
 
     Point points[POINTS];
     for (int k = 0; k < POINTS; k++) {
@@ -98,4 +96,5 @@ void main() {
         uint rounded = uint(value) + uint(dither < fract(value));
         plot(bins, depths, rounded);
     }
+    leave_receipt();
 }

@@ -13,6 +13,8 @@
 uniform sampler2D table;
 uniform sampler2D pieces;      // each a projection, and a hit's weight or a solid's label
 uniform usampler2D stretches;  // each a piece and a first entry
+uniform uint first_stretch;    // of this slice
+uniform uint dither_key;
 uniform float repeats;         // the hits that each point stands for
 
 // Equal weights would all round the same way in a large sum. Spread over this share of themselves, they
@@ -20,7 +22,7 @@ uniform float repeats;         // the hits that each point stands for
 const float WEIGHT_SPREAD = 1.0 / 8.0;
 
 void main() {
-    uvec2 stretch = texelFetch(stretches, texel_of(uint(gl_InstanceID)), 0).xy;
+    uvec2 stretch = texelFetch(stretches, texel_of(first_stretch + uint(gl_InstanceID)), 0).xy;
     uint piece = stretch.x;
     uint entry = stretch.y + uint(gl_VertexID);
     Point point = Point(texelFetch(table, texel_of(entry), 0));
@@ -36,7 +38,7 @@ void main() {
     hit = depth_key(depth, uint(value));
 #else
     place_hit(bin, 0.5);
-    float jitter = (dither_at(entry + piece) - 0.5) * WEIGHT_SPREAD;
+    float jitter = (dither_at(dither_key, entry + piece) - 0.5) * WEIGHT_SPREAD;
     hit = value * repeats * (1.0 + jitter);
 #endif
 }

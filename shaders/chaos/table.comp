@@ -8,7 +8,7 @@ layout(binding = 1) uniform restrict writeonly image2D table;
 
 uniform uvec2 key;          // seeds the random numbers
 uniform uint steps;         // that a walker takes first
-uniform uint first_entry;   // of this dispatch
+uniform uint first_entry;   // of thread 0
 uniform uint section_size;  // in entries
 
 // Makes an entry of a section, and writes it to the table.
@@ -23,7 +23,7 @@ void fill(uint section, uint entry, Walker walker, inout Random random) {
 }
 
 void main() {
-    uint thread = gl_GlobalInvocationID.x;
+    uint thread = thread_number();
     Random random = seeded_random(key, thread);
     Walker walker = walkers[thread];
     wander(walker, steps, random);
@@ -35,4 +35,5 @@ void main() {
     fill(SET_SECTION, entry, walker, random);
     fill(STANDARD_CELL_SECTION, entry, walker, random);
 #endif
+    leave_receipt();
 }

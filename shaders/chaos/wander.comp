@@ -7,9 +7,10 @@ uniform uvec2 key;  // seeds the random numbers
 uniform uint steps;
 
 void main() {
-    uint thread = gl_GlobalInvocationID.x;
+    uint thread = thread_number();
     Random random = seeded_random(key, thread);
     Walker walker = walkers[thread];
     wander(walker, steps, random);
     walkers[thread] = walker;
+    leave_receipt();
 }

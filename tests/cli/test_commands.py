@@ -16,6 +16,7 @@ from gpuifs.cli import app, terminal
 from gpuifs.cli.options import Section
 from gpuifs.cli.values import count_from
 from gpuifs.gpu.gl import device
+from gpuifs.methods.backends import choose_backend
 
 SMALL = ("--size", "48x32", "--samples", "100k")
 COMMANDS = [command.name for command in app.registered_commands]
@@ -97,6 +98,7 @@ def test_counts(text):
     ],
 )
 def test_bad_input_gets_one_line_and_status_2_before_any_rendering(cli, monkeypatch, arguments, message):
+    choose_backend("gpu")
     monkeypatch.setattr(device.Device, "dispatch", None)
     monkeypatch.setattr(device.Device, "program", None)
     status, output, messages = cli("render", *arguments.split())

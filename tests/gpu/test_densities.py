@@ -9,7 +9,7 @@ import gpuifs
 from gpuifs import Affine, Scene
 from gpuifs.camera.framing import frame
 from gpuifs.gpu.chaos import blending, compute
-from gpuifs.gpu.chaos.engine import STEPS_PER_DISPATCH
+from gpuifs.gpu.chaos.engine import STEPS_PER_ROUND
 from gpuifs.gpu.chaos.histogram import HistogramTexture
 from gpuifs.gpu.chaos.point_table import batch_bits
 from gpuifs.sampling import schedule
@@ -94,9 +94,9 @@ def test_a_point_hit_2e10_times_keeps_its_count():
 @pytest.mark.many_points
 def test_the_plain_game_folds_before_its_counter_is_full(monkeypatch):
     folds, fold = [], HistogramTexture.fold
-    monkeypatch.setattr(compute, "MAX_COUNT", 2 * STEPS_PER_DISPATCH)
+    monkeypatch.setattr(compute, "MAX_COUNT", 2 * STEPS_PER_ROUND)
     monkeypatch.setattr(HistogramTexture, "fold", lambda *arguments: folds.append(fold(*arguments)))
-    samples = 5 * STEPS_PER_DISPATCH
+    samples = 5 * STEPS_PER_ROUND
     assert raw(Scene([Affine(scale=0.5)]), 3, samples, sampler="plain")[1, 1] == samples
     # Blending folds once it is past three quarters of 2^20, which takes 49 draws of 16,384 walkers.
     assert len(folds) == (3 if GPU_PATH == "compute" else math.ceil(samples / (49 * 16384)))

@@ -18,13 +18,13 @@ import numpy as np
 from gpuifs.camera.camera import Shot
 from gpuifs.camera.pose import Pose, Size
 from gpuifs.camera.zoom_target import typical_point
-from gpuifs.errors import GpuifsWarning
+from gpuifs.errors import GpuifsError, GpuifsWarning
 from gpuifs.explorer.editing.document import Box
 from gpuifs.explorer.preview.facts import box_of, dimension_of, least_pixel_of
 from gpuifs.explorer.preview.stages import DRAFT_PROGRESS, MIDDLE_PROGRESS, Pace, preview_stages
 from gpuifs.explorer.worker import Ended, Link, reason
 from gpuifs.expressions.exact import Exact, ExactArray, Pixels
-from gpuifs.methods.backends import choose_backend, plotted_colors
+from gpuifs.methods.backends import Backend, choose_backend, plotted_colors, run_on
 from gpuifs.methods.choice import method_for
 from gpuifs.methods.job import Job
 from gpuifs.methods.protocol import DEFAULT_SUPERSAMPLE, DrawingMethod, Stage
@@ -120,8 +120,9 @@ class _Server:
         self._notes: dict[str, None] = {}
         warnings.simplefilter("always", GpuifsWarning)
         warnings.showwarning = lambda message, *_, **__: self._notes.setdefault(str(message))
-        self._backend = choose_backend("auto")
-        # A warning about the back end holds for every picture.
+        # A warning about the path comes once, and holds for every picture. A failure is reported with each.
+        with contextlib.suppress(GpuifsError):
+            choose_backend("auto")
         self._standing_notes = dict(self._notes)
 
     def run(self) -> None:
@@ -132,8 +133,10 @@ class _Server:
                 self._attend_until_superseded()
 
     def _draw_or_report(self, request: Request) -> None:
+        self._notes = dict(self._standing_notes)
         try:
-            self._draw(request)
+            # After a fault of the driver, the picture begins again as the latest request has it.
+            run_on("auto", lambda backend: self._draw(self._request or request, backend))
         except _Superseded:
             raise
         except Exception as error:  # Whatever it is, the window must hear of it and go on.
@@ -141,33 +144,36 @@ class _Server:
             latest = self._request or request
             self._link.send(Failure(latest.serial, reason(error)))
 
-    def _draw(self, request: Request) -> None:
+    def _draw(self, request: Request, backend: Backend) -> None:
         """Send each stage of a request's picture. It ends only when that is superseded, or fails."""
         self._shown = None
-        job = self._job(request)
+        backend_notes = dict(self._notes)
+        job = self._job(request, backend)
         start = time.perf_counter()
         method = method_for(job)
         with contextlib.closing(preview_stages(method, job, self._pace)) as stages:
             for stage in stages:
                 self._show(method, stage, request.scene, time.perf_counter() - start)
-                self._notes = dict(self._standing_notes)
+                self._notes = dict(backend_notes)
                 if stage.progress >= 1:
                     # Wait here, since the samples are freed when the stages end.
                     self._attend_until_superseded()
                 self._attend(_STILL_SECONDS if stage.progress == DRAFT_PROGRESS else 0)
                 start = time.perf_counter()
 
-    def _job(self, request: Request) -> Job:
+    def _job(self, request: Request, backend: Backend) -> Job:
+        """Make a request's job. A device that is short of memory does without supersampling."""
         width, height = request.size
         factor = DEFAULT_SUPERSAMPLE
-        if width * height > _MAX_SUPERSAMPLED or factor * max(width, height) > self._backend.max_side:
+        is_large = width * height > _MAX_SUPERSAMPLED or factor * max(width, height) > backend.max_side
+        if is_large or backend.halvings:
             factor = 1
         return Job(
             scene=_opaque(request.scene),
             size=request.size,
             budget=SampleBudget(0),
             factor=factor,
-            backend=self._backend,
+            backend=backend,
             progress=lambda _: self._attend(0),
             quick=request.is_held,
         )

@@ -32,9 +32,6 @@ SIZE = (1280, 720)
 _LEAST_SIZE = (640, 400)
 _MAX_TITLE_LETTERS = 100
 
-# The least time between busy redraws. A software renderer shares its cores with the picture, so takes fewer.
-_BUSY_SECONDS = 1 / 240
-_BUSY_SECONDS_IN_SOFTWARE = 1 / 30
 # How long the loop stays awake, and how often it then redraws, so that layouts settle, tooltips appear and
 # gestures end.
 _AWAKE_SECONDS = 0.8
@@ -251,7 +248,7 @@ class Loop:
 
     def _wait_after_redraw(self, start: float) -> None:
         """Keep to the speed limit, and then take the events that have come, or wait a little for one."""
-        least_seconds = _BUSY_SECONDS_IN_SOFTWARE if self._display.is_software else _BUSY_SECONDS
+        least_seconds = self._display.tuning.window_frame_seconds
         time.sleep(max(start + least_seconds - time.monotonic(), 0))
         if self._is_busy:
             glfw.poll_events()

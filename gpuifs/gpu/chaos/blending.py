@@ -8,6 +8,7 @@ There are no work groups to take packets, so each packet is cut into *stretches*
 the point table, through one piece. Stretches of the same length are drawn together, as instances.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,9 +18,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.camera.camera import Box
-from gpuifs.gpu.chaos.engine import PLOT_UNITS, WALKER, WalkerRange, random_key
-from gpuifs.gpu.gl.device import Device, Resources, set_uniforms
+from gpuifs.expressions.exact import Floats
+from gpuifs.gpu.chaos.engine import PLOT_UNITS, TABLE_ENTRY_STEPS, WALKER, WalkerRange, random_key
+from gpuifs.gpu.gl.device import GROUP_SIZE, Device
+from gpuifs.gpu.gl.resources import Resources, set_uniforms
 from gpuifs.gpu.gl.shaders import Defines, Shader, define
+from gpuifs.model.budget import Progress
 from gpuifs.sampling.packets import PACKET_POINTS
 
 POINTS_PER_FOLD = 1 << 20
@@ -27,8 +31,10 @@ POINTS_PER_FOLD = 1 << 20
 
 Even if all fall in one pixel, float32 still counts each to an eighth of its weight.
 """
-# Keeps one draw short, since a watchdog resets a driver that stays busy.
-_POINTS_PER_DRAW = 1 << 18
+# Points are drawn in *lots* of this many, each with its own dither. Counts are folded only between lots.
+_POINTS_PER_LOT = 1 << 18
+# The operations that it takes to set a point up as a primitive, and to blend it.
+_POINT_COST = 512
 # The texture unit after those of `PLOT_UNITS`.
 _STRETCHES_UNIT = 5
 _FLOAT_BYTES = 4
@@ -48,8 +54,8 @@ class BlendingEngine:
 
     @property
     def is_full(self) -> bool:
-        """Whether one more draw could take a count past what float32 adds to accurately."""
-        return self._points_since_clear + _POINTS_PER_DRAW > POINTS_PER_FOLD
+        """Whether one more lot could take a count past what float32 adds to accurately."""
+        return self._points_since_clear + _POINTS_PER_LOT > POINTS_PER_FOLD
 
     def clear(self, box: Box) -> None:
         """Zero the counts in a box, and reset its depth buffer if there is one."""
@@ -57,7 +63,7 @@ class BlendingEngine:
         self.target.clear(viewport=(left, bottom, right - left, top - bottom))
         if self._is_solid:
             # Depth keys are integers, which that call leaves undefined.
-            self._device.draw(Shader("chaos/clear.frag"), self.target, box)
+            self._device.clear_integers(self.target, box)
         self._points_since_clear = 0
 
     def wander(self, walkers: WalkerRange, steps: int) -> None:
@@ -65,7 +71,7 @@ class BlendingEngine:
         with Resources(self._device) as resources:
             # Feedback may not write to a buffer that it reads.
             moved = resources.blank_buffer(walkers.size * WALKER.itemsize)
-            self._feed_back(walkers, "chaos/wander.vert", moved, offset=0, steps=steps)
+            self._feed_back(walkers, "chaos/wander.vert", moved, offset=0, steps_each=steps, steps=steps)
             first_byte = walkers.first * WALKER.itemsize
             self._device.context.copy_buffer(walkers.pool, moved, write_offset=first_byte)
 
@@ -78,11 +84,14 @@ class BlendingEngine:
         uniforms |= walkers.map_table.uniforms
         uniforms["key"] = random_key(self.random)
         with self._drawing_hits(shader, _as_vertices(walkers), uniforms) as points:
-            points.render(moderngl.POINTS, walkers.size, first=walkers.first)
+
+            def issue(groups: range) -> None:
+                numbers = _walker_numbers(walkers, groups)
+                self._device.render(points, moderngl.POINTS, len(numbers), first=numbers.start)
+
+            cost = _POINT_COST + walkers.map_table.step_cost
+            self._device.pacer.run(shader, _group_costs(walkers, cost), issue)
         self._points_since_clear += walkers.size
-        if self.is_full:
-            # These draws are small, so waiting now and then keeps the queue short enough.
-            self._device.context.finish()
         return walkers.size
 
     def tabulate(
@@ -107,6 +116,8 @@ class BlendingEngine:
                         "chaos/table.vert",
                         entries,
                         offset=first_entry * entry_bytes,
+                        steps_each=TABLE_ENTRY_STEPS,
+                        result_bytes=entry_bytes,
                         section=section,
                         entry_from_vertex=filled - walkers.first,
                         **uniforms,
@@ -115,26 +126,31 @@ class BlendingEngine:
             table.write(entries)
 
     def plot(
-        self, resources: Resources, packets: NDArray[np.uint32], defines: Defines, **uniforms: Any
-    ) -> Iterator[float]:
-        """Plot the packets as stretches, and yield the share that is done after each draw."""
+        self,
+        resources: Resources,
+        packets: NDArray[np.uint32],
+        defines: Defines,
+        progress: Progress,
+        **uniforms: Any,
+    ) -> None:
+        """Plot the packets as stretches, and report after each lot."""
         shader = Shader("chaos/plot.vert", defines + self._defines)
         stretches, lengths = _stretches(packets)
         total = int(lengths.sum())
         done = 0
         for length in np.unique(lengths).tolist():
             alike = stretches[lengths == length]
-            stretches_per_draw = _POINTS_PER_DRAW // length
-            for first in range(0, len(alike), stretches_per_draw):
-                chunk = alike[first : first + stretches_per_draw]
-                self._draw_stretches(shader, chunk, length, uniforms)
-                done += length * len(chunk)
-                yield done / total
+            stretches_per_lot = _POINTS_PER_LOT // length
+            for first in range(0, len(alike), stretches_per_lot):
+                lot = alike[first : first + stretches_per_lot]
+                self._draw_stretches(shader, lot, length, uniforms)
+                done += length * len(lot)
+                progress(done / total)
 
     def _draw_stretches(
         self, shader: Shader, stretches: NDArray[np.uint32], length: int, uniforms: dict[str, Any]
     ) -> None:
-        """Plot some stretches of one length in one draw, and wait for it."""
+        """Plot one lot of stretches, which are all of one length."""
         uniforms = {
             **uniforms,
             **PLOT_UNITS,
@@ -146,22 +162,42 @@ class BlendingEngine:
         with Resources(self._device) as resources:
             resources.list_texture(stretches, channels=2).use(_STRETCHES_UNIT)
             with self._drawing_hits(shader, [], uniforms) as points:
-                points.render(moderngl.POINTS, length, instances=len(stretches))
-            self._device.context.finish()
+
+                def issue(numbers: range) -> None:
+                    set_uniforms(points.program, {"first_stretch": numbers.start})
+                    self._device.render(points, moderngl.POINTS, length, instances=len(numbers))
+
+                self._device.pacer.run(shader, np.full(len(stretches), float(length * _POINT_COST)), issue)
         self._points_since_clear += length * len(stretches)
 
     def _feed_back(
-        self, walkers: WalkerRange, name: str, output: moderngl.Buffer, offset: int, **uniforms: Any
+        self,
+        walkers: WalkerRange,
+        name: str,
+        output: moderngl.Buffer,
+        offset: int,
+        steps_each: int,
+        result_bytes: int = WALKER.itemsize,
+        **uniforms: Any,
     ) -> None:
-        """Run the named shader on each walker, and write the results to `output` from byte `offset`."""
+        """Run the named shader on each walker, and write the results to `output` from byte `offset`.
+
+        For each walker it costs as much as `steps_each` steps.
+        """
         walkers.map_table.bind()
-        program = self._device.program(walkers.map_table.shader(name), None)
+        shader = walkers.map_table.shader(name)
+        program = self._device.program(shader, None)
         set_uniforms(program, {"key": random_key(self.random), **walkers.map_table.uniforms, **uniforms})
         with Resources(self._device) as resources:
             vertices = resources.vertex_array(program, _as_vertices(walkers))
-            vertices.transform(
-                output, moderngl.POINTS, walkers.size, first=walkers.first, buffer_offset=offset
-            )
+
+            def issue(groups: range) -> None:
+                numbers = _walker_numbers(walkers, groups)
+                first_byte = offset + (numbers.start - walkers.first) * result_bytes
+                self._device.feed_back(vertices, numbers, output, first_byte)
+
+            cost = steps_each * walkers.map_table.step_cost
+            self._device.pacer.run(shader, _group_costs(walkers, cost), issue)
 
     @contextmanager
     def _drawing_hits(
@@ -177,6 +213,17 @@ class BlendingEngine:
             if self._is_solid:
                 device.context.enable(moderngl.DEPTH_TEST)
             yield resources.vertex_array(program, content)
+
+
+def _group_costs(walkers: WalkerRange, cost: float) -> Floats:
+    """Give the pacer walkers in groups, as on the compute path. `cost` is that of one walker."""
+    return np.full(math.ceil(walkers.size / GROUP_SIZE), float(GROUP_SIZE * cost))
+
+
+def _walker_numbers(walkers: WalkerRange, groups: range) -> range:
+    """Give the indices in the pool of the walkers in some of those groups."""
+    numbers = range(walkers.first, walkers.first + walkers.size)
+    return numbers[groups.start * GROUP_SIZE : groups.stop * GROUP_SIZE]
 
 
 def _as_vertices(walkers: WalkerRange) -> list[Any]:

@@ -3,7 +3,8 @@
 Its shaders are `shaders/chaos/*.comp`.
 """
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable
 from typing import Any
 
 import moderngl
@@ -11,22 +12,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuifs.camera.camera import Box
-from gpuifs.gpu.chaos.engine import MAX_STEPS, PLOT_UNITS, STEPS_PER_DISPATCH, WALKER, WalkerRange, random_key
-from gpuifs.gpu.gl.device import GROUP_SIZE, Device, Resources
+from gpuifs.gpu.chaos.engine import (
+    MAX_STEPS,
+    PLOT_UNITS,
+    STEPS_PER_ROUND,
+    TABLE_ENTRY_STEPS,
+    WALKER,
+    WalkerRange,
+    random_key,
+)
+from gpuifs.gpu.gl.device import GROUP_SIZE, Device
+from gpuifs.gpu.gl.resources import Resources
 from gpuifs.gpu.gl.shaders import Defines, Shader, define
+from gpuifs.model.budget import Progress
+from gpuifs.sampling.packets import PACKET_POINTS
 
 MAX_COUNT = (1 << 32) - 1
 """The most that a subpixel can count before it wraps."""
 
-# These keep a dispatch short: 2^24 points at most, and on a software renderer 2^22.
-_PACKETS_PER_DISPATCH = 512
-_PACKETS_PER_DISPATCH_IN_SOFTWARE = 128
+# The operations that plotting one point of a packet takes.
+_POINT_COST = 16
+# The threads of so many neighbouring packets round their weights evenly among themselves.
+_PACKETS_PER_DITHER_SERIES = 128
+# As in `dither.glsl`.
+_GOLDEN_STEP = 0x9E3779B9
 
-# The bindings that the shaders declare, for two images and two storage buffers.
+# The bindings that the shaders declare, for two images and three storage buffers.
 _COUNTS_BINDING = 0
 _TABLE_BINDING = 1
 _WALKERS_BINDING = 2
 _PACKETS_BINDING = 5
+_DITHER_KEYS_BINDING = 6
 
 
 class ComputeEngine:
@@ -43,23 +59,24 @@ class ComputeEngine:
 
     @property
     def is_full(self) -> bool:
-        """Whether one more dispatch of the plain game could make a count wrap."""
-        return self._plain_hits + STEPS_PER_DISPATCH > MAX_COUNT
+        """Whether one more round of the plain game could make a count wrap."""
+        return self._plain_hits + STEPS_PER_ROUND > MAX_COUNT
 
     def clear(self, box: Box) -> None:
         """Zero the counts in a box."""
-        self._device.draw(Shader("chaos/clear.frag"), self.target, box)
+        self._device.clear_integers(self.target, box)
         self._plain_hits = 0
 
     def wander(self, walkers: WalkerRange, steps: int) -> None:
         """Move walkers without plotting them."""
-        self._dispatch(walkers, "chaos/wander.comp", steps=steps)
+        self._dispatch(walkers, "chaos/wander.comp", steps, steps=steps)
 
     def play(self, walkers: WalkerRange, most: int, defines: Defines, **uniforms: Any) -> int:
-        """Plot as many points of the plain game as one dispatch allows, up to `most`. Give their number."""
-        points = min(most, walkers.size * MAX_STEPS, STEPS_PER_DISPATCH)
+        """Plot as many points of the plain game as one round allows, up to `most`. Give their number."""
+        points = min(most, walkers.size * MAX_STEPS, STEPS_PER_ROUND)
         self.counts.bind_to_image(_COUNTS_BINDING)
-        self._dispatch(walkers, "chaos/plain.comp", defines, point_count=points, **uniforms)
+        uniforms |= {"point_count": points, "thread_count": walkers.size}
+        self._dispatch(walkers, "chaos/plain.comp", math.ceil(points / walkers.size), defines, **uniforms)
         self._plain_hits += points
         return points
 
@@ -71,38 +88,52 @@ class ComputeEngine:
         sections: int,
         **uniforms: Any,
     ) -> None:
-        """Fill the point table. One dispatch moves a range of walkers, and writes to every section."""
+        """Fill the point table. Each thread moves its walker, and writes to every section."""
         table.bind_to_image(_TABLE_BINDING, read=False)
         filled = 0
         for walkers in ranges:
-            self._dispatch(walkers, "chaos/table.comp", steps=steps, first_entry=filled, **uniforms)
+            steps_each = steps + TABLE_ENTRY_STEPS * sections
+            self._dispatch(
+                walkers, "chaos/table.comp", steps_each, steps=steps, first_entry=filled, **uniforms
+            )
             filled += walkers.size
 
     def plot(
-        self, resources: Resources, packets: NDArray[np.uint32], defines: Defines, **uniforms: Any
-    ) -> Iterator[float]:
-        """Plot each packet with one work group, and yield the share that is done after each dispatch."""
+        self,
+        resources: Resources,
+        packets: NDArray[np.uint32],
+        defines: Defines,
+        progress: Progress,
+        **uniforms: Any,
+    ) -> None:
+        """Plot each packet with one work group."""
         shader = Shader("chaos/plot.comp", defines + self._defines)
-        most = _PACKETS_PER_DISPATCH_IN_SOFTWARE if self._device.is_software else _PACKETS_PER_DISPATCH
         resources.buffer(packets).bind_to_storage_buffer(_PACKETS_BINDING)
+        resources.buffer(self._dither_keys(len(packets))).bind_to_storage_buffer(_DITHER_KEYS_BINDING)
         self.counts.bind_to_image(_COUNTS_BINDING)
-        for first in range(0, len(packets), most):
-            groups = min(most, len(packets) - first)
-            dither_key = random_key(self.random)[0]
-            self._device.dispatch(
-                shader, groups, first_packet=first, dither_key=dither_key, **PLOT_UNITS, **uniforms
-            )
-            yield (first + groups) / len(packets)
+        piece_counts = packets[:, 1].astype(float)
+        costs = piece_counts * PACKET_POINTS * _POINT_COST
+        self._device.dispatch(shader, costs, progress, **PLOT_UNITS, **uniforms)
 
-    def _dispatch(self, walkers: WalkerRange, name: str, defines: Defines = (), **uniforms: Any) -> None:
-        """Run the named shader with one thread for each walker."""
+    def _dither_keys(self, packets: int) -> NDArray[np.uint32]:
+        """Give each packet its key for `dither.glsl`. Within a series, each goes on from the last."""
+        series, place = np.divmod(np.arange(packets), _PACKETS_PER_DITHER_SERIES)
+        first_keys = np.array([random_key(self.random)[0] for _ in range(series[-1] + 1)])
+        keys: NDArray[np.int64] = first_keys[series] + place * GROUP_SIZE * _GOLDEN_STEP
+        return keys.astype(np.uint32)
+
+    def _dispatch(
+        self, walkers: WalkerRange, name: str, steps_each: float, defines: Defines = (), **uniforms: Any
+    ) -> None:
+        """Run the named shader with one thread for each walker, which costs as much as `steps_each` steps."""
         walkers.pool.bind_to_storage_buffer(
             _WALKERS_BINDING, offset=walkers.first * WALKER.itemsize, size=walkers.size * WALKER.itemsize
         )
         walkers.map_table.bind()
+        group_cost = GROUP_SIZE * steps_each * walkers.map_table.step_cost
         self._device.dispatch(
             walkers.map_table.shader(name, defines),
-            walkers.size // GROUP_SIZE,
+            np.full(walkers.size // GROUP_SIZE, group_cost),
             key=random_key(self.random),
             **walkers.map_table.uniforms,
             **uniforms,

@@ -3,7 +3,7 @@
 An engine moves walkers, and counts their hits in an image of its own. `compute` and `blending` are the two.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, NamedTuple, Protocol
 
 import moderngl
@@ -12,18 +12,21 @@ from numpy.typing import NDArray
 
 from gpuifs.camera.camera import Box
 from gpuifs.gpu.chaos.map_table import MapTable
-from gpuifs.gpu.gl.device import Resources
+from gpuifs.gpu.gl.resources import Resources
 from gpuifs.gpu.gl.shaders import Defines
+from gpuifs.model.budget import Progress
 
 WALKER = np.dtype([("point", "f4", 2), ("age", "u4", 2)])
 """The 16 bytes of a `Walker` in `walker.glsl`. In space, the point takes all of them."""
 PLOT_UNITS = {"table": 3, "pieces": 4}
 """The texture units at which `Engine.plot` finds the point table and the pieces."""
 
-# The steps of one walker, and of all together, in one dispatch. These keep it to tens of milliseconds, and a
-# thread's loops far below the 65,535 turns after which llvmpipe ends them.
+# Walkers move in *rounds*, each with a random key of its own. These are the steps of one walker in a round,
+# and of all together. They keep a thread's loops far below the 65,535 turns after which llvmpipe ends them.
 MAX_STEPS = 256
-STEPS_PER_DISPATCH = 1 << 22
+STEPS_PER_ROUND = 1 << 22
+TABLE_ENTRY_STEPS = 4
+"""Making an entry of the point table costs about as much as this many steps."""
 
 
 class WalkerRange(NamedTuple):
@@ -80,9 +83,14 @@ class Engine(Protocol):
         """Fill the point table. Each walker takes `steps` more, and gives an entry to each section."""
 
     def plot(
-        self, resources: Resources, packets: NDArray[np.uint32], defines: Defines, **uniforms: Any
-    ) -> Iterator[float]:
-        """Plot the point table through the pieces, and every so often yield the share that is done.
+        self,
+        resources: Resources,
+        packets: NDArray[np.uint32],
+        defines: Defines,
+        progress: Progress,
+        **uniforms: Any,
+    ) -> None:
+        """Plot the point table through the pieces. `progress` may fold the counts, and ends with 1.
 
         Each row of `packets` is a `Packet` of `plot.comp`. The table and pieces are bound at `PLOT_UNITS`.
         """

@@ -20,7 +20,9 @@ from gpuifs.gpu.chaos.plain import PlainSampler
 from gpuifs.gpu.chaos.sampler import Sampler
 from gpuifs.gpu.chaos.strata import StrataSampler
 from gpuifs.gpu.chaos.walkers import WalkerPool, walker_count
-from gpuifs.gpu.gl.device import Device, Resources, current_device
+from gpuifs.gpu.gl.current import current_device
+from gpuifs.gpu.gl.device import Device
+from gpuifs.gpu.gl.resources import Resources
 from gpuifs.gpu.tone import tone_map
 from gpuifs.model.budget import Histogram, Progress, SampleBudget, ignore_progress
 from gpuifs.sampling.choice import sampler_for

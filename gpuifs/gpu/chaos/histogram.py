@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from gpuifs.camera.camera import Box, Camera
 from gpuifs.expressions.exact import Floats
 from gpuifs.gpu.chaos.engine_choice import engine_for
-from gpuifs.gpu.gl.device import Device, Resources, bind_textures, read_floats
+from gpuifs.gpu.gl.device import COPY_COST, Device
+from gpuifs.gpu.gl.resources import Resources, bind_textures
 from gpuifs.gpu.gl.shaders import Shader, define
 
 
@@ -53,6 +54,7 @@ class HistogramTexture:
             Shader("chaos/fold.frag", define(FLOAT_COUNTS=counts.dtype == "f4")),
             self._target,
             destination,
+            COPY_COST,
             add=True,
             value_per_count=tuple(value_per_count),
             **bind_textures({"counts": counts}),
@@ -61,6 +63,4 @@ class HistogramTexture:
 
     def read(self, channels: int) -> NDArray[np.float32]:
         """Read the first channels, as (height, width, channels) with row 0 at the bottom."""
-        values = read_floats(self._target, channels)
-        self._device.check("plotting")
-        return values
+        return self._device.read(self._target, "f4", channels)

@@ -21,8 +21,9 @@ from gpuifs.expressions import exact
 from gpuifs.expressions.exact import Floats
 from gpuifs.expressions.routine import Routine
 from gpuifs.geometry.escape import plane_rows
-from gpuifs.gpu.formula_source import formula_source
-from gpuifs.gpu.gl.device import GUIDE_BITS, Resources
+from gpuifs.gpu.formula_source import formula_cost, formula_source
+from gpuifs.gpu.gl.device import GUIDE_BITS
+from gpuifs.gpu.gl.resources import Resources
 from gpuifs.gpu.gl.shaders import Defines, Shader, define
 from gpuifs.model import simplices
 from gpuifs.sampling.pieces.frustum import Frustum
@@ -40,6 +41,8 @@ _MAX_ENTRY = 2.0**80
 _MAX_RADIUS = 1e9
 # Rounding may put a point a little outside the attractor's ball.
 _RADIUS_MARGIN = 1.01
+# The operations that it takes to draw a number, find its word and apply the matrix.
+_AFFINE_STEP_COST = 128
 
 
 def space_defines(shot: Shot) -> Defines:
@@ -66,6 +69,8 @@ class MapTable:
         self.uniforms: dict[str, Any] = dict(_TEXTURE_UNITS)
         self._defines = space_defines(shot)
         self._generated = ""
+        self.step_cost = _AFFINE_STEP_COST
+        """The operations in one step of a walker."""
         self._textures: dict[str, moderngl.Texture] = {}
 
         system = shot.system
@@ -104,6 +109,7 @@ class MapTable:
     def _add_formulas(self, shot: Shot, routines: list[Routine]) -> None:
         """Add the formulas' code and constants, and the square in which a lost walker starts afresh."""
         self._generated, constants = formula_source(routines)
+        self.step_cost += formula_cost(routines)
         self._defines += define(FORMULAS=True)
         world_from_unit = plane_rows(shot.attractor.world_from_unit.astype(float))
         center = world_from_unit[:, 2]

@@ -18,7 +18,8 @@ from gpuifs.gpu.chaos.histogram import HistogramTexture
 from gpuifs.gpu.chaos.map_table import MapTable
 from gpuifs.gpu.chaos.sampler import SamplerReport
 from gpuifs.gpu.chaos.walkers import WalkerPool
-from gpuifs.gpu.gl.device import Device, Resources
+from gpuifs.gpu.gl.device import Device
+from gpuifs.gpu.gl.resources import Resources
 from gpuifs.gpu.gl.shaders import define
 from gpuifs.model.budget import Progress
 from gpuifs.sampling.packets import plane_columns, space_rows

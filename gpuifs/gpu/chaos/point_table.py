@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gpuifs.camera.camera import Shot
 from gpuifs.gpu.chaos.engine import PLOT_UNITS, Engine, random_key
 from gpuifs.gpu.chaos.walkers import WalkerPool
-from gpuifs.gpu.gl.device import ROW_LENGTH, Resources
+from gpuifs.gpu.gl.resources import ROW_LENGTH, Resources
 
 # Walkers that forget slowly move further between the points that they give: one step for this many of their
 # warm-up, up to a limit that bounds the cost.

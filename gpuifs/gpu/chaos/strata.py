@@ -10,6 +10,8 @@ Where a view has too many pieces, each batch draws only a sample of them. The fi
 then compared with the second, to tell how much the picture depends on that sample: its *unsteadiness*.
 """
 
+import functools
+
 import numpy as np
 
 from gpuifs.camera.camera import Shot
@@ -20,8 +22,10 @@ from gpuifs.gpu.chaos.map_table import space_defines
 from gpuifs.gpu.chaos.point_table import PointTable
 from gpuifs.gpu.chaos.sampler import SamplerReport
 from gpuifs.gpu.chaos.walkers import WalkerPool
-from gpuifs.gpu.gl.device import Device, Resources
+from gpuifs.gpu.gl.device import Device
+from gpuifs.gpu.gl.resources import Resources
 from gpuifs.model.budget import Progress
+from gpuifs.sampling.allocation import Layer
 from gpuifs.sampling.schedule import Batch, Schedule
 
 # The halves are compared in squares of this many subpixels a side, in which the noise of the points matters
@@ -69,20 +73,23 @@ class StrataSampler:
     def _plot_batch(self, resources: Resources, batch: Batch, progress: Progress) -> None:
         """Plot a batch layer by layer, and fold each into the histogram."""
         histogram = self._histogram
-        packets = batch.allocation.packets
         # Each plan's mass is itself an estimate. Batches add up in one unit, or the sum is biased.
         if histogram.log2_unit is None:
             histogram.log2_unit = batch.log2_mass
         log2_gain = min(batch.log2_mass - histogram.log2_unit, _MAX_LOG2_GAIN)
         batch_density = batch.samples * 2**log2_gain
 
+        packets = batch.allocation.packets
+
+        def after_part(layer: Layer, share_of_layer: float) -> None:
+            if share_of_layer == 1 or histogram.engine.is_full:
+                histogram.fold(layer.box, batch_density * layer.share_per_count, layer.digit)
+            packets_done = layer.packets.start + share_of_layer * len(layer.packets)
+            progress((batch.index + packets_done / len(packets)) / batch.count)
+
         for layer in batch.allocation.layers:
-            first, stop = layer.packets.start, layer.packets.stop
-            for share_of_layer in histogram.engine.plot(resources, packets[first:stop], self._defines):
-                if share_of_layer == 1 or histogram.engine.is_full:
-                    histogram.fold(layer.box, batch_density * layer.share_per_count, layer.digit)
-                share_of_batch = (first + share_of_layer * (stop - first)) / len(packets)
-                progress((batch.index + share_of_batch) / batch.count)
+            own_packets = packets[layer.packets.start : layer.packets.stop]
+            histogram.engine.plot(resources, own_packets, self._defines, functools.partial(after_part, layer))
 
     def _unsteadiness(self, first_half: Floats | None) -> float:
         """Estimate the share of the picture that another seed would change. It is 0 if no half was kept."""

@@ -7,19 +7,15 @@ import numpy as np
 
 from gpuifs.attractor.analysis import Attractor
 from gpuifs.camera.camera import Shot
-from gpuifs.gpu.chaos.engine import MAX_STEPS, STEPS_PER_DISPATCH, WALKER, Engine, WalkerRange
+from gpuifs.gpu.chaos.engine import MAX_STEPS, STEPS_PER_ROUND, WALKER, Engine, WalkerRange
 from gpuifs.gpu.chaos.map_table import MapTable
-from gpuifs.gpu.gl.device import GROUP_SIZE, Device, Resources
+from gpuifs.gpu.gl.device import GROUP_SIZE, Device
+from gpuifs.gpu.gl.resources import Resources
 from gpuifs.model.budget import SampleBudget
 
 # Keeps the bound part of the pool far below the 16 MiB that OpenGL promises.
 _MAX_RANGE = 1 << 17
 
-# The walkers that keep a device busy, and the steps that all of them together may spend on warming up.
-_MAX_WALKERS = 1 << 21
-_MAX_WALKERS_IN_SOFTWARE = 1 << 14
-_WARM_UP_STEPS = 1 << 30
-_WARM_UP_STEPS_IN_SOFTWARE = 1 << 24
 # A small budget gets few walkers, so that each gives enough points to be worth its warm-up.
 _SAMPLES_PER_WALKER = 256
 _MIN_WALKERS = 1024
@@ -33,10 +29,7 @@ def walker_count(device: Device, attractor: Attractor, budget: SampleBudget) -> 
 
     It is the user's number, or as many as the device can keep busy and the warm-up can afford.
     """
-    if device.is_software:
-        most = min(_MAX_WALKERS_IN_SOFTWARE, _WARM_UP_STEPS_IN_SOFTWARE // attractor.warm_up)
-    else:
-        most = min(_MAX_WALKERS, _WARM_UP_STEPS // attractor.warm_up)
+    most = min(device.tuning.walkers, device.tuning.warm_up_steps // attractor.warm_up)
     automatic = max(_MIN_WALKERS, min(most, budget.samples // _SAMPLES_PER_WALKER))
     count = budget.walkers or automatic
     return math.ceil(count / GROUP_SIZE) * GROUP_SIZE
@@ -76,8 +69,8 @@ class WalkerPool:
             yield walkers
 
     def _warm_up(self, engine: Engine, steps: int) -> None:
-        """Move every walker by a number of steps, a few at a time so that no dispatch takes long."""
+        """Move every walker by a number of steps, round by round."""
         for walkers in self.take(self.count):
-            stride = min(MAX_STEPS, STEPS_PER_DISPATCH // walkers.size)
+            stride = min(MAX_STEPS, STEPS_PER_ROUND // walkers.size)
             for done in range(0, steps, stride):
                 engine.wander(walkers, min(stride, steps - done))

@@ -4,101 +4,68 @@ On Linux, EGL numbers the devices, and each can be tried. Elsewhere the system o
 """
 
 import contextlib
-import ctypes
-import os
 import sys
 from collections.abc import Iterator
 from typing import Any
 
 import moderngl
 
-from gpuifs.errors import InputError, RenderError, quoted
+from gpuifs.errors import InputError, quoted
+from gpuifs.gpu.gl.choices import current_choices
+from gpuifs.gpu.gl.faults import NoGpu
+from gpuifs.gpu.gl.renderers import kind_of
 
 COMPUTE_VERSION = 430
 """The first version of OpenGL with compute shaders."""
 LEAST_VERSION = 330
 """The oldest version that can run the other shaders."""
-DEVICE_VARIABLE = "GPUIFS_DEVICE"
-"""The environment variable that names a device by its number."""
-TURN_VARIABLE = "GPUIFS_DEVICE_TURN"
-"""The environment variable that holds a worker's number. Workers take the devices in turn."""
 
-_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swiftshader", "basic render")
 # Ends the search if EGL never says that the devices have run out.
 _MAX_DEVICES = 16
 
 
-class NoContext(RenderError):
-    """This machine cannot run the shaders."""
-
-
 def open_context() -> moderngl.Context:
-    """Open a context on hardware if there is any, with compute shaders if it has them, and leave it current.
+    """Open a context with compute shaders if there are any, and leave it current.
 
-    The environment may ask for a certain device: see `DEVICE_VARIABLE` and `TURN_VARIABLE`.
+    It is on the device that the environment names, or else on one of the fastest kind.
     """
-    number = _requested_device()
-    if number is None:
-        return _open_best()
-    return _create(_device_settings()[number])
+    choices = current_choices()
+    failures: list[str] = []
+    names = devices(failures)
+    if choices.device is not None:
+        number = _named_device(choices.device, names)
+    elif names:
+        number = _device_in_turn(choices.turn, names)
+    else:
+        raise NoGpu(f"no OpenGL 3.3 context ({failures[0]}); {_driver_advice()}")
+    try:
+        return _create(_device_settings()[number])
+    except Exception as error:  # glcontext raises nothing more specific.
+        raise NoGpu(f"{names[number]} does not open again ({' '.join(str(error).split())})") from None
 
 
-def devices() -> dict[int, str]:
+def devices(failures: list[str] | None = None) -> dict[int, str]:
     """List the names of the usable devices, by number. This leaves no context current on the thread."""
     names = {}
-    for number, context in _open_each(failures=[]):
+    for number, context in _open_each([] if failures is None else failures):
         names[number] = context.info["GL_RENDERER"]
+        # Calls go to whichever context is current, so no two are kept alive.
         context.release()
     return names
 
 
-def is_software(context: moderngl.Context) -> bool:
-    """Tell whether a context draws with the CPU, and not with a GPU."""
-    return _is_software_name(context.info["GL_RENDERER"])
+def _named_device(text: str, names: dict[int, str]) -> int:
+    if text not in map(str, names):
+        listed = "; ".join(f"{number} is {name}" for number, name in names.items()) or "there are none"
+        raise InputError(f"there is no device {quoted(text)}: {listed}")
+    return int(text)
 
 
-def detach_from_thread() -> None:
-    """Let other threads use a new context. Windows forbids that while it is current on its maker."""
-    if sys.platform == "win32":
-        ctypes.windll.opengl32.wglMakeCurrent(None, None)
-
-
-def _is_software_name(renderer: str) -> bool:
-    return any(name in renderer.lower() for name in _SOFTWARE_RENDERERS)
-
-
-def _requested_device() -> int | None:
-    """Give the number of the device that the environment asks for, or None if the best will do."""
-    named = os.environ.get(DEVICE_VARIABLE)
-    turn = os.environ.get(TURN_VARIABLE, "0")
-    if named is None and turn == "0":
-        return None
-    found = devices()
-    if named is not None:
-        if named not in map(str, found):
-            listed = "; ".join(f"{number} is {name}" for number, name in found.items()) or "there are none"
-            raise InputError(f"there is no device {quoted(named)}: {listed}")
-        return int(named)
-    if not found:
-        return None
-    hardware = [number for number, name in found.items() if not _is_software_name(name)]
-    shared = hardware or list(found)
-    return shared[int(turn) % len(shared)]
-
-
-def _open_best() -> moderngl.Context:
-    """Open the first hardware device, or else the first software renderer."""
-    failures: list[str] = []
-    software = []
-    for number, context in _open_each(failures):
-        if not is_software(context):
-            return context
-        # Calls go to whichever context is current, so no two are kept alive.
-        context.release()
-        software.append(number)
-    if not software:
-        raise NoContext(f"no OpenGL 3.3 context ({failures[0]}); {_driver_advice()}")
-    return _create(_device_settings()[software[0]])
+def _device_in_turn(turn: str, names: dict[int, str]) -> int:
+    """Share out the devices of the fastest kind. A slower one would hold up the last tiles."""
+    best_kind = max(map(kind_of, names.values()))
+    best = [number for number, name in names.items() if kind_of(name) is best_kind]
+    return best[int(turn) % len(best)]
 
 
 def _open_each(failures: list[str]) -> Iterator[tuple[int, moderngl.Context]]:

@@ -12,7 +12,8 @@ import numpy as np
 from PIL import Image
 
 from gpuifs.expressions.exact import Pixels
-from gpuifs.gpu.gl.context import LEAST_VERSION, is_software
+from gpuifs.gpu.gl.context import LEAST_VERSION
+from gpuifs.gpu.gl.tuning import tuning_for
 
 # Bounds the memory that pictures no longer on show can hold.
 _KEPT_TEXTURES = 128
@@ -29,7 +30,7 @@ class Display:
             load_opengl_function=lambda name: address_of(name) or 0, release=lambda: None
         )
         self._context = moderngl.create_context(require=LEAST_VERSION, context=loader)
-        self.is_software = is_software(self._context)
+        self.tuning = tuning_for(self._context.info["GL_RENDERER"])
         self._textures: dict[Hashable, tuple[Pixels, moderngl.Texture]] = {}
         """For each key, the pixels last uploaded and their texture. The most recently used comes last."""
 

@@ -16,6 +16,7 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 FOLDER = _PACKAGE / "shaders" if (_PACKAGE / "shaders").is_dir() else _PACKAGE.parent / "shaders"
 
 _INCLUDE = re.compile(r'^#include "([^"]+)"$', re.MULTILINE)
+_COMMENT = re.compile(r" *//.*")
 
 Defines = tuple[tuple[str, float], ...]
 """The names and values of `#define` lines. Make them with `define`, and join them with `+`."""
@@ -49,7 +50,9 @@ def shader_source(shader: Shader, constants: Mapping[str, float]) -> str:
     """Give a shader's whole text. Its defines, and the constants shared with Python, follow its version."""
     version, _, body = _with_includes(FOLDER / shader.name, set()).partition("\n")
     defines = [f"#define {name} {value}" for name, value in (*constants.items(), *shader.defines)]
-    return "\n".join([version, *defines, body.replace("#pragma generated", shader.generated)])
+    text = "\n".join([version, *defines, body.replace("#pragma generated", shader.generated)])
+    # Before version 400, GLSL allows only ASCII, even in comments. Lines stay, so their numbers do too.
+    return _COMMENT.sub("", text)
 
 
 def _with_includes(path: Path, seen: set[Path]) -> str:

@@ -19,7 +19,7 @@ from gpuifs.formats.images.pictures import Output
 from gpuifs.measures.aggregation.growth import PARTS_OF_GROW, grow
 from gpuifs.measures.aggregation.spheres import draw_spheres
 from gpuifs.measures.scaling import fit
-from gpuifs.methods.backends import choose_backend
+from gpuifs.methods.backends import run_on
 from gpuifs.model.budget import checked_size, whole_number
 from gpuifs.model.look import Look
 
@@ -70,9 +70,9 @@ class Cluster:
         backend: str = "auto",
     ) -> Output:
         """Draw a picture, coloured by arrival, that can be saved and shown like that of a scene."""
-        picture = draw_spheres(
-            self.points, checked_picture(size), look or Look(), (azimuth, elevation), choose_backend(backend)
-        )
+        angles = (azimuth, elevation)
+        draw = functools.partial(draw_spheres, self.points, checked_picture(size), look or Look(), angles)
+        picture = run_on(backend, draw)
         return Output(_no_raw, picture, None, None)
 
     def _repr_png_(self) -> bytes:

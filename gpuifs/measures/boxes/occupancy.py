@@ -9,11 +9,12 @@ from gpuifs.camera.camera import Shot
 from gpuifs.camera.framing import extent_of_copies, frame
 from gpuifs.errors import located, require_choice
 from gpuifs.expressions import exact
+from gpuifs.expressions.exact import Floats
 from gpuifs.film.surface import covering
 from gpuifs.measures.boxes.flood import flooded
 from gpuifs.measures.boxes.grids import Mask
 from gpuifs.measures.boxes.subject import Subject
-from gpuifs.methods.backends import choose_backend
+from gpuifs.methods.backends import Backend, run_on
 from gpuifs.model.budget import SampleBudget
 from gpuifs.model.method import Method
 from gpuifs.model.probabilities import map_names, similarity_ratios
@@ -62,17 +63,22 @@ def _played(scene: Scene, backend: str) -> Subject:
     whole = frame(scene, size, lambda *_: lambda rows: shot.attractor.extent(rows, whole=True))
     shot = replace(shot, camera=whole.camera)
 
-    chosen = choose_backend(backend if space < 3 else "cpu")
-    points = _POINTS if chosen.name == "gpu" else _POINTS_IN_NUMPY
     if space == 3:
+        points = _POINTS_IN_NUMPY
         mask = _voxels(shot, side, points)
     else:
-        with chosen.game(shot, None) as game:
-            density = game.play(SampleBudget(points)).density
+        density, points = run_on(backend, lambda chosen: _density(shot, chosen))
         mask = density[0] > 0 if space == 1 else density[::-1] > 0
     boxes_a_side = (points / _POINTS_A_BOX) ** (1 / np.clip(dimension, 0.1, space))
     choices = {"sampled": f"the whole attractor, on {' x '.join(map(str, mask.shape))} cells"}
     return Subject(mask, choices, least_size=int(np.ceil(side / boxes_a_side)))
+
+
+def _density(shot: Shot, backend: Backend) -> tuple[Floats, int]:
+    """Play as many points as a back end can afford, and give their density and their number."""
+    points = _POINTS if backend.name == "gpu" else _POINTS_IN_NUMPY
+    with backend.game(shot, None) as played:
+        return played.play(SampleBudget(points)).density, points
 
 
 def _voxels(shot: Shot, side: int, points: int) -> Mask:

@@ -15,7 +15,7 @@ struct Random {
     uint stride;
 };
 
-// The generator of one thread. The key is new for each draw or dispatch.
+// The generator of one thread. The key is new for each round of steps.
 Random seeded_random(uvec2 key, uint thread) {
     uint start = mix_bits(mix_bits(thread + key.x) ^ key.y);
     uint stride = mix_bits(start + key.x + thread) | 1u;
