@@ -9,6 +9,9 @@ from gpuifs.camera.framing import frame
 from gpuifs.gpu.chaos.game import gpu_game
 from gpuifs.model.budget import SampleBudget
 
+# Blended points are slow in software, so that path is timed on this many times fewer.
+_BLENDING_DIVISOR = 32
+
 
 def measure(side: int, samples: int) -> dict[str, Any]:
     """Time gpuifs and flam3 on the fern, and then the plotting alone, the blending path and start-up."""
@@ -18,6 +21,7 @@ def measure(side: int, samples: int) -> dict[str, Any]:
     }
     if flam3.is_installed():
         timings["flam3"] = flam3.time_flam3(gpuifs.load("fern"), side, samples)
+    # `times_flam3` is how many times as fast as flam3 a run is.
     runs = [
         {
             "name": name,
@@ -32,7 +36,7 @@ def measure(side: int, samples: int) -> dict[str, Any]:
         "samples": samples,
         "runs": runs,
         "plotting_points_per_second": _plotting_rate(side, samples),
-        "blending_points_per_second": _blending_rate(side, samples // 32),
+        "blending_points_per_second": _blending_rate(side, samples // _BLENDING_DIVISOR),
         "default_render_seconds": time_gpuifs("render", "fern").seconds,
         "help_seconds": time_gpuifs("--help").seconds,
     }
@@ -40,7 +44,8 @@ def measure(side: int, samples: int) -> dict[str, Any]:
 
 def _plotting_rate(side: int, samples: int) -> float:
     """Give the points a second of planning, plotting and folding, with no start-up and no tone map."""
-    with gpu_game(frame(gpuifs.load("fern"), (2 * side, 2 * side)), None) as game:
+    subpixels = (2 * side, 2 * side)
+    with gpu_game(frame(gpuifs.load("fern"), subpixels), colors=None) as game:
         return samples / median_seconds(lambda: game.play(SampleBudget(samples)), 3)
 
 

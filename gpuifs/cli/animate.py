@@ -40,20 +40,30 @@ def run(
         output_option("A .gif, .webp or .mp4; or NAME.png, for NAME-0000.png and on. Default: a new .webp."),
     ] = None,
     zoom_to: Annotated[
-        str | None, option(Section.MOTION, "Z", "Zoom in by this much: on the view's centre if it has one.")
+        str | None,
+        option(
+            Section.MOTION,
+            "Z",
+            "Zoom in by this much: on the view's centre, or else on a point of the attractor.",
+        ),
     ] = None,
     sweep: Annotated[
         list[str] | None, option(Section.MOTION, "NAME=FROM:TO", "Move a parameter. Repeatable.")
     ] = None,
     morph: Annotated[str | None, option(Section.MOTION, "SOURCE", "Turn into this system.")] = None,
     morph_name: Annotated[
-        str | None, option(Section.MOTION, "ENTRY", "The entry to turn into: of --morph, or else of SOURCE.")
+        str | None,
+        option(
+            Section.MOTION, "ENTRY", "The entry to turn into: of --morph's file, or else of the first file."
+        ),
     ] = None,
     levels: Annotated[
         bool, switch(Section.MOTION, "--levels", "Show the levels one by one, up to --level.")
     ] = False,
-    turntable: Annotated[bool, switch(Section.MOTION, "--turntable", "Go once round.")] = False,
-    frames: Annotated[str, option(Section.MOTION, "N", "In all.")] = "100",
+    turntable: Annotated[
+        bool, switch(Section.MOTION, "--turntable", "Turn once round: in 3D the camera orbits.")
+    ] = False,
+    frames: Annotated[str, option(Section.MOTION, "N", "How many there are, with any way back.")] = "100",
     fps: Annotated[
         str | None, option(Section.MOTION, "N", "Frames a second. Default: 25, and 1 for --levels.")
     ] = None,

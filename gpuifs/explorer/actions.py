@@ -1,4 +1,9 @@
-"""What buttons and keys do to the system. Each is one step of the history, or a notice of why it is not."""
+"""What buttons and keys do to the system. Each is one step of the history, or a notice of why it is not.
+
+The *frame* is the box round the attractor, as its low and high corners, whose image shows each map. Edits are
+given the view's stretch, so that lengths and mirrors are as they look on the canvas. `Session.attempt` turns
+an InputError into the notice.
+"""
 
 from collections.abc import Callable
 
@@ -71,7 +76,7 @@ def _selected(session: Session) -> int:
 
 
 def _edit(session: Session, change: Callable[[Scene, Box], Scene], selects_last: bool = False) -> None:
-    """Change the maps under a view that stays still. Until the first picture, the frame is the unit box."""
+    """Change the maps under a view that stays still. Until the first picture, the frame runs from 0 to 1."""
     space = session.scene.space
     box = session.box or ((0.0,) * space, (1.0,) * space)
     with session.attempt():

@@ -1,8 +1,9 @@
-"""The systems between two. Each map turns and stretches into its partner, never through zero.
+"""The systems between two. Each map turns and stretches into its partner.
 
-Both systems are first scaled so that their attractors are centred and 1 long. Each map is then paired with
-the most similar map of the other system. In between, offsets and probabilities are mixed linearly. A matrix
-is split into a rotation and a stretch, its polar decomposition, and each of those is mixed by itself.
+Both systems are first scaled so that their attractors are centred, with a longest side of 1. Each map is
+then paired with the most similar map of the other system. In between, offsets and probabilities are mixed
+linearly. A matrix is split into a rotation and a stretch, its polar decomposition, and each of those is mixed
+by itself.
 """
 
 from collections.abc import Callable
@@ -34,7 +35,7 @@ class _Normalised(NamedTuple):
 def morph(first: Scene, second: Scene) -> Callable[[float], Scene]:
     """Give the function from a share of the way, 0 to 1, to the scene there.
 
-    Every scene has the first one's look, place and size.
+    Every scene has the first one's look, position and size.
     """
     if first.space != second.space:
         raise InputError(f"a {first.space}D system cannot morph into a {second.space}D one; choose another")
@@ -72,6 +73,7 @@ def _normalised(scene: Scene) -> _Normalised:
             f"{quoted(scene.name)} has formulas, a condensation set or copies, and only plain affine "
             f"systems morph"
         )
+    # The extent is found along the rows of this matrix, which are the coordinates.
     axes = exact.identity(system.space + 1)[:-1]
     with located(scene.place):
         low, high = (end.astype(float) for end in attractor_of(system).extent(axes))
@@ -86,11 +88,12 @@ def _normalised(scene: Scene) -> _Normalised:
 def _partners(starts: Floats, ends: Floats) -> tuple[list[int], list[int]]:
     """Pair the maps of two systems, and give each pair's index in the first and in the second.
 
-    The most similar are paired first. Where one system has more maps, some of the other's get two partners.
+    The most similar are paired first. Where one system has more maps, some of the other's get several partners.
     """
     costs = np.linalg.norm(starts[:, None] - ends, axis=(2, 3))
     # A map that must become its mirror image goes flat on the way.
     is_mirrored = np.outer(np.linalg.det(starts), np.linalg.det(ends)) < 0
+    # The penalty is about what two quite unlike maps differ by.
     costs[is_mirrored] += 1
 
     pairs = []
@@ -111,7 +114,7 @@ def _partners(starts: Floats, ends: Floats) -> tuple[list[int], list[int]]:
 
 
 def _shared_out(probabilities: Floats, maps: list[int]) -> Floats:
-    """Give the probability of each listed map. One that is listed twice gets half each time."""
+    """Give the probability of each listed map. One that is listed several times has it shared out."""
     return np.asarray(probabilities[maps] / np.bincount(maps)[maps])
 
 
@@ -144,6 +147,7 @@ def _part_of_rotation(rotation: Floats, share: float) -> Floats:
         # The axis is the direction that the rotation leaves alone.
         _, _, directions = np.linalg.svd(in_space - np.eye(3))
         axis = directions[-1]
+    # The matrix that takes v to axis × v. The two sums below are twice the angle's sine and cosine.
     cross_product = np.cross(np.eye(3), axis)
     angle = share * np.arctan2((in_space * cross_product).sum(), np.trace(in_space) - 1)
     # Rodrigues' formula.

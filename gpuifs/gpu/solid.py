@@ -42,6 +42,7 @@ _UNPACKING_COST = 64
 
 def nearest_surface(shot: Shot, budget: SampleBudget, progress: Progress = ignore_progress) -> Surface:
     """Find the depth of the attractor's nearest point in each subpixel, and the map whose colour it has."""
+    # The probabilities are changed to cover the attractor evenly, by its fractal dimension.
     shot, dimension = covering(shot)
     with current_device() as device, Resources(device) as resources:
         plotter = _DepthPlotter(device, resources, shot, budget)
@@ -52,7 +53,7 @@ def nearest_surface(shot: Shot, budget: SampleBudget, progress: Progress = ignor
 
 
 class _DepthPlotter:
-    """Plots depth keys. The surveys and the final picture share its engine and its walkers."""
+    """Plots depth keys, in place of its engine's counts. The surveys and the final picture share its walkers."""
 
     def __init__(self, device: Device, resources: Resources, shot: Shot, budget: SampleBudget) -> None:
         assert shot.camera.lens
@@ -68,7 +69,7 @@ class _DepthPlotter:
         self._table = PointTable(self._engine, self._walkers, shot)
 
     def survey(self, visibility: Visibility, shrink: int, samples: int) -> Integers:
-        """List the labels that show in a picture `shrink` times smaller, drawn in a corner of the image."""
+        """List the labels that show in a picture `shrink` times smaller, drawn in a corner of the keys."""
         width, height = self._shot.camera.size
         size = (math.ceil(width / shrink), math.ceil(height / shrink))
         self._plot(visibility, shrink, size, samples, ignore_progress)
@@ -116,9 +117,10 @@ class _DepthPlotter:
 
 
 def _final_samples(budget: SampleBudget, enough: int) -> int:
-    """Choose how many points to plot. A flexible budget moves toward `enough` for a smooth surface."""
+    """Choose how many points to plot. A budget that the user did not give moves toward `enough`."""
     if not budget.flexible:
         return budget.samples
+    # One table's worth is always cheap.
     least = min(budget.samples, _MAX_SURPLUS * enough + MAX_TABLE)
     most = budget.samples * _MAX_GROWTH
     return int(np.clip(enough, least, most))
@@ -127,7 +129,8 @@ def _final_samples(budget: SampleBudget, enough: int) -> int:
 def _batch_count(samples: int, largest_share: float) -> int:
     """Choose how many batches to plot, so that in each no piece gets more points than the table holds.
 
-    It is a power of two, since those batches fill in each other's gaps.
+    It is a power of two, since the points of so many batches are evenly spread together. Past the limit on
+    batches, the largest piece gets only a table's worth in each.
     """
     least = max(samples / MAX_BATCH, samples * largest_share / MAX_TABLE, 1)
     return min(1 << math.ceil(math.log2(least)), _MAX_BATCHES)
@@ -139,6 +142,7 @@ def _label_bits(visibility: Visibility) -> int:
 
 def _key_layout(visibility: Visibility) -> dict[str, Any]:
     """Share a key's bits between the depth and the label, and give the uniforms of `depth_key.glsl`."""
+    # Depths run from 1. The bits of positive floats are in the same order as the floats.
     depth_range = np.array([1, visibility.scale.farthest], dtype=np.float32)
     nearest_bits, farthest_bits = depth_range.view(np.uint32).tolist()
     # One more bit leaves room for the 1 that is added to tell a point from none.

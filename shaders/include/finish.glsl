@@ -7,6 +7,7 @@ uniform vec3 background;  // in sRGB
 uniform bool transparent;
 
 // The subpixel in which an sRGB ink covers a share of the background.
+// Ink is the colour that the tone map or the lighting chose. It is mixed in sRGB, to fade evenly.
 // In a transparent picture that share becomes the alpha, and the background is left out.
 vec4 inked(vec3 ink, float share) {
     vec3 srgb = transparent ? ink : mix(background, ink, share);
@@ -20,5 +21,6 @@ vec4 finished(vec4 mean) {
         vec3 light = min(mean.rgb / mean.a, 1.0);
         return vec4(srgb_from_linear(light), mean.a);
     }
+    // A viewer that ignores alpha then shows the background.
     return vec4(background, 0.0);
 }

@@ -74,7 +74,7 @@ def _method_options(method: Method, stored: Method) -> list[str]:
 def _view_options(pose: Pose, size: Size, stored: View) -> list[str]:
     """The options that place the camera at `pose`, whatever the stored view says."""
     if not pose.cut and not pose.fov and stored.distance is not None:
-        # No option takes away an orthographic camera's cut.
+        # With a field of view of 0, a distance cuts away what is nearer. No option takes that away again.
         raise InputError(_UNSAVED.format("camera settings"))
     view = pose.filling(size, by_width=True).view()
     # The width alone gives the size: --size implies the height, and --width drops the stored zoom.
@@ -84,6 +84,7 @@ def _view_options(pose: Pose, size: Size, stored: View) -> list[str]:
     values["center"] = ",".join(map(str, values["center"]))
     if view.rotate == stored.rotate:
         values["rotate"] = None
+    # A view leaves a stretch of 1 out, and that would let the stored one stand.
     if pose.stretch == 1 and stored.stretch is not None:
         values["stretch"] = 1
     settings = settings_of(View)

@@ -13,12 +13,14 @@ class Raster:
     """A picture on its way to a file."""
 
     size: tuple[int, int]
+    """The width and the height."""
     dtype: np.dtype[Any]
     channels: int
-    """3, 4 with alpha, or 0 for raw numbers."""
+    """3, 4 with alpha, or 0 for raw numbers: one float a pixel, such as its density."""
     bands: Iterable[NDArray[Any]]
     """From the top, of any heights. It can be gone through once."""
     recipe: str | None = None
+    """The text of its recipe, for a format that can carry one."""
     dpi: float | None = None
 
     @property

@@ -42,6 +42,7 @@ _TOP_KEYS = (
     "look",
 )
 # Text is read as an expression, except in these kinds of setting and in these keys of a map or a shape.
+# A length is text because it may end in %.
 _TEXT_KINDS = (Kind.CHOICE, Kind.COLOR, Kind.PALETTE, Kind.ADDRESS, Kind.LENGTH)
 _TEXT_KEYS = ("color", "shape", "bitmap")
 _MAX_INTEGER_BITS = 10_000
@@ -50,6 +51,8 @@ _MAX_ITEMS_ON_A_LINE = 12
 """The coefficients of a 3D map still fit."""
 
 # A line that only a scene file has: one of its tables, its version, or its maps as a list of inline tables.
+# The slip [[maps]] counts, to get its own message, and so do the no-break spaces of text pasted from the web.
+# A list of JavaScript objects, whose keys end in a colon, does not.
 _TABLE_LINE = r"\[\[?[ \t]*+(?:maps?|parameters|view|look|method)[ \t]*+\]"
 _VERSION_LINE = r"version[ \t\xa0]*+="
 _MAP_LIST_LINE = r"map[ \t]*+=\s*+\[\s*+\{(?!\s*+\w++:)"
@@ -232,12 +235,15 @@ class _Reader:
 
 
 def _keys_of(model_class: Any) -> list[str]:
-    """The keys that a class's table may have: its fields, but for those that only serve messages."""
+    """The keys that a class's table may have: its fields, but for those left out of ==, such as `place`."""
     return [field.name for field in dataclasses.fields(model_class) if field.compare]
 
 
 def _expressions(value: Any, place: str) -> Any:
-    """Turn text and numbers into expressions, inside lists too. The rest is left for the model to judge."""
+    """Turn text and numbers into expressions, inside lists too. The rest is left for the model to judge.
+
+    The parser has kept each float as the text that was typed.
+    """
     if isinstance(value, list):
         return [_expressions(item, place) for item in value]
     if type(value) is int and value.bit_length() > _MAX_INTEGER_BITS:
