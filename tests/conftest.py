@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from gpuifs.cli import run
+from gpuifs.gpu import ladder
 from gpuifs.gpu.gl import choices, current, device
 from gpuifs.methods.backends import choose_backend
 from tests.oracles import GPU_PATH
@@ -64,7 +65,20 @@ def cli(capsys):
 
 
 @pytest.fixture
-def edit_shaders(monkeypatch):
+def new_driver(monkeypatch):
+    """Gives a function after which gpuifs knows nothing of the driver, as in a new process."""
+
+    def forget():
+        current.close_device()
+        current._histories.clear()
+
+    monkeypatch.setattr(ladder, "PAUSES", (0,) * len(ladder.PAUSES))
+    yield forget
+    forget()
+
+
+@pytest.fixture
+def edit_shaders(monkeypatch, new_driver):
     """Plants a fault in the shaders' text, once the self-test has passed."""
 
     def edited(old, new):
@@ -73,7 +87,4 @@ def edit_shaders(monkeypatch):
         monkeypatch.setattr(device, "shader_source", lambda *arguments: source(*arguments).replace(old, new))
         current.close_device()
 
-    yield edited
-    current.close_device()
-    current.current_history().failed_paths.clear()
-    current.current_history().is_told = True
+    return edited

@@ -88,7 +88,7 @@ def _normalised(scene: Scene) -> _Normalised:
 def _partners(starts: Floats, ends: Floats) -> tuple[list[int], list[int]]:
     """Pair the maps of two systems, and give each pair's index in the first and in the second.
 
-    The most similar are paired first. Where one system has more maps, some of the other's get several partners.
+    The most similar are paired first. Where one has more maps, some of the other's get several partners.
     """
     costs = np.linalg.norm(starts[:, None] - ends, axis=(2, 3))
     # A map that must become its mirror image goes flat on the way.

@@ -53,7 +53,7 @@ def nearest_surface(shot: Shot, budget: SampleBudget, progress: Progress = ignor
 
 
 class _DepthPlotter:
-    """Plots depth keys, in place of its engine's counts. The surveys and the final picture share its walkers."""
+    """Plots depth keys, in place of its engine's counts. Surveys and the picture share its walkers."""
 
     def __init__(self, device: Device, resources: Resources, shot: Shot, budget: SampleBudget) -> None:
         assert shot.camera.lens

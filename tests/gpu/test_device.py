@@ -1,8 +1,11 @@
+import ctypes
 import json
 import os
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import moderngl
 import numpy as np
@@ -10,7 +13,10 @@ import pytest
 
 import gpuifs
 from gpuifs import GpuifsWarning, RenderError
-from gpuifs.gpu.gl import context, device
+from gpuifs.gpu.gl import context, device, windows
+from gpuifs.gpu.gl.current import current_device
+from gpuifs.gpu.gl.renderers import DeviceKind, kind_of
+from gpuifs.gpu.gl.shaders import FOLDER, Shader, shader_source
 from tests.oracles import GPU_PATH, random_system, raw
 
 FERN = gpuifs.load("fern")
@@ -66,14 +72,14 @@ def test_a_forked_process_is_refused_and_not_left_hanging(monkeypatch):
 
 
 def test_the_device_s_limit_is_respected(monkeypatch):
-    with device.current_device() as current:
+    with current_device() as current:
         monkeypatch.setattr(current, "max_side", 1100)
     assert raw(FERN, (600, 9), 1e4).shape == (9, 600)
     assert raw(FERN, (2300, 90), 1e6, tile=4096).sum() == pytest.approx(1e6, rel=0.01)
 
 
 def test_opengl_errors_are_raised():
-    with device.current_device() as current:
+    with current_device() as current:
         current.context.enable_direct(0xFFFF)
         with pytest.raises(RenderError, match="GL_INVALID_ENUM"):
             current.check("testing")
@@ -81,7 +87,7 @@ def test_opengl_errors_are_raised():
 
 def test_a_shader_that_the_driver_refuses_is_a_message(edit_shaders):
     edit_shaders("void main()", "void mane()")
-    with pytest.raises(RenderError, match="cannot compile a shader .*--backend cpu"):
+    with pytest.raises(RenderError, match="cannot compile a shader .*gpuifs doctor"):
         raw(FERN, 8, 1e3)
 
 
@@ -100,21 +106,86 @@ def test_opengl_3_3_is_enough():
     assert "3.3 (Core Profile)" in done.stdout
 
 
-def test_a_large_draw_is_cut_into_bands(monkeypatch):
-    expected = gpuifs.render(FERN, (40, 30), samples=1e5).picture
-    monkeypatch.setattr(device, "_PIXELS_PER_DRAW", 300)
-    assert np.array_equal(gpuifs.render(FERN, (40, 30), samples=1e5).picture, expected)
+SOFTWARE = "llvmpipe (LLVM 15)"
+INTEL = "Mesa Intel(R) UHD Graphics 620 (KBL GT2)"
+NVIDIA = "NVIDIA GeForce RTX 3060 Laptop GPU/PCIe/SSE2"
+RADEON = "AMD Radeon RX 6800 (navi21, LLVM 15.0.6, DRM 3.49)"
 
 
-def test_hardware_is_preferred_to_software(monkeypatch):
-    class Fake:
-        def __init__(self, settings):
-            if settings["device_index"] > 1:
-                raise Exception("requested device index 2, but found 2 devices")
-            self.info = {"GL_RENDERER": ["llvmpipe (LLVM 15)", "Some GPU"][settings["device_index"]]}
+@pytest.mark.parametrize(
+    ("names", "in_turn"),
+    [
+        ([SOFTWARE, "Some GPU"], ["Some GPU"] * 3),
+        ([INTEL, NVIDIA, SOFTWARE], [NVIDIA] * 3),
+        ([RADEON, INTEL, NVIDIA], [RADEON, NVIDIA, RADEON]),
+    ],
+)
+def test_workers_share_out_the_devices_of_the_fastest_kind(monkeypatch, names, in_turn):
+    def create_context(device_index, **_):
+        if device_index >= len(names):
+            raise Exception(f"requested device index {device_index}, but found {len(names)} devices")
+        return SimpleNamespace(info={"GL_RENDERER": names[device_index]}, release=lambda: None)
 
-        def release(self):
-            pass
+    monkeypatch.setattr(moderngl, "create_context", create_context)
+    for turn, name in enumerate(in_turn):
+        monkeypatch.setenv("GPUIFS_DEVICE_TURN", str(turn))
+        assert context.open_context().info["GL_RENDERER"] == name
 
-    monkeypatch.setattr(context, "_create", Fake)
-    assert context.open_context().info["GL_RENDERER"] == "Some GPU"
+
+@pytest.mark.parametrize(
+    ("kind", "names"),
+    [
+        ("SOFTWARE", ["Apple Software Renderer", "softpipe", "zink (llvmpipe (LLVM 15.0.6, 256 bits))"]),
+        ("SOFTWARE", ["D3D12 (Microsoft Basic Render Driver)", "GDI Generic"]),
+        ("INTEGRATED", [INTEL, "Apple M2", "AMD Radeon Graphics (renoir)", "AMD Radeon 780M (radeonsi)"]),
+        ("INTEGRATED", ["Mesa Intel(R) Arc(tm) Graphics (MTL)", "AMD Radeon RX Vega 10 Graphics"]),
+        ("DISCRETE", [NVIDIA, RADEON, "Mesa Intel(R) Arc(tm) A770 Graphics (DG2)", "NV167"]),
+        ("DISCRETE", ["AMD Radeon Pro 5500M OpenGL Engine", "D3D12 (NVIDIA RTX A2000)"]),
+    ],
+)
+def test_a_device_s_kind_is_told_by_its_name(kind, names):
+    assert {kind_of(name) for name in names} == {DeviceKind[kind]}
+
+
+def test_shaders_reach_the_driver_in_ascii():
+    for path in FOLDER.rglob("*.*"):
+        assert shader_source(Shader(path.relative_to(FOLDER).as_posix()), {}).isascii(), path
+
+
+@pytest.fixture
+def like_windows(monkeypatch, new_driver):
+    """A context that dies with the thread that made it, and that is current on one thread at a time."""
+    makers = []
+    create = moderngl.create_context
+    egl = ctypes.CDLL("libEGL.so.1")
+    egl.eglGetCurrentDisplay.restype = ctypes.c_void_p
+
+    def create_context(**settings):
+        makers.append(threading.current_thread())
+        return create(**settings)
+
+    opengl32 = SimpleNamespace(
+        wglMakeCurrent=lambda *_: egl.eglMakeCurrent(
+            ctypes.c_void_p(egl.eglGetCurrentDisplay()), None, None, None
+        ),
+        wglGetCurrentContext=lambda: makers[-1].is_alive() and egl.eglGetCurrentContext(),
+    )
+    new_driver()
+    monkeypatch.setattr(moderngl, "create_context", create_context)
+    monkeypatch.setattr(windows, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(ctypes, "windll", SimpleNamespace(opengl32=opengl32), raising=False)
+    yield opengl32
+    new_driver()
+
+
+def test_on_windows_the_context_outlives_the_thread_that_first_renders(like_windows):
+    with ThreadPoolExecutor(1) as pool:
+        first = pool.submit(raw, FERN, 16, 1e4).result()
+    assert np.array_equal(raw(FERN, 16, 1e4), first)
+
+
+def test_on_windows_a_context_that_is_not_taken_is_never_called(like_windows):
+    raw(FERN, 16, 1e4)
+    like_windows.wglGetCurrentContext = lambda: 0
+    with pytest.raises(RenderError, match="no longer takes its context"):
+        raw(FERN, 16, 1e4)

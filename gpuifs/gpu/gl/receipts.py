@@ -11,6 +11,7 @@ own count to hold against them.
 """
 
 import secrets
+from typing import Any
 
 import moderngl
 import numpy as np
@@ -44,7 +45,7 @@ class Receipts:
             self._group_counter = context.buffer(bytes(4))
             self._group_counter.bind_to_storage_buffer(_COUNTER_BINDING)
         self._primitives = 0
-        self._query = context.query(primitives=True)
+        self._query: Any = context.query(primitives=True)
         self._query.__enter__()
         if history.counts_primitives is None:
             self._try_query()
