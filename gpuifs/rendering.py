@@ -127,7 +127,7 @@ def settled(recipe: Recipe) -> Recipe:
     """Give the recipe with its back end, supersampling and tile size chosen for this device."""
     scene = recipe.scene
     settings = recipe.settings
-    backend = choose_backend(settings.backend)
+    backend = choose_backend(settings.backend, recipe.may_fall_back)
     with located(scene.place):
         point_pixels = scene.look._point_pixels(scope_of(scene), settings.size)
     width, height = settings.size
@@ -182,7 +182,7 @@ def make_job(recipe: Recipe, progress: Progress = ignore_progress, backend: Back
         size=settings.size,
         budget=settings.budget,
         factor=settings.supersample or 1,
-        backend=backend or run_on(settings.backend, lambda chosen: chosen, recipe.may_fall_back),
+        backend=backend or choose_backend(settings.backend, recipe.may_fall_back),
         progress=progress,
         bits=settings.bits,
     )

@@ -1,5 +1,6 @@
 import os
 import signal
+import textwrap
 
 import pytest
 from hypothesis import settings
@@ -62,6 +63,18 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return command
+
+
+@pytest.fixture
+def in_new_processes(monkeypatch, tmp_path):
+    """Has every Python that is started from now on run some code first."""
+
+    def install(code):
+        (tmp_path / "site").mkdir()
+        (tmp_path / "site/sitecustomize.py").write_text(textwrap.dedent(code))
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"), prepend=os.pathsep)
+
+    return install
 
 
 @pytest.fixture

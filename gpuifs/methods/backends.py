@@ -115,9 +115,9 @@ CPU = Backend(
 )
 
 
-def choose_backend(name: str) -> Backend:
+def choose_backend(name: str, may_fall_back: bool = False) -> Backend:
     """Give the back end "gpu" or "cpu". "auto" is the GPU, or else the CPU with a warning."""
-    return run_on(name, lambda backend: backend)
+    return run_on(name, lambda backend: backend, may_fall_back)
 
 
 def run_on(name: str, work: Callable[[Backend], _Result], may_fall_back: bool = False) -> _Result:

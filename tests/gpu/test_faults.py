@@ -1,5 +1,6 @@
 """Each fault of a driver, injected into moderngl, ends in the right picture or in a clear message."""
 
+import contextlib
 import itertools
 import warnings
 from pathlib import Path
@@ -10,6 +11,13 @@ import pytest
 
 import gpuifs
 from gpuifs import GpuifsWarning, RenderError
+from gpuifs.explorer import app
+from gpuifs.explorer.session import Session, opened
+from gpuifs.export import poster
+from gpuifs.export.executor import executor_for
+from gpuifs.formats.recipe import Recipe
+from gpuifs.model.settings import Settings
+from tests.explorer.test_session import SIZE, clean, difference
 from tests.oracles import total_variation
 
 FERN = gpuifs.load("fern")
@@ -283,6 +291,64 @@ def test_a_driver_that_miscounts_primitives_is_still_used(monkeypatch, new_drive
     monkeypatch.setattr(moderngl.Query, "primitives", 0)
     new_driver()
     assert np.array_equal(draw().picture, right.picture)
+
+
+def test_the_window_recovers_from_a_lost_context_without_a_restart(in_new_processes):
+    in_new_processes("""
+        import os, moderngl
+        real = moderngl.Context.error.fget
+        def error(context):
+            if os.path.exists("reset"):
+                os.remove("reset")
+                context.extra = "GL_CONTEXT_LOST"
+            return context.extra or real(context)
+        moderngl.Context.error = property(error)
+    """)
+    with contextlib.closing(Session(opened("fern"))) as session:
+        session.size = SIZE
+        clean(session)
+        process = session.preview.process
+        Path("reset").touch()
+        session.open(opened("dragon"))
+        picture = clean(session)[-1]
+        assert (session.preview.problem, session.preview.process) == (None, process)
+        assert not Path("reset").exists()
+        assert difference(picture, session.scene) < 2
+
+
+@pytest.mark.only_on("compute")
+@pytest.mark.parametrize(("option", "note"), [("--backend=auto", "blending path"), ("--backend=cpu", None)])
+def test_the_window_takes_the_ladder_and_the_options(in_new_processes, monkeypatch, cli, option, note):
+    def run(state):
+        with contextlib.closing(Session(state)) as session:
+            session.size = (64, 48)
+            pictures.extend(clean(session))
+
+    in_new_processes("""
+        import moderngl
+        def compute_shader(*_):
+            raise moderngl.Error("no")
+        moderngl.Context.compute_shader = compute_shader
+    """)
+    pictures = []
+    monkeypatch.setattr(app, "run", run)
+    assert cli("explore", option, "--device=0")[0] == 0
+    assert pictures[-1].pixels.any()
+    assert [note in text for text in pictures[-1].notes] == [True] * bool(note)
+
+
+@pytest.mark.only_on("compute")
+def test_an_export_on_two_unlike_gpus_is_known_by_both(in_new_processes):
+    in_new_processes("""
+        import os, moderngl
+        real = moderngl.Context.info.fget
+        def info(context):
+            return real(context) | {"GL_RENDERER": "llvmpipe " + os.environ["GPUIFS_DEVICE_TURN"]}
+        moderngl.Context.info = property(info)
+    """)
+    with executor_for(workers=2) as executor:
+        names = {poster.settle(Recipe(FERN, Settings()), executor)[1] for _ in range(3)}
+    assert names == {"llvmpipe 0, compute and llvmpipe 1, compute"}
 
 
 # Memory.

@@ -24,7 +24,7 @@ from gpuifs.explorer.preview.facts import box_of, dimension_of, least_pixel_of
 from gpuifs.explorer.preview.stages import DRAFT_PROGRESS, MIDDLE_PROGRESS, Pace, preview_stages
 from gpuifs.explorer.worker import Ended, Link, reason
 from gpuifs.expressions.exact import Exact, ExactArray, Pixels
-from gpuifs.methods.backends import Backend, choose_backend, plotted_colors, run_on
+from gpuifs.methods.backends import CPU, Backend, choose_backend, plotted_colors, run_on
 from gpuifs.methods.choice import method_for
 from gpuifs.methods.job import Job
 from gpuifs.methods.protocol import DEFAULT_SUPERSAMPLE, DrawingMethod, Stage
@@ -120,9 +120,12 @@ class _Server:
         self._notes: dict[str, None] = {}
         warnings.simplefilter("always", GpuifsWarning)
         warnings.showwarning = lambda message, *_, **__: self._notes.setdefault(str(message))
-        # A warning about the path comes once, and holds for every picture. A failure is reported with each.
+        # Where there is no GPU, it is not looked for again. An error is left for each picture to report.
+        self._backend_name = "auto"
         with contextlib.suppress(GpuifsError):
-            choose_backend("auto")
+            if choose_backend("auto") is CPU:
+                self._backend_name = CPU.name
+        # A warning about the back end holds for every picture.
         self._standing_notes = dict(self._notes)
 
     def run(self) -> None:
@@ -136,7 +139,7 @@ class _Server:
         self._notes = dict(self._standing_notes)
         try:
             # After a fault of the driver, the picture begins again as the latest request has it.
-            run_on("auto", lambda backend: self._draw(self._request or request, backend))
+            run_on(self._backend_name, lambda backend: self._draw(self._request or request, backend))
         except _Superseded:
             raise
         except Exception as error:  # Whatever it is, the window must hear of it and go on.
