@@ -31,8 +31,9 @@ from gpuifs.geometry.escape import (
 from gpuifs.gpu.formula_source import formula_cost, formula_source
 from gpuifs.gpu.gl.current import current_device
 from gpuifs.gpu.gl.device import Device
+from gpuifs.gpu.gl.renderers import mixes_up_indexed_stores
 from gpuifs.gpu.gl.resources import Resources, bind_textures
-from gpuifs.gpu.gl.shaders import Shader, define
+from gpuifs.gpu.gl.shaders import Defines, Shader, define
 from gpuifs.model.budget import Progress
 from gpuifs.sampling.escape_starts import find_starts
 from gpuifs.sampling.pieces import footprint
@@ -173,8 +174,8 @@ class _AffineSearch:
         self._start_rows = _start_rows(self._pieces, times, starts.searched, middle)
 
         earliest = times[starts.searched > 0].min(initial=escape.cap)
-        stack = _stack_size(_affine_stack_height(escape, letters, earliest))
-        defines = define(STACK=stack, TABLE_WIDTH=_TABLE_WIDTH, SINGULAR=SINGULAR, THIN_EXTRA=THIN_EXTRA)
+        defines = _stack_defines(device, _affine_stack_height(escape, letters, earliest))
+        defines += define(TABLE_WIDTH=_TABLE_WIDTH, SINGULAR=SINGULAR, THIN_EXTRA=THIN_EXTRA)
         if len(letters) <= _FEW_MAPS:
             defines += define(FEW_MAPS=len(letters))
         self._shader = Shader("escape/affine.frag", defines)
@@ -253,7 +254,7 @@ def _formula_search(
         )
     matrices, routines = zip(*escape.inverses, strict=True)
     generated, constants = formula_source(routines)
-    defines = define(BRANCHES=len(routines), STACK=_stack_size(escape.cap))
+    defines = define(BRANCHES=len(routines)) + _stack_defines(device, escape.cap)
     shader = Shader("escape/formula.frag", defines, generated)
     # GLSL takes matrices by columns.
     uniforms: dict[str, Any] = shared_uniforms | {
@@ -273,10 +274,11 @@ def _formula_search(
     return search
 
 
-def _stack_size(height: float) -> int:
-    """Round a stack's height up to a power of two, so that few variants are ever compiled."""
+def _stack_defines(device: Device, height: float) -> Defines:
+    """Give the defines of `stack.glsl`. The height is rounded up to a power of two, to keep variants few."""
     power_of_two = 2 ** np.ceil(np.log2(max(height, 1)))
-    return int(np.clip(power_of_two, _MIN_STACK, _MAX_STACK))
+    size = int(np.clip(power_of_two, _MIN_STACK, _MAX_STACK))
+    return define(STACK=size, CONSTANT_INDICES=mixes_up_indexed_stores(device.name))
 
 
 def _table(resources: Resources, rows: Floats) -> moderngl.Texture:

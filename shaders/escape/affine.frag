@@ -17,6 +17,7 @@
 // gpu/escape.py writes the tables, and defines STACK, TABLE_WIDTH, SINGULAR, THIN_EXTRA and FEW_MAPS.
 
 #include "escape.glsl"
+#include "stack.glsl"
 
 uniform sampler2D maps;    // two texels each: the matrix by columns; the offset and the determinant
 uniform sampler2D starts;  // three texels each, as read in main
@@ -177,8 +178,8 @@ bool search(Piece piece, bool descend) {
         if (has_work(remaining)) {
             complete = complete && height < STACK;
             if (height < STACK) {
-                stack[height] = piece;
-                agendas[height] = remaining;
+                STORE(stack, height, piece);
+                STORE(agendas, height, remaining);
                 height++;
             }
         }

@@ -8,6 +8,7 @@
 // Maps with the same inverse count once, so for a Julia set this is the usual plain loop.
 
 #include "escape.glsl"
+#include "stack.glsl"
 #include "../include/formula.glsl"
 
 uniform mat3x2 world_from_pixel;
@@ -67,7 +68,10 @@ void search(vec2 point, float inside) {
             // Go down into the child, and remember the parent if it has more to try.
             if (next < BRANCHES) {
                 complete = complete && height < STACK;
-                if (height < STACK) stack[height++] = vec4(point, depth, next);
+                if (height < STACK) {
+                    STORE(stack, height, vec4(point, depth, next));
+                    height++;
+                }
             }
             point = child;
             depth += 1.0;

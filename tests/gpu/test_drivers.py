@@ -17,6 +17,7 @@ COMMANDS = [
     "julia",
     "tetrahedron",
     "sierpinski --method escape",
+    "carpet --method escape",
     "julia --method escape --iterations 2000",
     "sierpinski --level 3",
     "menger --level 2",

@@ -1,4 +1,4 @@
-"""Tells what kind of device a renderer is. OpenGL does not say, so this goes by its name."""
+"""Tells what kind of device a renderer is, and its known faults. OpenGL does not say, but its name does."""
 
 import enum
 import re
@@ -32,3 +32,8 @@ def kind_of(renderer: str) -> DeviceKind:
     if _DISCRETE.search(renderer):
         return DeviceKind.DISCRETE
     return DeviceKind.INTEGRATED
+
+
+def mixes_up_indexed_stores(renderer: str) -> bool:
+    """Tell whether a shader's `array[i] = x` goes wrong where neighbouring pixels have different i."""
+    return "softpipe" in renderer
