@@ -13,7 +13,7 @@ import moderngl
 from gpuifs.errors import InputError, quoted
 from gpuifs.gpu.gl.choices import current_choices
 from gpuifs.gpu.gl.faults import NoGpu
-from gpuifs.gpu.gl.renderers import kind_of
+from gpuifs.gpu.gl.renderers import DeviceKind, kind_of
 
 COMPUTE_VERSION = 430
 """The first version of OpenGL with compute shaders."""
@@ -31,34 +31,35 @@ def open_context() -> moderngl.Context:
     """
     choices = current_choices()
     failures: list[str] = []
-    names = devices(failures)
+    names = {}
+    for number, context in _open_each(failures):
+        names[number] = context.info["GL_RENDERER"]
+        # Opening a GPU is slow, so the search ends at one that no other could beat.
+        is_unbeaten = choices.turn == "0" and kind_of(names[number]) is DeviceKind.DISCRETE
+        if choices.device == str(number) or (choices.device is None and is_unbeaten):
+            return context
+        # Calls go to whichever context is current, so no two are kept alive.
+        context.release()
+
     if choices.device is not None:
-        number = _named_device(choices.device, names)
-    elif names:
-        number = _device_in_turn(choices.turn, names)
-    else:
+        listed = "; ".join(f"{number} is {name}" for number, name in names.items()) or "there are none"
+        raise InputError(f"there is no device {quoted(choices.device)}: {listed}")
+    if not names:
         raise NoGpu(f"no OpenGL 3.3 context ({failures[0]}); {_driver_advice()}")
+    number = _device_in_turn(choices.turn, names)
     try:
         return _create(_device_settings()[number])
     except Exception as error:  # glcontext raises nothing more specific.
         raise NoGpu(f"{names[number]} does not open again ({' '.join(str(error).split())})") from None
 
 
-def devices(failures: list[str] | None = None) -> dict[int, str]:
+def devices() -> dict[int, str]:
     """List the names of the usable devices, by number. This leaves no context current on the thread."""
     names = {}
-    for number, context in _open_each([] if failures is None else failures):
+    for number, context in _open_each(failures=[]):
         names[number] = context.info["GL_RENDERER"]
-        # Calls go to whichever context is current, so no two are kept alive.
         context.release()
     return names
-
-
-def _named_device(text: str, names: dict[int, str]) -> int:
-    if text not in map(str, names):
-        listed = "; ".join(f"{number} is {name}" for number, name in names.items()) or "there are none"
-        raise InputError(f"there is no device {quoted(text)}: {listed}")
-    return int(text)
 
 
 def _device_in_turn(turn: str, names: dict[int, str]) -> int:
