@@ -1,6 +1,6 @@
 """A tiny picture whose numbers are known, drawn with the real shaders before a path is trusted.
 
-Three maps take the unit square onto three of its quarters. On a 4 × 4 grid, each pixel is then one piece of
+Three maps take the unit square onto three of its quarters. Each square of a 4 × 4 grid is then one piece of
 two letters, and holds the product of their probabilities.
 """
 
@@ -12,6 +12,7 @@ import numpy as np
 from gpuifs.camera.camera import Shot
 from gpuifs.camera.framing import frame
 from gpuifs.film.exposure import Exposure, Tone, tone_of
+from gpuifs.film.grids import pooled
 from gpuifs.gpu.chaos.game import gpu_game
 from gpuifs.gpu.gl.faults import Refused
 from gpuifs.model.budget import SampleBudget
@@ -22,11 +23,13 @@ from gpuifs.model.view import View
 _QUARTERS = np.array([[0.5, 0.3], [0.2, 0.0]])
 """The probability of each quarter, with row 0 at the bottom. No turn or mirror leaves them as they are."""
 _MEASURE = np.kron(_QUARTERS, _QUARTERS)
+# Pixels along a square's side. llvmpipe would compile the shaders a second time for a power of two.
+_SQUARE_SIDE = 3
 _SAMPLES = 1 << 13
 # The strata leave an error of a few points, and this allows for 40.
 _MEASURE_TOLERANCE = 0.005
-# With these, the lightest piece is still opaque, and the densest is not yet white.
-_EXPOSURE = Exposure(knee=_SAMPLES / 100, white=_SAMPLES / 2)
+# With these, even a small part of one hit is opaque, so a pixel's grey is just its lightness.
+_EXPOSURE = Exposure(knee=1e-5, white=_SAMPLES / 10)
 _GREY_TOLERANCE = 2
 
 
@@ -35,7 +38,8 @@ def self_test(name: str) -> None:
     shot, tone = _shot_and_tone()
     with gpu_game(shot, None) as game:
         density = game.play(SampleBudget(_SAMPLES)).density
-        if not np.allclose(density / _SAMPLES, _MEASURE, rtol=0, atol=_MEASURE_TOLERANCE):
+        measure = pooled(density, _SQUARE_SIDE) / _SAMPLES
+        if not np.allclose(measure, _MEASURE, rtol=0, atol=_MEASURE_TOLERANCE):
             raise Refused(f"{name} fails the self-test: its points fall wrongly", spares_blending=True)
         picture = game.picture(tone, 1)
     greys = 255 * np.log1p(density / tone.knee) / np.log1p(tone.span)
@@ -50,7 +54,8 @@ def _shot_and_tone() -> tuple[Shot, Tone]:
         for row, column in np.argwhere(_QUARTERS).tolist()
     ]
     scene = Scene(maps, view=View(center=(0.5, 0.5), width=1))
-    shot = frame(scene, _MEASURE.shape[::-1], quick=True)
+    side = len(_MEASURE) * _SQUARE_SIDE
+    shot = frame(scene, (side, side), quick=True)
     black_to_white = np.linspace(np.zeros(3), np.ones(3), 256)
     tone = replace(
         tone_of(scene.look, scope_of(scene), _EXPOSURE), ramp=black_to_white, background=np.zeros(3)
