@@ -133,9 +133,8 @@ def test_bad_arguments_are_named(options):
 
 
 def test_importing_opens_no_context():
-    code = (
-        "from gpuifs import *; from gpuifs.gpu.gl import device; load('fern'); assert device._device is None"
-    )
+    code = "from gpuifs import *; from gpuifs.gpu.gl import current; load('fern'); "
+        "assert current._device is None"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

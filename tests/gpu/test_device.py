@@ -14,6 +14,7 @@ import pytest
 import gpuifs
 from gpuifs import GpuifsWarning, RenderError
 from gpuifs.gpu.gl import context, device, windows
+from gpuifs.gpu.gl.choices import current_choices
 from gpuifs.gpu.gl.current import current_device
 from gpuifs.gpu.gl.renderers import DeviceKind, kind_of
 from gpuifs.gpu.gl.shaders import FOLDER, Shader, shader_source
@@ -51,7 +52,7 @@ def test_rendering_in_a_loop_leaks_nothing(monkeypatch):
 
 def test_threads_and_other_contexts_do_not_disturb_a_render():
     expected = raw(FERN, 32, 1e5)
-    other = context.open_context()
+    other = context.open_context(current_choices())
     try:
         assert np.array_equal(raw(FERN, 32, 1e5), expected)
         with ThreadPoolExecutor(3) as pool:
@@ -129,7 +130,7 @@ def test_workers_share_out_the_devices_of_the_fastest_kind(monkeypatch, names, i
     monkeypatch.setattr(moderngl, "create_context", create_context)
     for turn, name in enumerate(in_turn):
         monkeypatch.setenv("GPUIFS_DEVICE_TURN", str(turn))
-        assert context.open_context().info["GL_RENDERER"] == name
+        assert context.open_context(current_choices()).info["GL_RENDERER"] == name
 
 
 @pytest.mark.parametrize(

@@ -192,7 +192,7 @@ def test_the_workers_of_another_s_cluster_take_the_path_too(monkeypatch):
     from distributed import LocalCluster
 
     options = {"size": (48, 32), "samples": 2e4, "tile": 16}
-    with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
         monkeypatch.setenv("GPUIFS_PATH", "blending")
         gpuifs.render_file(FERN, "far.npy", scheduler=cluster.scheduler_address, **options)
     assert np.array_equal(np.load("far.npy"), draw(tile=16).raw)

@@ -1,7 +1,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-import moderngl
 import numpy as np
 import pytest
 
@@ -12,6 +11,8 @@ from gpuifs.expressions.expression import Scope
 from gpuifs.expressions.routine import ON_ANY_NUMBERS, ON_REAL_NUMBERS
 from gpuifs.gpu.formula_source import formula_source
 from gpuifs.gpu.gl import device
+from gpuifs.gpu.gl.current import current_device
+from gpuifs.gpu.gl.resources import Resources, set_uniforms
 from gpuifs.gpu.gl.shaders import FOLDER
 from tests.oracles import pascal, pixel_centers, raw, total_variation
 
@@ -46,14 +47,14 @@ def on_gpu(routine, points):
     library = (FOLDER / "include/formula.glsl").read_text().replace("#pragma generated", generated)
     main = "in vec2 start; out vec4 result; "
     main += "void main() { vec2 p = formula(0, start); result = vec4(p, lost, 0); }"
-    with device.current_device() as current, device.Resources(current) as resources:
+    with current_device() as current, Resources(current) as resources:
         program = current.context.program(f"#version 330 core\n{library}\n{main}", varyings=["result"])
-        device.set_uniforms(program, {"constants": constants})
+        set_uniforms(program, {"constants": constants})
         output, content = (
             resources.blank_buffer(16 * len(points)),
             [(resources.buffer(points.astype("f4")), "2f", "start")],
         )
-        resources.vertex_array(program, content).transform(output, moderngl.POINTS)
+        current.feed_back(resources.vertex_array(program, content), range(len(points)), output, 0)
         values = np.frombuffer(output.read(), "f4").reshape(-1, 4)
         program.release()
     return np.where(values[:, 2:3] > 0, np.nan, values[:, :2])

@@ -6,6 +6,7 @@ The command line's options set the same variables, so that every process which i
 import contextlib
 import os
 from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from gpuifs.errors import located, require_choice
@@ -31,6 +32,8 @@ WORDS = {
 }
 """The variables that hold a word, with the words that each takes. They mean the same on any machine."""
 
+_stand_ins: ContextVar[Mapping[str, str]] = ContextVar("stand_ins")
+
 
 class Choices(NamedTuple):
     """All that a device is opened by."""
@@ -43,7 +46,7 @@ class Choices(NamedTuple):
 
 def chosen_word(variable: str) -> str:
     """Read one of `WORDS`. A variable that is empty or not set is "auto"."""
-    word = os.environ.get(variable) or AUTO
+    word = _stand_ins.get({}).get(variable) or os.environ.get(variable) or AUTO
     with located(variable):
         require_choice(variable.removeprefix("GPUIFS_").lower(), word, WORDS[variable])
     return word
@@ -65,16 +68,10 @@ def words_to_pass_on() -> dict[str, str]:
 
 
 @contextlib.contextmanager
-def choosing(variables: Mapping[str, str]) -> Iterator[None]:
-    """Set environment variables for a `with` block."""
-    changed = {name: value for name, value in variables.items() if os.environ.get(name) != value}
-    before = {name: os.environ.get(name) for name in changed}
-    os.environ.update(changed)
+def choosing(words: Mapping[str, str]) -> Iterator[None]:
+    """Stand in for some of the variables in `WORDS`, for a `with` block, on this thread alone."""
+    token = _stand_ins.set(words)
     try:
         yield
     finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
+        _stand_ins.reset(token)

@@ -11,7 +11,7 @@ from typing import Any
 import moderngl
 
 from gpuifs.errors import InputError, quoted
-from gpuifs.gpu.gl.choices import current_choices
+from gpuifs.gpu.gl.choices import Choices
 from gpuifs.gpu.gl.faults import NoGpu
 from gpuifs.gpu.gl.renderers import DeviceKind, kind_of
 
@@ -24,12 +24,11 @@ LEAST_VERSION = 330
 _MAX_DEVICES = 16
 
 
-def open_context() -> moderngl.Context:
+def open_context(choices: Choices) -> moderngl.Context:
     """Open a context with compute shaders if there are any, and leave it current.
 
-    It is on the device that the environment names, or else on one of the fastest kind.
+    It is on the device that the user has chosen, or else on one of the fastest kind.
     """
-    choices = current_choices()
     failures: list[str] = []
     names = {}
     for number, context in _open_each(failures):

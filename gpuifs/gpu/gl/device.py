@@ -76,10 +76,10 @@ class Device:
     def __init__(self, choices: Choices, history: History) -> None:
         self.choices = choices
         self.history = history
-        self.context = open_context()
+        self.context = open_context(choices)
         info = self.context.info
         self.name: str = info["GL_RENDERER"]
-        self.tuning = tuning_for(self.name)
+        self.tuning = tuning_for(self.name, choices)
         self.max_side: int = min(_MAX_SIDE, info["GL_MAX_TEXTURE_SIZE"], *info["GL_MAX_VIEWPORT_DIMS"])
         """The most pixels along a side of a texture."""
         self.is_broken = False

@@ -12,6 +12,7 @@ import numpy as np
 from PIL import Image
 
 from gpuifs.expressions.exact import Pixels
+from gpuifs.gpu.gl.choices import current_choices
 from gpuifs.gpu.gl.context import LEAST_VERSION
 from gpuifs.gpu.gl.tuning import tuning_for
 
@@ -30,7 +31,7 @@ class Display:
             load_opengl_function=lambda name: address_of(name) or 0, release=lambda: None
         )
         self._context = moderngl.create_context(require=LEAST_VERSION, context=loader)
-        self.tuning = tuning_for(self._context.info["GL_RENDERER"])
+        self.tuning = tuning_for(self._context.info["GL_RENDERER"], current_choices())
         self._textures: dict[Hashable, tuple[Pixels, moderngl.Texture]] = {}
         """For each key, the pixels last uploaded and their texture. The most recently used comes last."""
 

@@ -5,7 +5,7 @@ The software column is measured on llvmpipe. The hardware column is estimated: i
 
 from typing import NamedTuple
 
-from gpuifs.gpu.gl.choices import AUTO, TUNING_VARIABLE, chosen_word
+from gpuifs.gpu.gl.choices import AUTO, Choices
 from gpuifs.gpu.gl.renderers import DeviceKind, kind_of
 
 
@@ -51,9 +51,8 @@ SOFTWARE = Tuning(
 )
 
 
-def tuning_for(renderer: str) -> Tuning:
-    """Give the numbers for the device of this name, unless the environment names the others."""
-    word = chosen_word(TUNING_VARIABLE)
-    if word == AUTO:
+def tuning_for(renderer: str, choices: Choices) -> Tuning:
+    """Give the numbers for the device of this name, unless the user has chosen the others."""
+    if choices.tuning == AUTO:
         return SOFTWARE if kind_of(renderer) is DeviceKind.SOFTWARE else HARDWARE
-    return SOFTWARE if word == SOFTWARE.name else HARDWARE
+    return SOFTWARE if choices.tuning == SOFTWARE.name else HARDWARE
