@@ -134,7 +134,7 @@ def test_bad_arguments_are_named(options):
 
 def test_importing_opens_no_context():
     code = "from gpuifs import *; from gpuifs.gpu.gl import current; load('fern'); "
-        "assert current._device is None"
+    code += "assert current._device is None"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

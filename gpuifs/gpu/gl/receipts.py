@@ -45,8 +45,10 @@ class Receipts:
             self._group_counter = context.buffer(bytes(4))
             self._group_counter.bind_to_storage_buffer(_COUNTER_BINDING)
         self._primitives = 0
-        self._query: Any = context.query(primitives=True)
-        self._query.__enter__()
+        # It stays open from one check to the next, so no `with` block can hold it.
+        query: Any = context.query(primitives=True)
+        query.__enter__()
+        self._query = query
         if history.counts_primitives is None:
             self._try_query()
 
@@ -86,7 +88,7 @@ class Receipts:
     def _primitives_agree(self) -> bool:
         """Compare the two counts of primitives, and begin both again."""
         self._query.__exit__()
-        agree = self._query.primitives == self._primitives
+        agree: bool = self._query.primitives == self._primitives
         self._query.__enter__()
         self._primitives = 0
         return agree
