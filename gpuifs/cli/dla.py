@@ -50,7 +50,9 @@ def run(
     elevation_degrees = values.number_from(elevation, "--elevation")
     _check_outputs(_picture_path(output), picture_size, points)
     values.select_gpu(gpu)
-    choose_backend(backend)
+    if choose_backend(backend).name == "cpu":
+        # The user has been told of any fallback, and once is enough.
+        backend = "cpu"
 
     count = values.count_from(particles, "--particles")
     dimensions = values.count_from(space, "--space")

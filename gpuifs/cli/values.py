@@ -23,7 +23,7 @@ from gpuifs.formats.images.silhouette import silhouette
 from gpuifs.formats.palette_file import palette_from
 from gpuifs.formats.sources import chosen, entries
 from gpuifs.formats.systems.entry import Entry
-from gpuifs.gpu.gl.choices import BACKEND_VARIABLE, DEVICE_VARIABLE, PATH_VARIABLE, WORDS
+from gpuifs.gpu.gl.choices import AUTO, BACKEND_VARIABLE, DEVICE_VARIABLE, PATH_VARIABLE, WORDS
 from gpuifs.model.budget import checked_size
 from gpuifs.model.declaration import Kind, Setting, option_for
 from gpuifs.model.method import METHOD_KEYS
@@ -222,6 +222,9 @@ def select_gpu(options: GpuOptions, backend: str | None = None) -> None:
             with located(f"--{name}"):
                 require_choice(name, word, WORDS[variable])
             os.environ[variable] = word
+    if options.path not in (None, AUTO) and backend is None:
+        # The option asks for the GPU, whatever the variable says.
+        os.environ.pop(BACKEND_VARIABLE, None)
 
 
 def select_devices(options: DeviceOptions) -> dict[str, Any]:

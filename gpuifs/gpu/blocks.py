@@ -16,7 +16,7 @@ from gpuifs.film.surface import Surface
 from gpuifs.geometry.blocks import Blocks, base_triangles, level_depths
 from gpuifs.geometry.construction import Construction
 from gpuifs.gpu.gl.current import current_device
-from gpuifs.gpu.gl.device import Device
+from gpuifs.gpu.gl.device import NEARER, Device
 from gpuifs.gpu.gl.resources import Resources, set_uniforms
 from gpuifs.gpu.gl.shaders import Shader
 from gpuifs.sampling.blocks import level_blocks
@@ -41,7 +41,7 @@ def level_surface(construction: Construction) -> Surface:
         digit_texture = resources.texture(size, 1, "u2")
         target = resources.target(depth_texture, digit_texture, depth=True)
         base = resources.buffer(corners)
-        target.clear()
+        device.clear(target)
         program = device.program(Shader("levels/block.vert"), Shader("levels/block.frag"))
         set_uniforms(program, {"size": size, "farthest": scale.farthest})
         for blocks in level_blocks(construction):
@@ -74,12 +74,14 @@ def _draw_blocks(
 ) -> None:
     """Draw the base's triangles once for each of the numbered instances."""
     instances = instances[numbers.start : numbers.stop]
-    with Resources(device) as resources, device.drawing(target, (0, 0, *target.size), add=False):
+    with (
+        Resources(device) as resources,
+        device.drawing(target, (0, 0, *target.size), add=False, depth_test=NEARER),
+    ):
         content = [
             (base, "3f", "corner"),
             (resources.buffer(instances), "4f 4f 4f 4f/i", "across", "up", "away", "rest"),
         ]
-        device.context.enable(moderngl.DEPTH_TEST)
         device.context.enable_direct(_GL_CLIP_DISTANCE0)
         triangles = resources.vertex_array(program, content)
         device.render(triangles, moderngl.TRIANGLES, corner_count, instances=len(instances))

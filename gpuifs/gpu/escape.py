@@ -107,7 +107,7 @@ def _sweep_twice(
             progress(done_before + (index + 1) / len(tiles) * share)
         return device.read(target, "f4")[:, :, 0]
 
-    target.clear()
+    device.clear(target)
     times = sweep(first_tiles, FIRST_BUDGET, 0.0, _FIRST_SHARE)
     if times.min() < 0:
         budget = min(device.tuning.second_sweep_steps // int((times < 0).sum()), SECOND_BUDGET)

@@ -22,7 +22,7 @@ from gpuifs.gpu.self_test import self_test
 
 _Result = TypeVar("_Result")
 
-PAUSES = (0.0, 0.25, 1.0, 3.0)
+PAUSES = (0.1, 1.0, 3.0, 6.0)
 """The seconds before each new try. A driver that is being reset takes some to come back."""
 
 
@@ -40,11 +40,11 @@ def persistently(work: Callable[[int], _Result]) -> _Result:
             break
         except Refused as refusal:
             _give_way(refusal)
-        except NoGpu as error:
+        except NoGpu:
             if not faults or current_history().failed_paths:
                 raise
             # There was a device a moment ago, so its driver is still being reset.
-            _pause_or_give_up(faults, DeviceLost(str(error)))
+            _pause_or_give_up(faults, DeviceLost(f"{faults[0]}, and it does not open again"))
         except DeviceFault as fault:
             _pause_or_give_up(faults, fault)
     if faults:
@@ -125,8 +125,8 @@ def _pause_or_give_up(faults: list[DeviceFault], fault: DeviceFault) -> None:
     if len(faults) == len(PAUSES):
         way_out = "close other programs that use the GPU, or use --backend cpu"
         if isinstance(fault, DeviceLost):
-            way_out = f"try --path blending or --backend cpu; {REPORT_ADVICE}"
-        raise type(fault)(f"{fault}, on each of {len(faults) + 1} tries; {way_out}") from None
+            way_out = f"try again later, or use --backend cpu; {REPORT_ADVICE}"
+        raise type(fault)(f"after {len(faults) + 1} tries, {fault}; {way_out}") from None
     if isinstance(fault, DeviceLost):
         time.sleep(PAUSES[len(faults)])
     faults.append(fault)

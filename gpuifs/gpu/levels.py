@@ -37,7 +37,7 @@ def paint(
         histogram = resources.texture(subpixel_size, 4, "f4")
         area_texture = resources.texture(subpixel_size, 1, "f4")
         target = resources.target(histogram, area_texture)
-        target.clear()
+        device.clear(target)
         for marks in all_marks:
             _draw_marks(device, target, marks, factor, colors)
         area = device.read(target, "f4", attachment=1)[:, :, 0]

@@ -33,7 +33,7 @@ class PictureTarget:
         self.target = resources.target(resources.texture(size, 4, self._dtype))
         # Rounding the colour here leaves the driver no choice in it.
         background = quantised(tone.background, tone.bits) / (2**tone.bits - 1)
-        self.target.clear(*background)
+        device.clear(self.target, color=(*background, 0))
         self.uniforms: dict[str, Any] = {
             **tone.look,
             "background": tuple(tone.background),

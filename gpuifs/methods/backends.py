@@ -136,7 +136,7 @@ def run_on(name: str, work: Callable[[Backend], _Result], may_fall_back: bool = 
         return ladder.persistently(on_gpu)
     except NoGpu as error:
         if not (may_fall_back or is_left_to_us(name)):
-            raise
+            raise NoGpu(f"{error}; --backend cpu draws without the GPU") from None
         warn(f"drawing with numpy, which is slower: {error}")
     return work(CPU)
 

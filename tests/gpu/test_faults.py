@@ -16,6 +16,7 @@ from gpuifs.explorer.session import Session, opened
 from gpuifs.export import poster
 from gpuifs.export.executor import executor_for
 from gpuifs.formats.recipe import Recipe
+from gpuifs.formats.sources import entries
 from gpuifs.model.settings import Settings
 from tests.explorer.test_session import SIZE, clean, difference
 from tests.oracles import total_variation
@@ -33,6 +34,8 @@ WORK = [
     (moderngl.ComputeShader, "run"),
     (moderngl.VertexArray, "render"),
     (moderngl.VertexArray, "transform"),
+    (moderngl.Framebuffer, "clear"),
+    (moderngl.Context, "copy_buffer"),
 ]
 
 
@@ -141,6 +144,12 @@ def test_numpy_draws_when_no_path_works(edit_source, fault):
         draw(backend="gpu")
 
 
+def test_dla_warns_once_that_it_draws_with_numpy(edit_source, cli):
+    edit_source("program", *REJECTED)
+    status, _, messages = cli("dla", "--particles=500", "--size=32")
+    assert (status, messages.count("warning")) == (0, 1)
+
+
 @pytest.mark.parametrize("tile", [None, 16])
 def test_a_pass_that_is_rejected_is_left_to_numpy_and_the_others_are_not(edit_source, cli, tile):
     edit_source("program", "#define STACK", "#error no stack")
@@ -179,7 +188,8 @@ def test_compare_and_the_doctor_show_a_path_that_is_wrong(edit_source, cli):
 def test_the_environment_stands_in_for_auto(monkeypatch, cli):
     monkeypatch.setenv("GPUIFS_BACKEND", "cpu")
     assert (draw().backend, draw(backend="gpu").backend) == ("cpu", "gpu")
-    monkeypatch.setenv("GPUIFS_BACKEND", "")
+    cli("render", "fern", "--size=16", "--samples=1k", "--path=blending", "-o", "a.png")
+    assert entries("a.png")[0].settings.backend == "gpu"
     monkeypatch.setenv("GPUIFS_PATH", "blend")
     status, _, messages = cli("render", "fern", "--size=16")
     assert (status, messages.count("\n")) == (2, 1)
@@ -218,14 +228,15 @@ def test_work_that_is_dropped_for_a_while_is_done_again(replace_calls, new_drive
     assert np.array_equal(result.raw, right.raw)
 
 
-def test_no_single_call_can_be_dropped_unnoticed(replace_calls, new_driver):
-    right = draw()
+@pytest.mark.parametrize("name", ["glow", "blocks"])
+def test_no_single_call_can_be_dropped_unnoticed(replace_calls, new_driver, name):
+    right = draw(SCENES[name])
     dropped = set()
     calls = replace_calls([*WORK, (moderngl.Framebuffer, "read_into")], lambda number: number in dropped)
     for place in itertools.count(1):
         start = len(calls)
         dropped.add(start + place)
-        result, warned = with_warnings(draw)
+        result, warned = with_warnings(draw, SCENES[name])
         assert np.array_equal(result.picture, right.picture)
         if len(calls) < start + place:
             break

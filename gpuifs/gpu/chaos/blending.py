@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from gpuifs.camera.camera import Box
 from gpuifs.expressions.exact import Floats
 from gpuifs.gpu.chaos.engine import PLOT_UNITS, TABLE_ENTRY_STEPS, WALKER, WalkerRange, random_key
-from gpuifs.gpu.gl.device import GROUP_SIZE, Device
+from gpuifs.gpu.gl.device import GROUP_SIZE, NEARER, Device
 from gpuifs.gpu.gl.resources import Resources, set_uniforms
 from gpuifs.gpu.gl.shaders import Defines, Shader, define
 from gpuifs.model.budget import Progress
@@ -59,11 +59,7 @@ class BlendingEngine:
 
     def clear(self, box: Box) -> None:
         """Zero the counts in a box, and reset its depth buffer if there is one."""
-        left, bottom, right, top = box
-        self.target.clear(viewport=(left, bottom, right - left, top - bottom))
-        if self._is_solid:
-            # Depth keys are integers, which that call leaves undefined.
-            self._device.clear_integers(self.target, box)
+        self._device.clear(self.target, box)
         self._points_since_clear = 0
 
     def wander(self, walkers: WalkerRange, steps: int) -> None:
@@ -72,8 +68,9 @@ class BlendingEngine:
             # Feedback may not write to a buffer that it reads.
             moved = resources.blank_buffer(walkers.size * WALKER.itemsize)
             self._feed_back(walkers, "chaos/wander.vert", moved, offset=0, steps_each=steps, steps=steps)
-            first_byte = walkers.first * WALKER.itemsize
-            self._device.context.copy_buffer(walkers.pool, moved, write_offset=first_byte)
+            copier = self._device.program(Shader("chaos/copy.vert"), None)
+            copies = resources.vertex_array(copier, _as_vertices(walkers._replace(pool=moved)))
+            self._device.feed_back(copies, range(walkers.size), walkers.pool, walkers.first * WALKER.itemsize)
 
     def play(self, walkers: WalkerRange, most: int, defines: Defines, **uniforms: Any) -> int:
         """Move up to `most` walkers one step, and plot each. Give their number."""
@@ -209,9 +206,8 @@ class BlendingEngine:
         set_uniforms(program, {"size": self.counts.size, **uniforms})
         width, height = self.counts.size
         box = (0, 0, width, height)
-        with Resources(device) as resources, device.drawing(self.target, box, add=not self._is_solid):
-            if self._is_solid:
-                device.context.enable(moderngl.DEPTH_TEST)
+        depth_test = NEARER if self._is_solid else None
+        with Resources(device) as resources, device.drawing(self.target, box, not self._is_solid, depth_test):
             yield resources.vertex_array(program, content)
 
 

@@ -64,7 +64,7 @@ class ComputeEngine:
 
     def clear(self, box: Box) -> None:
         """Zero the counts in a box."""
-        self._device.clear_integers(self.target, box)
+        self._device.clear(self.target, box)
         self._plain_hits = 0
 
     def wander(self, walkers: WalkerRange, steps: int) -> None:

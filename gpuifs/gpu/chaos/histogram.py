@@ -33,7 +33,7 @@ class HistogramTexture:
     def clear(self) -> None:
         """Forget every hit, both here and in the engine."""
         self.log2_unit = None
-        self._target.clear()
+        self._device.clear(self._target)
         self.engine.clear((0, 0, *self._camera.grid))
 
     def fold(self, box: Box, density_per_count: float, digit: int) -> None:

@@ -86,7 +86,7 @@ def _driver_advice() -> str:
     """Say what a user can do to get OpenGL."""
     if sys.platform.startswith("linux"):
         return "install your GPU's driver, or Mesa with: sudo apt-get install libgl1 libegl1 libgl1-mesa-dri"
-    return "update your graphics driver, or use --backend cpu"
+    return "update your graphics driver"
 
 
 def _device_settings() -> list[dict[str, Any]]:

@@ -12,7 +12,7 @@ rough count of operations: see `pacing`. All work must go through this class, so
 """
 
 import secrets
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -31,7 +31,7 @@ from gpuifs.gpu.gl.patches import Patches
 from gpuifs.gpu.gl.receipts import Receipts
 from gpuifs.gpu.gl.renderers import DeviceKind, kind_of
 from gpuifs.gpu.gl.resources import ROW_LENGTH, Resources, set_uniforms
-from gpuifs.gpu.gl.shaders import Shader, shader_source
+from gpuifs.gpu.gl.shaders import Shader, define, shader_source
 from gpuifs.gpu.gl.tuning import tuning_for
 from gpuifs.model.budget import Progress, ignore_progress
 from gpuifs.sampling.packets import PACKET_POINTS
@@ -49,9 +49,11 @@ SHADER_CONSTANTS = {
 """These are defined in every shader."""
 COPY_COST = 8
 """The cost of a pixel whose shader does little more than write it."""
+NEARER, ALWAYS = "<", "1"
+"""moderngl's names for two depth tests."""
 
 _COVER = Shader("cover.vert")
-_FILL = Shader("fill.frag")
+_FILL = Shader("fill.frag", define(INTEGERS=True))
 # A script may go through formulas without end, and each needs new programs.
 _KEPT_PROGRAMS = 64
 # Keeps a pixel's column and row well within the 16 bits that `projection.glsl` gives each.
@@ -161,7 +163,7 @@ class Device:
     ) -> None:
         """Run a fragment shader over a box of the target, at a `cost` for each pixel.
 
-        With `add`, its output adds to what is there.
+        With `add`, its output adds to what is there. Its depth replaces that of any depth buffer.
         """
         program = self.program(_COVER, shader)
         set_uniforms(program, uniforms)
@@ -171,19 +173,34 @@ class Device:
 
             def issue(numbers: range) -> None:
                 for part in patches.boxes(numbers):
-                    with self.drawing(target, part, add):
+                    with self.drawing(
+                        target, part, add, depth_test=ALWAYS if target.depth_attachment else None
+                    ):
                         self.render(cover, moderngl.TRIANGLES, 3)
 
             costs = np.full(patches.count, cost * patches.pixels)
             self.pacer.run((shader, cost), costs, issue, threads_per_item=patches.pixels)
 
-    def clear_integers(self, target: moderngl.Framebuffer, box: Box) -> None:
-        """Zero a box of an integer target, on which glClear is undefined."""
-        self.draw(_FILL, target, box, COPY_COST, value=0)
+    def clear(
+        self, target: moderngl.Framebuffer, box: Box | None = None, color: Sequence[float] = (0, 0, 0, 0)
+    ) -> None:
+        """Zero a target or a box of it, or fill it with a colour, and reset its depth buffer if it has one.
+
+        A second texture is zeroed only if it holds floats.
+        """
+        first, *others = (texture.dtype for texture in target.color_attachments)
+        defines = define(INTEGERS=first == "u4", SECOND=others == ["f4"], DEPTH=bool(target.depth_attachment))
+        shader = Shader("fill.frag", defines)
+        self.draw(shader, target, box or (0, 0, *target.size), COPY_COST, value=0, color=tuple(color))
 
     @contextmanager
-    def drawing(self, target: moderngl.Framebuffer, box: Box, add: bool) -> Iterator[None]:
-        """Send the draws of a `with` block to a box of the target. With `add`, they add to what is there."""
+    def drawing(
+        self, target: moderngl.Framebuffer, box: Box, add: bool, depth_test: str | None = None
+    ) -> Iterator[None]:
+        """Send the draws of a `with` block to a box of the target. With `add`, they add to what is there.
+
+        `depth_test` is NEARER or ALWAYS. Without one, the depth buffer is neither read nor written.
+        """
         if self._open_receipts().is_due:
             self.prove("drawing")
         left, bottom, right, top = box
@@ -191,6 +208,9 @@ class Device:
         target.use()
         self.context.enable_only(moderngl.BLEND if add else moderngl.NOTHING)
         self.context.blend_func = moderngl.ONE, moderngl.ONE
+        if depth_test:
+            self.context.enable(moderngl.DEPTH_TEST)
+            self.context.depth_func = depth_test
         try:
             yield
         finally:
