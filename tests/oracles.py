@@ -149,3 +149,8 @@ def random_system(seed):
 def on(path, *values):
     """A case for one GPU path alone."""
     return pytest.param(*values, marks=pytest.mark.only_on(path))
+
+
+def seeds(count, quick):
+    """A case for each seed below `count`. All but the `quick` ones belong to the slow suite."""
+    return [pytest.param(seed, marks=[] if seed in quick else pytest.mark.slow) for seed in range(count)]

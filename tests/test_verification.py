@@ -7,7 +7,7 @@ import pytest
 import gpuifs
 from gpuifs.camera.framing import frame
 from gpuifs.methods import backends
-from tests.oracles import FERN, on, random_system, scene_of, turn
+from tests.oracles import FERN, on, random_system, scene_of, seeds, turn
 
 SLOW = scene_of([[*turn(0.99, 25), 0.1, 0, 0.5], [*turn(0.985, 25), -0.1, 0.05, 0.5]])
 
@@ -22,7 +22,7 @@ def test_every_preset_passes(name):
     assert compare(gpuifs.load(name))
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", seeds(200, quick=range(30)))
 @pytest.mark.many_points
 def test_random_systems_pass(seed):
     assert compare(random_system(seed), side=48, samples=1 << 19, seed=seed)

@@ -42,9 +42,12 @@ SCENES = {
     "solid": load("menger"),
     "blocks": load("menger").with_method(level=2).with_view(zoom=2),
 }
+LONGEST = ("solid", "formulas")
 
 
-@pytest.mark.parametrize("name", SCENES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.many_points if name in LONGEST else []) for name in SCENES]
+)
 def test_every_method_tiles(name):
     samples = 2e7 if name == "solid" else 4e6
     whole, tiled = (

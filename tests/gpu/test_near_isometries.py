@@ -7,7 +7,7 @@ import pytest
 import gpuifs
 from gpuifs.camera.framing import frame
 from gpuifs.sampling.choice import without_useless_pieces
-from tests.oracles import FERN, orbit, raw, scene_of, total_variation, turn
+from tests.oracles import FERN, orbit, raw, scene_of, seeds, total_variation, turn
 
 SIDE, POINTS, LONG_ORBIT = 128, 1 << 22, 1 << 26
 # The last two have pieces that coincide: two mirrors, and a turn of 120°.
@@ -75,9 +75,7 @@ def judge(rows, **view):
 
 @pytest.mark.only_on("compute")
 @pytest.mark.filterwarnings("ignore:this figure would be a line", "ignore:.*gather on a few specks")
-@pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[] if seed in QUICK_SEEDS else pytest.mark.slow) for seed in range(200)]
-)
+@pytest.mark.parametrize("seed", seeds(200, quick=QUICK_SEEDS))
 def test_a_random_system_is_framed_and_as_clean_as_the_plain_game(seed):
     ratio, truth = judge(random_rows(seed))
     assert truth.sum() > 0.9 * LONG_ORBIT
