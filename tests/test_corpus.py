@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpuifs
-from gpuifs.attractor.analysis import NoAttractor
+from gpuifs.attractor.attractor import NoAttractor
 from gpuifs.errors import collecting_warnings
 from gpuifs.formats.sources import entries
 from tests.formats.systems.samples import numbers_of

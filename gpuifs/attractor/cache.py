@@ -3,7 +3,8 @@
 import threading
 from collections.abc import Hashable
 
-from gpuifs.attractor.analysis import Attractor, analyse
+from gpuifs.attractor.analysis import analyse
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.attractor.formulas import analyse_formulas
 from gpuifs.model.system import System
 

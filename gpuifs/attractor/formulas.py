@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuifs.attractor import outline
-from gpuifs.attractor.analysis import Attractor, NoAttractor
+from gpuifs.attractor.attractor import Attractor, NoAttractor
 from gpuifs.attractor.words import Words
 from gpuifs.errors import InputError
 from gpuifs.expressions import exact

@@ -14,7 +14,7 @@ import itertools
 
 import numpy as np
 
-from gpuifs.attractor.analysis import Attractor
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray, Floats
 from gpuifs.model.system import System

@@ -11,24 +11,23 @@ The camera is built in exact numbers, so that it holds at any zoom, in these ste
 5. See how many bits that camera needs. If the scene was evaluated with fewer, start again with more.
 """
 
-import functools
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
 
 import numpy as np
 
-from gpuifs.attractor.analysis import Attractor, is_line_like
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.attractor.cache import attractor_of
 from gpuifs.camera.camera import Camera, Extent, Shot, axis_scales
 from gpuifs.camera.lens import Lens
 from gpuifs.camera.orbit import Orbit
-from gpuifs.errors import InputError, located, quoted, warn
+from gpuifs.camera.stretch import choose_stretch
+from gpuifs.camera.subject import Subject, drawn_system, follow, spread_of
+from gpuifs.errors import InputError, located
 from gpuifs.expressions import exact
-from gpuifs.expressions.exact import DEFAULT_BITS, Exact, ExactArray, Floats
+from gpuifs.expressions.exact import DEFAULT_BITS, Exact, ExactArray
 from gpuifs.expressions.expression import Scope, expression, positive_value
-from gpuifs.model.address import parse_address
-from gpuifs.model.scene import Scene, scope_of, system_of
+from gpuifs.model.scene import Scene, scope_of
 from gpuifs.model.system import System
 from gpuifs.model.view import SPACE_KEYS, View
 
@@ -43,38 +42,6 @@ BAND_SHARE = 0.28
 _SPARE_BITS = 96
 # A scene is evaluated again with this many more than that, so that the next camera seldom asks for more.
 _RETRY_BITS = 8
-# The maps of an address are multiplied with this many more again.
-_ADDRESS_BITS = 32
-# A fitted stretch is rounded to this many digits, so that the user can be told its exact value.
-_STRETCH_DIGITS = 3
-# The cycle of an address must shrink by more than rounding could explain, and its entries must fit floats.
-_NOT_SHRINKING = 1 - 1e-12
-_LARGEST_CYCLE_ENTRY = 1e100
-
-
-@dataclass(frozen=True, eq=False)
-class _Subject:
-    """What a view frames."""
-
-    system: System
-    attractor: Attractor
-    extent: Extent
-    """Measures one copy of what is drawn. That is the attractor, unless a method draws something else."""
-    piece: ExactArray | None
-    """The map onto the piece to frame, or None to frame every copy."""
-
-    def reach(self, directions: ExactArray) -> tuple[ExactArray, ExactArray]:
-        """Give the subject's least and greatest value along each of some directions of the world."""
-        if self.piece is not None:
-            return self.extent(directions @ self.piece[:-1])
-        rows = directions @ exact.identity(self.system.space + 1)[:-1]
-        return extent_of_copies(self.extent, self.system, rows)
-
-    @property
-    def is_point(self) -> bool:
-        """Whether all that is drawn is one copy of an attractor that is a single point."""
-        draws_attractor = self.extent == self.attractor.extent
-        return self.attractor.is_point and draws_attractor and len(self.system.copies) == 1
 
 
 def frame(
@@ -90,7 +57,7 @@ def frame(
     """
     with located(scene.place):
         bits = DEFAULT_BITS
-        system = _drawn_system(scene, bits)
+        system = drawn_system(scene, bits)
         attractor = attractor_of(system, quick)
         extent: Extent = attractor.extent
         if subject and scene.view.address is None:
@@ -101,16 +68,7 @@ def frame(
             if camera.bits <= bits:
                 return Shot(system, attractor, camera)
             bits = camera.bits + _RETRY_BITS
-            system = _drawn_system(scene, bits)
-
-
-def _drawn_system(scene: Scene, bits: int) -> System:
-    """Evaluate a scene's system, with a probability above 0 for every map that its method draws."""
-    system = system_of(scene, bits)
-    if scene.method.name == "chaos" or system.probabilities.all():
-        return system
-    # Only the chaos game goes by probabilities. For the other methods every map counts.
-    return replace(system, probabilities=(system.probabilities + 1 / len(system)) / 2)
+            system = drawn_system(scene, bits)
 
 
 def _aim(
@@ -121,14 +79,15 @@ def _aim(
     piece, center = follow(view.address, system, scope.bits)
     if view.center is not None:
         center = _given_center(view, scope, space)
-    subject = _Subject(system, attractor, extent, piece)
+    subject = Subject(system, attractor, extent, piece)
 
     orbit = Orbit(view, scope, spread_of(system, attractor, piece)) if space == 3 else None
-    stretch = _stretch(view, scope, subject, size)
+    sides = _given_sides(view, scope)
+    stretch = choose_stretch(view, scope, subject, sides, size)
     turn = orbit.turn if orbit else _flat_turn(view, scope, space)
     axes = turn * axis_scales(stretch, space)
 
-    region = _given_region(view, scope, space, stretch)
+    region = _given_region(sides, space, stretch)
     if orbit:
         region = orbit.settle(region)
     middle, region = _middle_and_region(subject, axes, center, region, orbit)
@@ -184,9 +143,9 @@ def _given_sides(view: View, scope: Scope) -> tuple[Exact, Exact]:
     return positive_value(view.width, "width", scope), positive_value(view.height, "height", scope)
 
 
-def _given_region(view: View, scope: Scope, space: int, stretch: Exact) -> list[Exact]:
+def _given_region(sides: tuple[Exact, Exact], space: int, stretch: Exact) -> list[Exact]:
     """Give the region that the view asks for, along the picture's axes. A 1D set has only a width."""
-    width, height = _given_sides(view, scope)
+    width, height = sides
     if space == 1:
         return [width]
     if space == 2 and height:
@@ -195,7 +154,7 @@ def _given_region(view: View, scope: Scope, space: int, stretch: Exact) -> list[
 
 
 def _middle_and_region(
-    subject: _Subject, axes: ExactArray, center: ExactArray | None, region: list[Exact], orbit: Orbit | None
+    subject: Subject, axes: ExactArray, center: ExactArray | None, region: list[Exact], orbit: Orbit | None
 ) -> tuple[ExactArray, list[Exact]]:
     """Give the picture's middle and its region, along its axes. Either is fitted if the view gives none."""
     if any(region) and center is not None:
@@ -209,7 +168,7 @@ def _middle_and_region(
     return middle, region
 
 
-def _fitted(subject: _Subject, axes: ExactArray, orbit: Orbit | None) -> tuple[ExactArray, list[Exact]]:
+def _fitted(subject: Subject, axes: ExactArray, orbit: Orbit | None) -> tuple[ExactArray, list[Exact]]:
     """Give the middle and the region that hold the subject with a margin, along the picture's axes."""
     low, high = subject.reach(axes)
     middle = (low + high) / 2
@@ -242,9 +201,7 @@ def _pixel_from_world(
     return rows
 
 
-def _require_zoom_within_limit(
-    pixel_from_world: ExactArray, subject: _Subject, size: tuple[int, int]
-) -> None:
+def _require_zoom_within_limit(pixel_from_world: ExactArray, subject: Subject, size: tuple[int, int]) -> None:
     """Refuse a camera through which the attractor is too large, or too far off, for float64."""
     roots = pixel_from_world @ subject.system.copies @ subject.attractor.world_from_unit
     log2_zoom = exact.log2(abs(roots).max()) - math.log2(max(size))
@@ -256,7 +213,7 @@ def _require_zoom_within_limit(
         )
 
 
-def _bits_needed(subject: _Subject, middle: ExactArray, scale: Exact) -> int:
+def _bits_needed(subject: Subject, middle: ExactArray, scale: Exact) -> int:
     """Give the precision at which the largest coordinate in play is still right to a sliver of a pixel."""
     world_from_units = subject.system.copies[:, :-1] @ subject.attractor.world_from_unit
     largest_in_pixels = max(abs(world_from_units).max(), abs(middle).max()) * scale
@@ -269,122 +226,3 @@ def _band(size: tuple[int, int]) -> tuple[int, int]:
     # Rounding leans down, so that even a picture of two rows has a band.
     margin = round(height * (1 - BAND_SHARE) / 2 - 0.25)
     return margin, height - margin
-
-
-def _stretch(view: View, scope: Scope, subject: _Subject, size: tuple[int, int]) -> Exact:
-    """Decide how many times as long a unit of y is drawn as a unit of x.
-
-    The view may give a number, or "fit". If it says nothing, a figure is drawn to scale unless it would be a
-    line and the view gives no size.
-    """
-    width, height = _given_sides(view, scope)
-    if view.stretch is None:
-        if width or height or not _would_be_a_line(subject):
-            return 1
-    elif subject.system.space != 2:
-        raise InputError(
-            f"stretch is for a system in the plane, but this one is {subject.system.space}D; leave it out",
-            expression(view.stretch, "stretch").place,
-        )
-    elif str(view.stretch).lower() != "fit":
-        return positive_value(view.stretch, "stretch", scope)
-
-    # Fit: make the view's region, or else the subject, as wide and as high as the picture.
-    if not (width and height):
-        low, high = subject.reach(exact.identity(2))
-        width, height = high - low
-    if not (width and height):
-        return 1
-    return exact.to_digits(width / size[0] * size[1] / height, _STRETCH_DIGITS)
-
-
-def _would_be_a_line(subject: _Subject) -> bool:
-    """Whether all that is drawn, and not only the piece to frame, would look like a line at true scale."""
-    if not _attractor_is_line_like(subject.system, subject.attractor):
-        return False
-    # A level's base may give the figure a width that its attractor lacks.
-    low, high = extent_of_copies(subject.extent, subject.system, exact.identity(3)[:-1])
-    return is_line_like(high - low)
-
-
-def _attractor_is_line_like(system: System, attractor: Attractor) -> bool:
-    return is_line_like(np.ptp(spread_of(system, attractor), axis=0))
-
-
-def is_stretched_by_default(scene: Scene) -> bool:
-    """Whether the figure would be a line, and the view leaves it to gpuifs to scale the axes apart."""
-    view = scene.view
-    if scene.space != 2 or any((view.stretch, view.width, view.height)):
-        return False
-    system = _drawn_system(scene, DEFAULT_BITS)
-    return _attractor_is_line_like(system, attractor_of(system))
-
-
-def warn_if_stretched_by_default(view: View, camera: Camera) -> None:
-    """Tell the user that the axes are scaled apart, unless the view asked for that."""
-    if view.stretch is None and camera.stretch != 1:
-        warn(
-            f"this figure would be a line, so y is drawn at {float(camera.stretch):.3g} times the scale of "
-            "x; --stretch fit does that without this note, and --stretch 1 draws it to scale"
-        )
-
-
-def extent_of_copies(extent: Extent, system: System, projection: ExactArray) -> tuple[ExactArray, ExactArray]:
-    """Give the least and the greatest value of each row of `projection`, over all the copies of a set."""
-    extents = [extent(projection @ copy) for copy in system.copies]
-    lows, highs = zip(*extents, strict=True)
-    return np.min(lows, axis=0), np.max(highs, axis=0)
-
-
-def spread_of(system: System, attractor: Attractor, piece: ExactArray | None = None) -> Floats:
-    """Give points that outline all the copies of the attractor, or its image under the map `piece`.
-
-    Only their shape means anything. They are moved and scaled, so that floats hold even a very deep piece.
-    """
-    placements = system.copies if piece is None else piece[None]
-    world_from_unit = placements[:, :-1] @ attractor.world_from_unit
-    first_origin = world_from_unit[0, :, -1].copy()
-    world_from_unit[:, :, -1] -= first_origin
-    largest_entry = abs(world_from_unit).max() or 1
-    rows = (world_from_unit / largest_entry).astype(float)
-    return np.concatenate(attractor.hull @ rows[:, :, :-1].swapaxes(1, 2) + rows[:, None, :, -1])
-
-
-def follow(address: str | None, system: System, bits: int) -> tuple[ExactArray | None, ExactArray | None]:
-    """Find what an address names in the world, as a pair (piece, point) of which at most one is not None.
-
-    A finite address names a piece, which is given as the map onto it. One that ends in a cycle names a point.
-    """
-    if address is None:
-        return None, None
-    if not system.can_compose:
-        raise InputError("an address needs affine maps; aim a view of formula maps with center and width")
-    prefix, cycle = parse_address(address, len(system))
-    piece = system.copies[0] @ _composed(prefix, system, bits + _ADDRESS_BITS)
-    if not cycle:
-        return piece, None
-
-    # Repeating the cycle for ever leads to its fixed point, if it shrinks.
-    cycle_map = _composed(cycle, system, bits + _ADDRESS_BITS)
-    fixed_point = exact.fixed_point(cycle_map)
-    if fixed_point is None or not _powers_shrink(cycle_map):
-        raise InputError(
-            f"the repeating part of the address {quoted(address)} does not shrink, so it names no point"
-        )
-    return None, piece[:-1, :-1] @ fixed_point + piece[:-1, -1]
-
-
-def _composed(word: Sequence[int], system: System, bits: int) -> ExactArray:
-    """Multiply out the maps of a word, rounding each product to so many bits."""
-    letters = exact.rounded(system.transforms, bits)
-    with exact.precision(bits):
-        product = functools.reduce(np.matmul, letters[list(word)], exact.identity(system.space + 1))
-        return exact.rationals(product)
-
-
-def _powers_shrink(transform: ExactArray) -> bool:
-    """Whether repeating an affine map shrinks everything, which is so if its spectral radius is below 1."""
-    if abs(transform).max() >= _LARGEST_CYCLE_ENTRY:
-        return False
-    eigenvalues = np.linalg.eigvals(transform[:-1, :-1].astype(float))
-    return bool(np.abs(eigenvalues).max() < _NOT_SHRINKING)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gpuifs.camera.framing import follow
+from gpuifs.camera.subject import follow
 from gpuifs.errors import InputError
 from gpuifs.expressions.exact import ExactArray
 from gpuifs.model.scene import Scene, system_of

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuifs.attractor.analysis import NoAttractor
+from gpuifs.attractor.attractor import NoAttractor
 from gpuifs.attractor.cache import attractor_of
 from gpuifs.color.spaces import hex_color, srgb_from_linear
 from gpuifs.errors import InputError, located, quoted

@@ -12,18 +12,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gpuifs.attractor.analysis import Attractor
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.camera.camera import Extent
-from gpuifs.camera.framing import (
-    MARGIN,
-    MAX_ZOOM_DIGITS,
-    extent_of_copies,
-    follow,
-    frame,
-    warn_if_stretched_by_default,
-)
+from gpuifs.camera.framing import MARGIN, MAX_ZOOM_DIGITS, frame
 from gpuifs.camera.orbit import DEFAULT_FOV
 from gpuifs.camera.pose import Pose, Size
+from gpuifs.camera.stretch import warn_if_stretched_by_default
+from gpuifs.camera.subject import extent_of_copies, follow
 from gpuifs.camera.zoom_target import typical_point
 from gpuifs.errors import InputError, quoted
 from gpuifs.export.morph import morph

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpuifs.camera.framing import is_stretched_by_default
+from gpuifs.camera.stretch import is_stretched_by_default
 from gpuifs.errors import InputError
 from gpuifs.model.scene import Scene, system_of
 

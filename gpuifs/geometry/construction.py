@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpuifs.attractor import outline
-from gpuifs.attractor.analysis import Attractor
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.attractor.words import norms
 from gpuifs.camera.camera import Extent, Shot
 from gpuifs.errors import InputError

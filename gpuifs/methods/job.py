@@ -8,9 +8,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.analysis import Attractor
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.camera.camera import Box, Extent, Shot
-from gpuifs.camera.framing import frame, warn_if_stretched_by_default
+from gpuifs.camera.framing import frame
+from gpuifs.camera.stretch import warn_if_stretched_by_default
 from gpuifs.errors import InputError, warn
 from gpuifs.expressions.exact import Floats, Pixels
 from gpuifs.film.exposure import Exposure, Tone, tone_of

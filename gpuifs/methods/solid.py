@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from gpuifs.camera.camera import Shot
-from gpuifs.camera.framing import frame, spread_of
+from gpuifs.camera.framing import frame
+from gpuifs.camera.subject import spread_of
 from gpuifs.errors import InputError, warn
 from gpuifs.film.surface import Surface
 from gpuifs.methods.backends import CPU

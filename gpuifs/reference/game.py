@@ -17,7 +17,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from gpuifs.attractor.analysis import Attractor
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray, Floats, Integers
 from gpuifs.expressions.routine import Routine

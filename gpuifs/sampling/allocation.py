@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.analysis import Attractor
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.attractor.kinds import PieceKind
 from gpuifs.camera.camera import Box, Shot
 from gpuifs.expressions.exact import Floats, Integers

@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuifs.attractor.analysis import Attractor
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.attractor.dimensions import singular_value_function
 from gpuifs.camera.camera import Shot
 from gpuifs.camera.lens import Lens

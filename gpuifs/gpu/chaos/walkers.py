@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpuifs.attractor.analysis import Attractor
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.camera.camera import Shot
 from gpuifs.gpu.chaos.engine import MAX_STEPS, STEPS_PER_ROUND, WALKER, Engine, WalkerRange
 from gpuifs.gpu.chaos.map_table import MapTable

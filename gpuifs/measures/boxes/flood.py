@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpuifs.attractor.analysis import Attractor
+from gpuifs.attractor.attractor import Attractor
 from gpuifs.errors import warn
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray, Floats, Integers

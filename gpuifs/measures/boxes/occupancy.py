@@ -6,7 +6,8 @@ import numpy as np
 
 from gpuifs.attractor.cache import attractor_of
 from gpuifs.camera.camera import Shot
-from gpuifs.camera.framing import extent_of_copies, frame
+from gpuifs.camera.framing import frame
+from gpuifs.camera.subject import extent_of_copies
 from gpuifs.errors import located, require_choice
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import Floats

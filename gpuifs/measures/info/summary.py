@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from gpuifs.attractor.analysis import Attractor, NoAttractor
+from gpuifs.attractor.attractor import Attractor, NoAttractor
 from gpuifs.attractor.cache import attractor_of
 from gpuifs.attractor.dimensions import affinity_dimension, similarity_dimension
 from gpuifs.attractor.separation import are_separated, is_function_graph
 from gpuifs.attractor.words import norms
-from gpuifs.camera.framing import extent_of_copies
+from gpuifs.camera.subject import extent_of_copies
 from gpuifs.errors import located, warn
 from gpuifs.expressions import exact
 from gpuifs.expressions.exact import ExactArray

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpuifs.camera.camera import Extent, Shot
-from gpuifs.camera.framing import extent_of_copies
+from gpuifs.camera.subject import extent_of_copies
 from gpuifs.color.spaces import linear_from_srgb
 from gpuifs.errors import InputError
 from gpuifs.expressions.exact import Floats
