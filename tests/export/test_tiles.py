@@ -42,6 +42,7 @@ SCENES = {
     "solid": load("menger"),
     "blocks": load("menger").with_method(level=2).with_view(zoom=2),
 }
+# These take longest, so on the blending path they are left to the slow suite.
 LONGEST = ("solid", "formulas")
 
 
